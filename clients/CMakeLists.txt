@@ -1,0 +1,1 @@
+palemap_subfolders()

@@ -1,0 +1,9 @@
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+pkg_check_modules(hwy REQUIRED IMPORTED_TARGET libhwy)
+pkg_check_modules(nlopt REQUIRED IMPORTED_TARGET nlopt)
+pkg_check_modules(healpix REQUIRED IMPORTED_TARGET GLOBAL healpix_cxx)
+
+palemap_library(palemap_core RECURSE
+  PRIVATE Eigen3::Eigen PkgConfig::hwy PkgConfig::nlopt PkgConfig::healpix Threads::Threads)
+target_compile_options(palemap_core PRIVATE -O2 -fno-math-errno)
+target_compile_definitions(palemap_core PRIVATE EIGEN_NO_DEBUG EIGEN_DONT_PARALLELIZE)

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "palemap/core/target.h"
+
+namespace palemap {
+
+// The points of the planet that have the observer and the star overhead.
+struct SubPoints {
+  double observer_lat_deg = 0;
+  double observer_lon_deg = 0;
+  double stellar_lat_deg = 0;
+  double stellar_lon_deg = 0;
+  bool operator==(const SubPoints&) const = default;
+};
+
+// One measurement in every band. It is identified by its source and its time to the millisecond.
+struct Exposure {
+  double time = 0;  // Julian date at mid-exposure.
+  std::string source;
+  std::optional<double> exposure_s;  // Needed when the flux is in counts.
+  std::vector<double> flux;          // NaN: the band was not measured, and its error is ignored.
+  std::vector<double> error;         // 1σ. For counts, NaN asks for the Poisson error.
+  std::optional<SubPoints> sub_points;  // Needed when the geometry is per exposure.
+};
+
+// Milliseconds since Julian date 0. The time must have passed check_exposure.
+std::int64_t time_ms(double time);
+
+// Whether two exposures of the same identity hold the same measurement: a resend, not a conflict.
+bool same_measurement(const Exposure& a, const Exposure& b);
+
+// Throws InvalidInput, with the log's column as the field, unless the exposure can be folded.
+void check_exposure(const Target& target, const Exposure& exposure);
+
+// Throws InvalidInput when the exposures, taken together, imply an albedo that no planet has, as
+// they do when flux_unit is wrong. A few wild values among sound ones pass: those are outliers.
+// Each exposure must have passed check_exposure.
+void check_flux_scale(const Target& target, const std::vector<Exposure>& exposures);
+
+}  // namespace palemap
