@@ -1,0 +1,1 @@
+palemap_library(palemap_export PUBLIC palemap_messages)
