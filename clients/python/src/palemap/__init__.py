@@ -1,0 +1,36 @@
+"""Maps and obliquities of exoplanets from their photometry.
+
+`solve` runs the palemap program on a log; `Client` talks to a running palemapd.
+"""
+from . import messages
+from ._client import Client
+from ._errors import (
+    Conflict,
+    Error,
+    Forbidden,
+    InvalidInput,
+    NoEstimate,
+    ProgramNotFound,
+    RefusedExposures,
+    Unavailable,
+    UnknownTarget,
+)
+from ._estimate import Estimate
+from ._solve import solve
+
+__version__ = "1.0.0"
+__all__ = [
+    "Client",
+    "Conflict",
+    "Error",
+    "Estimate",
+    "Forbidden",
+    "InvalidInput",
+    "NoEstimate",
+    "ProgramNotFound",
+    "RefusedExposures",
+    "Unavailable",
+    "UnknownTarget",
+    "messages",
+    "solve",
+]

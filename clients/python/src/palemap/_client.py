@@ -1,0 +1,179 @@
+"""The client of a running palemapd."""
+import itertools
+import os
+import time
+from collections.abc import Iterator
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from . import _exposures
+from ._connection import DEFAULT_ENDPOINT, Connection
+from ._errors import Error, RefusedExposures, UnknownTarget
+from ._estimate import Estimate
+from ._keys import read_credentials
+from ._subscription import Subscription
+from ._target import TargetLike, read_target
+from ._wire import message_class, to_record
+from .messages import SendReply, Status
+
+# Well within the daemon's limits, even with the most bands that a target can have.
+_BATCH = 1000
+
+
+class Client:
+    """Talks to palemapd. Every call blocks until it is answered. Not for use by several threads.
+
+    `key` is the client's .key file and `server_key` the daemon's .pub file. A daemon that has never
+    answered is given `connect_timeout` seconds. After that a request is repeated through restarts,
+    full queues and full disks, for `retry_timeout` seconds or by default for ever.
+    """
+
+    def __init__(
+        self,
+        endpoint: str = DEFAULT_ENDPOINT,
+        *,
+        key: str | os.PathLike[str] | None = None,
+        server_key: str | os.PathLike[str] | None = None,
+        connect_timeout: float = 3,
+        retry_timeout: float | None = None,
+    ) -> None:
+        credentials = read_credentials(key, server_key)
+        self._connection = Connection(endpoint, credentials, connect_timeout, retry_timeout)
+        self._columns: dict[str, dict[str, str]] = {}
+
+    def __enter__(self) -> "Client":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def register(self, target: TargetLike, *, correct: bool = False) -> str:
+        """Registers a target file, or a dict with the same keys, and returns the target's name.
+
+        If the name has other settings this raises Conflict, or with `correct` replaces them and
+        has the stacks rebuilt from the stored exposures.
+        """
+        message, columns = read_target(target)
+        self._connection.call("register_target", target=message, correct=correct)
+        self._columns[message.name] = columns
+        return str(message.name)
+
+    def send(self, target: str, table: Any) -> SendReply:
+        """Sends a pandas frame, an astropy table or a dict of arrays with the columns of a log.
+
+        On return every exposure is on the daemon's disk. If any is refused, the rest are still
+        stored, and RefusedExposures is raised at the end.
+        """
+        columns = self._columns.get(target, {})
+        return self._send(target, _exposures.from_table(table, self._settings(target), columns))
+
+    def send_arrays(
+        self,
+        target: str,
+        time: ArrayLike,
+        flux: ArrayLike,
+        error: ArrayLike,
+        *,
+        exposure_s: ArrayLike | None = None,
+        source: ArrayLike = "",
+        sub_points: ArrayLike | None = None,
+    ) -> SendReply:
+        """As `send`, for n Julian dates and fluxes of shape (n, bands), NaN where not measured.
+
+        The other arguments are broadcast. `sub_points` has shape (n, 4): the latitude and longitude
+        below the observer, then below the star, in degrees.
+        """
+        return self._send(
+            target, _exposures.from_arrays(time, flux, error, exposure_s, source, sub_points)
+        )
+
+    def flush(self, target: str) -> None:
+        """Asks for a revision that covers every stored exposure, and returns at once."""
+        self._connection.call("flush", target=target)
+
+    def wait(self, target: str, *, errors: bool = False) -> Estimate:
+        """Flushes, and returns the estimate that covers all that was sent.
+
+        With `errors` it also waits for the bootstrap, where the daemon runs one.
+        """
+        now = self._connection.call("flush", target=target)
+        wanted = now.changes
+        while True:
+            idle = now.revisions_due == 0
+            if now.changes_covered >= wanted:
+                if not errors or (idle and not now.errors_due):
+                    return self.get(target, now.revision)
+            elif idle and now.solve_error:
+                raise Error(f"cannot solve {target!r}: {now.solve_error}")
+            elif idle:
+                raise Error(
+                    f"the daemon has gone back to an older store; send {target!r} "
+                    "its exposures again"
+                )
+            time.sleep(0.02)
+            now = self._connection.call("status", target=target).targets[0]
+
+    def watch(
+        self, target: str, *, after_revision: int | None = None, timeout: float | None = None
+    ) -> Iterator[Estimate]:
+        """Yields the current estimate and then every later one, across restarts of the daemon.
+
+        The target need not be registered yet. `after_revision=0` starts with the first revision.
+        After `timeout` seconds without one it raises TimeoutError, and can then be asked again.
+        """
+        return Subscription(self._connection, target, after_revision, timeout)
+
+    def get(self, target: str, revision: int | None = None) -> Estimate:
+        """One revision, by default the latest."""
+        return to_record(Estimate, self._connection.call("get", target=target, revision=revision))
+
+    def history(
+        self, target: str, *, maps: bool = False, after_revision: int = 0
+    ) -> list[Estimate]:
+        """The revisions, oldest first. Without `maps` they lack maps, epochs and light curves."""
+        estimates: list[Estimate] = []
+        while True:
+            after = estimates[-1].revision if estimates else after_revision
+            page = self._connection.call("history", target=target, maps=maps, after_revision=after)
+            estimates += [to_record(Estimate, each) for each in page.estimates]
+            if not page.more:
+                return estimates
+
+    def status(self, target: str | None = None) -> Status:
+        """The daemon's state, with that of one target or of all."""
+        return to_record(Status, self._connection.call("status", target=target))
+
+    def retract(
+        self, target: str, first_time: float, last_time: float, *, source: str | None = None
+    ) -> int:
+        """Removes the exposures between two Julian dates, both included, and says how many."""
+        reply = self._connection.call(
+            "retract", target=target, first_time=first_time, last_time=last_time, source=source
+        )
+        return int(reply.retracted)
+
+    def _settings(self, target: str) -> Any:
+        for each in self._connection.call("status", target=target).targets:
+            if each.name == target:
+                return each.settings
+        raise UnknownTarget("the target's name is empty")
+
+    def _send(self, target: str, exposures: Iterator[dict[str, Any]]) -> SendReply:
+        total = message_class("SendReply")()
+        for first in itertools.count(0, _BATCH):
+            batch = list(itertools.islice(exposures, _BATCH))
+            if first and not batch:
+                break
+            reply = self._connection.call("send", target=target, exposures=batch)
+            total.accepted += reply.accepted
+            total.duplicates += reply.duplicates
+            for refusal in reply.refused:
+                refusal.index += first
+                total.refused.append(refusal)
+        if total.refused:
+            raise RefusedExposures(to_record(SendReply, total))
+        return to_record(SendReply, total)

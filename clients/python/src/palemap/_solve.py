@@ -1,0 +1,64 @@
+"""One estimate from a whole log, with no daemon."""
+import csv
+import os
+import tempfile
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal
+
+from . import _exposures
+from ._estimate import Estimate
+from ._program import run_program
+from ._target import TargetLike, read_target, target_text
+
+
+def solve(
+    log: Any,
+    target: TargetLike,
+    *,
+    method: Literal["bvls", "posterior", "all"] = "all",
+    bootstrap: int | None = None,
+    eic: bool = False,
+    seed: int | None = None,
+    threads: int | None = None,
+    out: str | os.PathLike[str] | None = None,
+) -> Estimate:
+    """Runs `palemap solve`, whose options these are; None leaves one at its default.
+
+    `log` is the path of a log, or a table such as `Client.send` takes. `target` is the path of a
+    target file, or a dict with the same keys. What the program says of the log becomes a warning.
+    """
+    options = {"method": method, "bootstrap": bootstrap, "seed": seed, "threads": threads}
+    flags = [f"--{name}={value}" for name, value in options.items() if value is not None]
+    flags += ["--eic"] if eic else []
+    flags += [] if out is None else ["--out", os.path.abspath(out)]
+    is_file = isinstance(log, (str, os.PathLike))
+    with tempfile.TemporaryDirectory(prefix="palemap-") as folder:
+        scratch = Path(folder)
+        if isinstance(target, Mapping) or not is_file:
+            message, columns = read_target(target)
+            target = scratch / "target.toml"
+            target.write_text(target_text(message, columns if is_file else {}), encoding="utf-8")
+            if not is_file:
+                _write_log(scratch / "table.csv", log, message, columns)
+                log = scratch / "table.csv"
+        paths = [os.path.abspath(log), "--target", os.path.abspath(target)]
+        run = run_program("solve", *paths, "--json", *flags, scratch=scratch)
+    if run.stderr:
+        warnings.warn(run.stderr, stacklevel=2)
+    return Estimate.from_json(run.stdout)
+
+
+def _write_log(path: Path, table: Any, target: Any, columns: Mapping[str, str]) -> None:
+    header = ["time", "source", "exposure_s"]
+    header += [band.name + suffix for suffix in ("", "_err") for band in target.band]
+    if target.geometry == "per_exposure":
+        header += [f"sub_{name}" for name in _exposures.SUB_POINTS]
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
+        writer.writerow(header)
+        for each in _exposures.from_table(table, target, columns):
+            first = [each["time"], each["source"], each["exposure_s"]]
+            last = (each["sub_points"] or {}).values()
+            writer.writerow([*first, *each["flux"], *each["error"], *last])

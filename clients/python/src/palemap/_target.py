@@ -1,0 +1,112 @@
+"""Target files, and dicts with the same keys. The daemon or the program judges the values."""
+import datetime
+import difflib
+import json
+import numbers
+import os
+import tomllib
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from google.protobuf import json_format
+
+from ._errors import InvalidInput
+from ._wire import is_repeated, message_class
+
+TargetLike = str | os.PathLike[str] | Mapping[str, Any]
+
+
+def read_target(target: TargetLike) -> tuple[Any, dict[str, str]]:
+    """The Target message, and the [columns] table, which only clients use."""
+    try:
+        if isinstance(target, Mapping):
+            table = dict(target)
+        else:
+            with open(target, encoding="utf-8-sig") as file:
+                table = tomllib.loads(file.read())
+        columns = table.pop("columns", {})
+        if not isinstance(columns, Mapping) or not all(map(_is_text, columns.values())):
+            raise ValueError("columns: must be a table of names")
+        message = message_class("Target")()
+        _fill(message, table, "")
+    except ValueError as error:
+        place = "target" if isinstance(target, Mapping) else os.fspath(target)
+        raise InvalidInput(f"{place}: {error}") from None
+    return message, dict(columns)
+
+
+def target_text(message: Any, columns: Mapping[str, str]) -> str:
+    table = json_format.MessageToDict(message, preserving_proto_field_name=True)
+    text = ""
+    for key, value in sorted(table.items(), key=lambda item: not isinstance(item[1], (str, float))):
+        if isinstance(value, list):
+            text += "".join(f"[[{key}]]\n{_assignments(each)}" for each in value)
+        elif isinstance(value, dict):
+            text += f"[{key}]\n{_assignments(value)}"
+        else:
+            text += _assignments({key: value})
+    return text + (f"[columns]\n{_assignments(columns)}" if columns else "")
+
+
+def _assignments(table: Mapping[str, Any]) -> str:
+    # JSON's strings, numbers and lists are TOML's too.
+    encode = json.JSONEncoder(ensure_ascii=False).encode
+    return "".join(f"{encode(key)} = {encode(value)}\n" for key, value in table.items())
+
+
+def _is_text(value: Any) -> bool:
+    return isinstance(value, str)
+
+
+def _fill(message: Any, table: Any, prefix: str) -> None:
+    if not isinstance(table, Mapping):
+        raise ValueError(f"{prefix[:-1]}: must be a table")
+    fields = message.DESCRIPTOR.fields_by_name
+    for key, value in table.items():
+        path = f"{prefix}{key}"
+        if key not in fields:
+            raise ValueError(unknown_key(path, str(key), fields))
+        field = fields[key]
+        if is_repeated(field):
+            if isinstance(value, (str, Mapping)) or not isinstance(value, Iterable):
+                raise ValueError(f"{path}: must be a list")
+            for index, item in enumerate(value):
+                if field.message_type:
+                    _fill(getattr(message, key).add(), item, f"{path}[{index}].")
+                else:
+                    getattr(message, key).append(_scalar(field, item, f"{path}[{index}]"))
+        elif field.message_type:
+            _fill(getattr(message, key), value, f"{path}.")
+        else:
+            setattr(message, key, _scalar(field, value, path))
+
+
+def unknown_key(path: str, key: str, known: Iterable[str]) -> str:
+    likely = difflib.get_close_matches(key, list(known), 1)
+    remedy = f"did you mean {likely[0]!r}?" if likely else f"the keys here are {', '.join(known)}"
+    return f"unknown key {path!r}; {remedy}"
+
+
+def _scalar(field: Any, value: Any, path: str) -> str | float:
+    if field.type == field.TYPE_STRING:
+        if not isinstance(value, str):
+            raise ValueError(f"{path}: must be text")
+        return value
+    if isinstance(value, datetime.date) and path in ("epoch", "orbit.periastron_time"):
+        return _julian_date(value)
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not abs(value) < 1e300:
+        raise ValueError(f"{path}: must be a finite number, not {value!r}")
+    if field.type == field.TYPE_DOUBLE:
+        return float(value)
+    if value % 1 or not abs(value) < 2**31:
+        raise ValueError(f"{path}: must be a small whole number, not {value!r}")
+    return int(float(value))
+
+
+def _julian_date(date: datetime.date) -> float:
+    """Sums as the palemap command does, so that both register the same settings from one file."""
+    seconds = 0.0
+    if isinstance(date, datetime.datetime):
+        seconds = date.hour * 3600 + date.minute * 60 + (date.second + date.microsecond / 1e6)
+        seconds -= (date.utcoffset() or datetime.timedelta()).total_seconds()
+    return date.toordinal() + 1721424.5 + seconds / 86400

@@ -1,0 +1,89 @@
+"""Spreads cells over a Dask cluster."""
+import contextlib
+import itertools
+import logging
+import sys
+import tempfile
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
+from typing import Any
+
+import distributed
+
+from .._errors import Error
+from .._program import find_program
+from ._cell import Score, program_version, run_cell
+from ._study import Cell
+
+# Enough to keep thousands of workers busy, and few enough to leave the scheduler light.
+_CELLS_IN_FLIGHT = 5000
+
+
+@contextlib.contextmanager
+def connect(scheduler: str | None, workers: int | None) -> Iterator[Any]:
+    """A client of the given scheduler, or of a new cluster on loopback."""
+    with contextlib.ExitStack() as stack:
+        address: Any = scheduler
+        if scheduler is None:
+            find_program()
+            address = distributed.LocalCluster(
+                n_workers=workers or distributed.system.CPU_COUNT,
+                threads_per_worker=1,
+                host="127.0.0.1",
+                dashboard_address="127.0.0.1:0",  # It opens a port even with no dashboard.
+                scheduler_kwargs={"dashboard": False},
+                silence_logs=logging.CRITICAL,
+                local_directory=stack.enter_context(tempfile.TemporaryDirectory()),
+            )
+            stack.enter_context(address)
+        try:
+            client = distributed.Client(address, timeout=10, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise Error(f"cannot reach a Dask scheduler at {scheduler}: {error}") from None
+        yield stack.enter_context(client)
+
+
+def cluster_version(client: Any) -> str:
+    """That of the workers' program. Asking first turns many failed cells into one message."""
+    if not client.nthreads():
+        print("Waiting for a worker to join the scheduler", file=sys.stderr)
+    return str(client.submit(program_version, pure=False).result())
+
+
+def run_cells(
+    client: Any, cells: list[Cell], version: str, timeout_s: float
+) -> Iterator[tuple[Cell, Score]]:
+    """Yields the cells as they finish. Dask gives those of a lost worker to another."""
+    waiting = iter(cells)
+    running: dict[str, Cell] = {}
+    finished = distributed.as_completed(loop=client.loop)
+
+    def submit(count: int) -> None:
+        for cell in itertools.islice(waiting, count):
+            future = client.submit(_Task(cell, version, timeout_s).run, pure=False)
+            running[future.key] = cell
+            finished.add(future)
+
+    submit(_CELLS_IN_FLIGHT)
+    for future in finished:
+        try:
+            score = future.result()
+        except CancelledError:
+            raise Error("lost the scheduler; the same command resumes the campaign") from None
+        except Exception as error:
+            reason = str(error) if isinstance(error, Error) else repr(error)
+            score = Score(failure=" ".join(reason.split()) or type(error).__name__)
+        future.release()
+        yield running.pop(future.key), score
+        submit(1)
+
+
+class _Task:
+    """Keeps the cell from Dask, which would look through its tuples for tasks and keys."""
+
+    def __init__(self, cell: Cell, version: str, timeout_s: float) -> None:
+        self._arguments = cell, version, timeout_s
+
+    def run(self) -> Score:
+        # Dask clears this folder, also of what a killed worker has left.
+        return run_cell(*self._arguments, distributed.get_worker().local_directory)

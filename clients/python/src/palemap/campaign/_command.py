@@ -1,0 +1,112 @@
+"""The palemap-campaign command."""
+import argparse
+import contextlib
+import importlib.util
+import signal
+import sys
+from pathlib import Path
+
+from .. import __version__
+from .._errors import Error
+from ._cell import Score
+from ._journal import Journal
+from ._study import Cell, Study, read_study
+from ._summary import cells_csv, summarise, summary_csv, summary_text
+
+_EXTRAS = ("distributed", "matplotlib", "tqdm")
+
+
+def main() -> int:
+    arguments = _parse_arguments()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        study = read_study(arguments.file)
+        if missing := [name for name in _EXTRAS if not importlib.util.find_spec(name)]:
+            raise Error(
+                f"campaigns need more packages: `pip install {' '.join(missing)}`, "
+                f"or Debian's {' '.join(f'python3-{name}' for name in missing)}"
+            )
+        out = arguments.out or Path(f"{arguments.file.stem}-results")
+        out.mkdir(parents=True, exist_ok=True)
+        with contextlib.closing(Journal(out / "journal.jsonl")) as journal:
+            scores = _run(study, journal, arguments.scheduler, arguments.workers)
+            return _report(study, scores, out)
+    except (Error, OSError) as error:
+        print(f"palemap-campaign: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("palemap-campaign: interrupted; the same command resumes", file=sys.stderr)
+        return 130
+
+
+def _parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="palemap-campaign",
+        description="Simulates and solves a grid of planets on a Dask cluster, and tabulates and "
+        "plots the error of the obliquity, its coverage and the quality of the map. Run again, it "
+        "does only the cells that are missing or that failed.",
+    )
+    parser.add_argument("file", type=Path, metavar="FILE", help="the campaign, as TOML")
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="for the results (default: NAME-results, here)"
+    )
+    cluster = parser.add_mutually_exclusive_group()
+    cluster.add_argument(
+        "--workers", type=int, metavar="N", help="of the local cluster (default: one for each core)"
+    )
+    cluster.add_argument("--scheduler", metavar="ADDRESS", help="join this Dask scheduler instead")
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    arguments = parser.parse_args()
+    if arguments.workers is not None and not 1 <= arguments.workers <= 1024:
+        parser.error("--workers must be from 1 to 1024")
+    return arguments
+
+
+def _run(
+    study: Study, journal: Journal, scheduler: str | None, workers: int | None
+) -> dict[Cell, Score]:
+    from tqdm import tqdm
+
+    from ._cluster import cluster_version, connect, run_cells
+
+    cells = study.cells()
+    with connect(scheduler, workers) as client:
+        version = cluster_version(client)
+        scores = journal.read(version)
+        # Seed by seed, so that every setting has some years by the time of an interruption.
+        due = sorted((cell for cell in cells if cell not in scores), key=lambda cell: cell.seed)
+        done = len(cells) - len(due)
+        print(f"{len(cells)} cells: {done} done before, {len(due)} to run", file=sys.stderr)
+        every_s = 0.2 if sys.stderr.isatty() else 30
+        with tqdm(total=len(cells), initial=done, unit="cell", mininterval=every_s) as progress:
+            for cell, score in run_cells(client, due, version, study.timeout_s):
+                journal.append(cell, score, version)
+                scores[cell] = score
+                progress.update()
+    return {cell: scores[cell] for cell in cells}
+
+
+def _report(study: Study, scores: dict[Cell, Score], out: Path) -> int:
+    from ._figure import summary_png
+
+    summaries = summarise(scores)
+    _replace(out / "cells.csv", cells_csv(study, scores).encode())
+    _replace(out / "summary.csv", summary_csv(study, summaries).encode())
+    _replace(out / "summary.png", summary_png(study, summaries))
+    print(summary_text(study, summaries))
+    print(f"Wrote cells.csv, summary.csv and summary.png in {out}", file=sys.stderr)
+    if failures := [score.failure for score in scores.values() if score.failure]:
+        raise Error(
+            f"{len(failures)} of {len(scores)} cells failed; cells.csv has the reasons, and the "
+            f"same command tries them again. The first: {failures[0]}"
+        )
+    return 0
+
+
+def _replace(path: Path, content: bytes) -> None:
+    partial = path.with_name(f".{path.name}.partial")
+    try:
+        partial.write_bytes(content)
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)

@@ -1,0 +1,48 @@
+"""The record of finished cells, from which an interrupted campaign resumes."""
+import fcntl
+import json
+from pathlib import Path
+
+from .._errors import Error
+from ._cell import Score
+from ._study import Cell
+
+
+class Journal:
+    """One JSON object a line, only ever appended to. Of two lines for a cell, the later counts."""
+
+    def __init__(self, path: Path) -> None:
+        self._file = path.open("ab+", buffering=0)
+        try:
+            fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            self._file.close()
+            raise Error(f"another campaign is writing to {path.parent}") from None
+        except OSError:
+            pass  # Some clusters' file systems have no locks.
+
+    def close(self) -> None:
+        self._file.close()
+
+    def read(self, version: str) -> dict[Cell, Score]:
+        """The cells that this version of the program has solved; failed ones are due again."""
+        self._file.seek(0)
+        text = self._file.read()
+        if text and not text.endswith(b"\n"):  # Cut short by a crash.
+            self._file.write(b"\n")
+        scores = {}
+        for line in text.splitlines():
+            try:
+                entry = json.loads(line)
+                setting = tuple(entry["cell"].pop("setting").items())
+                score = Score(**entry["score"])
+                if entry["version"] == version and not score.failure:
+                    scores[Cell(setting, **entry["cell"])] = score
+            except (ValueError, KeyError, TypeError, AttributeError):
+                continue  # Whichever cell it was is run again.
+        return scores
+
+    def append(self, cell: Cell, score: Score, version: str) -> None:
+        described = cell._asdict() | {"setting": dict(cell.setting)}
+        entry = {"version": version, "cell": described, "score": score._asdict()}
+        self._file.write(json.dumps(entry).encode() + b"\n")

@@ -1,0 +1,149 @@
+"""Sums up the seeds of each setting, and writes the tables."""
+import csv
+import io
+import itertools
+import math
+import statistics
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from ._cell import Score
+from ._study import Cell, Setting, Study
+
+
+class Summary(NamedTuple):
+    """Takes every year that gave the value, constrained or not: choosing would flatter."""
+
+    years: int
+    failed: int
+    fitted: int  # Years that gave an obliquity.
+    constrained: float | None
+    rms_miss_deg: float | None
+    rms_miss_error_deg: float | None
+    median_stated_error_deg: float | None
+    coverage_68: float | None
+    coverage_95: float | None
+    map_correlation: float | None
+
+
+Curve = list[tuple[float, Summary]]
+
+
+def summarise(scores: dict[Cell, Score]) -> dict[Setting, Summary]:
+    groups: dict[Setting, list[Score]] = {}
+    for cell, score in scores.items():
+        groups.setdefault(cell.setting, []).append(score)
+    return {setting: _summary(group) for setting, group in groups.items()}
+
+
+def _summary(scores: list[Score]) -> Summary:
+    squares = [score.miss_deg**2 for score in scores if score.miss_deg is not None]
+    stated = [score.stated_error_deg for score in scores if score.stated_error_deg is not None]
+    rms = math.sqrt(statistics.fmean(squares)) if squares else None
+    return Summary(
+        years=len(scores),
+        failed=sum(bool(score.failure) for score in scores),
+        fitted=len(squares),
+        constrained=_mean(score.constrained for score in scores),
+        rms_miss_deg=rms,
+        # The standard error of the mean square, carried through the root.
+        rms_miss_error_deg=(
+            statistics.stdev(squares) / math.sqrt(len(squares)) / (2 * rms)
+            if rms and len(squares) > 1
+            else None
+        ),
+        median_stated_error_deg=statistics.median(stated) if stated else None,
+        coverage_68=_mean(score.within_68 for score in scores),
+        coverage_95=_mean(score.within_95 for score in scores),
+        map_correlation=_mean(score.map_correlation for score in scores),
+    )
+
+
+def _mean(values: Iterable[float | None]) -> float | None:
+    present = [value for value in values if value is not None]
+    return statistics.fmean(present) if present else None
+
+
+def curves(study: Study, summaries: dict[Setting, Summary]) -> dict[str, Curve]:
+    """The summaries along `study.against`, named by the other keys that vary."""
+    others = [key for key, values in study.grid.items() if len(values) > 1 and key != study.against]
+    found: dict[str, Curve] = {}
+    for setting, summary in summaries.items():
+        values = dict(setting)
+        name = ", ".join(f"{key} = {_text(values[key], 12)}" for key in others)
+        found.setdefault(name, []).append((values[study.against], summary))
+    return found
+
+
+def verdict(curve: Curve, key: str, goal_deg: float) -> str:
+    """Says where the goal is met. A setting meets it only if each of its years gave a result."""
+
+    def rms(summary: Summary) -> float:
+        whole = summary.fitted == summary.years and summary.rms_miss_deg is not None
+        return summary.rms_miss_deg or 0 if whole else math.inf
+
+    points = [(value, rms(summary)) for value, summary in curve]
+    met = ", ".join(f"{value:g}" for value, miss in points if miss <= goal_deg)
+    if not met:
+        return f"met at no {key} of the grid"
+    crossings = [
+        (left, right)
+        for left, right in itertools.pairwise(points)
+        if (left[1] <= goal_deg) != (right[1] <= goal_deg)
+    ]
+    if len(crossings) != 1 or not all(0 < miss < math.inf for _, miss in crossings[0]):
+        return f"met at {key} = {met}"
+    (x0, y0), (x1, y1) = crossings[0]
+    share = math.log(goal_deg / y0) / math.log(y1 / y0)
+    crossing = x0 * (x1 / x0) ** share if x0 > 0 else x0 + share * (x1 - x0)
+    return f"met at {key} = {met}; crossed near {crossing:.2g}"
+
+
+def cells_csv(study: Study, scores: dict[Cell, Score]) -> str:
+    rows = [[*dict(cell.setting).values(), cell.seed, *score] for cell, score in scores.items()]
+    return _csv([[*study.grid, "seed", *Score._fields], *rows])
+
+
+def summary_csv(study: Study, summaries: dict[Setting, Summary]) -> str:
+    rows = [[*dict(setting).values(), *summary] for setting, summary in summaries.items()]
+    return _csv([[*study.grid, *Summary._fields], *rows])
+
+
+def summary_text(study: Study, summaries: dict[Setting, Summary]) -> str:
+    keys = [key for key, values in study.grid.items() if len(values) > 1 or key == study.against]
+    headings = ["years", "failed", "constrained", "rms miss", "stated", "in 68%", "in 95%", "map r"]
+    rows = [keys + headings]
+    for setting, each in summaries.items():
+        figures = [
+            (each.constrained, "{:.0%}"),
+            (each.rms_miss_deg, "{:.1f}°"),
+            (each.median_stated_error_deg, "{:.1f}°"),
+            (each.coverage_68, "{:.0%}"),
+            (each.coverage_95, "{:.0%}"),
+            (each.map_correlation, "{:.2f}"),
+        ]
+        rows.append(
+            [f"{dict(setting)[key]:g}" for key in keys]
+            + [str(each.years), str(each.failed)]
+            + ["-" if value is None else form.format(value) for value, form in figures]
+        )
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    lines = ["  ".join(map(str.rjust, row, widths)) for row in rows]
+    if study.goal_deg is not None:
+        lines += ["", f"The goal, an rms miss of {study.goal_deg:g}° or less in obliquity:"]
+        for name, curve in curves(study, summaries).items():
+            said = verdict(curve, study.against, study.goal_deg)
+            lines.append(f"  {name}: {said}" if name else f"  {said}")
+    return "\n".join(lines)
+
+
+def _text(value: Any, digits: int) -> str:
+    if isinstance(value, float):
+        return f"{value:.{digits}g}"
+    return "" if value is None else str(value)
+
+
+def _csv(rows: list[list[Any]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([_text(each, 9) for each in r] for r in rows)
+    return text.getvalue()

@@ -1,0 +1,291 @@
+"""The messages of palemap/v1/*.proto as read-only records; those files describe each field.
+
+Written by generate.py: do not edit.
+"""
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._record import Record
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class AxisSurface(Record):
+    obliquity_deg: NDArray[np.float64]
+    theta_s_deg: NDArray[np.float64]
+    delta_chi2: NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Band(Record):
+    name: str
+    center_um: float | None
+    width_um: float | None
+    star_rate_per_s: float | None
+    background_rate_per_s: float | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Credible(Record):
+    low_68: float
+    high_68: float
+    low_95: float
+    high_95: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Eic(Record):
+    obliquity_deg: float
+    theta_s_deg: float
+    value: float
+    resamples: int
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Epoch(Record):
+    orbit: int
+    orbit_bin: int
+    spin_bin: int
+    exposures: int
+    time: float
+    spin_phase: float
+    areas: dict[str, float]
+    land: float | None
+    land_error: float | None
+    cloud: float | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimate(Record):
+    target: str
+    revision: int
+    cause: str
+    exposures: int
+    phases_complete: int
+    time: float | None
+    epochs: list[Epoch]
+    light_curves: list[LightCurve]
+    bvls: Fit | None
+    posterior: Fit | None
+    spin_search: SpinSearch | None
+    radius_earth: float | None
+    radius_error_earth: float | None
+    outliers: list[Outlier]
+    warnings: list[str]
+    settings: Target | None
+    seed: int
+    version: str
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Record):
+    constrained: bool
+    reason: str
+    warnings: list[str]
+    obliquity_deg: float | None
+    obliquity_error_deg: float | None
+    theta_s_deg: float | None
+    theta_s_error_deg: float | None
+    obliquity_interval_deg: Credible | None
+    theta_s_interval_deg: Credible | None
+    modes: list[Mode]
+    axis_surface: AxisSurface | None
+    spin_period_hours: float | None
+    spin_period_error_hours: float | None
+    chi2: float | None
+    dof: int | None
+    reduced_chi2: float | None
+    map: Map | None
+    predicted_land: NDArray[np.float64]
+    land_residual: NDArray[np.float64]
+    predicted_light_curves: list[PredictedCurve]
+    bootstrap_resamples: int
+    unique: bool | None
+    eic: Eic | None
+    prior: Prior | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Layer(Record):
+    value: NDArray[np.float64]
+    error: NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LightCurve(Record):
+    band: str
+    epoch: NDArray[np.int64]
+    albedo: NDArray[np.float64]
+    error: NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Map(Record):
+    lat_deg: NDArray[np.float64]
+    lon_deg: NDArray[np.float64]
+    seen: NDArray[np.bool_]
+    layers: dict[str, Layer]
+    healpix_nside: int
+    sectors: int
+    ring_edges_lat_deg: NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MapSettings(Record):
+    sectors: int | None
+    rings: int | None
+    nside: int | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Mode(Record):
+    obliquity_deg: float
+    theta_s_deg: float
+    probability: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Orbit(Record):
+    period_days: float | None
+    semi_major_axis_au: float | None
+    inclination_deg: float | None
+    eccentricity: float | None
+    periastron_deg: float | None
+    periastron_time: float | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Outlier(Record):
+    time: float
+    source: str
+    band: str
+    albedo: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Planet(Record):
+    spin_period_hours: float | None
+    spin_period_search_hours: NDArray[np.float64]
+    radius_earth: float | None
+    obliquity_deg: float | None
+    theta_s_deg: float | None
+    obliquity_range_deg: NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PredictedCurve(Record):
+    band: str
+    albedo: NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Prior(Record):
+    amplitude: dict[str, float]
+    slope: float
+    noise_scale: float
+    excess_noise: float
+    residual_correlation: float
+    log_evidence: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Refusal(Record):
+    index: int
+    field: str
+    reason: str
+    conflict: bool
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SendReply(Record):
+    accepted: int
+    duplicates: int
+    refused: list[Refusal]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SpinAlias(Record):
+    period_hours: float
+    probability: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SpinSearch(Record):
+    searching: bool
+    reason: str
+    period_hours: float | None
+    error_hours: float | None
+    aliases: list[SpinAlias]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StackSettings(Record):
+    window_days: float | None
+    orbit_bins: int | None
+    spin_bins: int | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Status(Record):
+    version: str
+    publish_endpoint: str
+    targets: list[TargetStatus]
+    storage_error: str
+    queued_requests: int
+    refused: int
+    uptime_s: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Surface(Record):
+    name: str
+    role: str
+    albedo: NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Target(Record):
+    name: str
+    epoch: float | None
+    flux_unit: str
+    geometry: str
+    planet: Planet | None
+    orbit: Orbit | None
+    stack: StackSettings | None
+    map: MapSettings | None
+    band: list[Band]
+    surface: list[Surface]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TargetStatus(Record):
+    name: str
+    settings: Target | None
+    exposures: int
+    accepted: int
+    duplicates: int
+    refused: int
+    observation_time: float | None
+    orbits: float | None
+    revision: int
+    phases_complete: int
+    estimate_age_s: float | None
+    changes: int
+    changes_covered: int
+    revisions_due: int
+    errors_due: bool
+    searching: bool
+    solve_error: str
+    solves: int
+    solve_total_s: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Truth(Record):
+    obliquity_deg: float
+    theta_s_deg: float
+    spin_period_hours: float
+    map: Map | None
