@@ -7,3 +7,10 @@ palemap_library(palemap_core RECURSE
   PRIVATE Eigen3::Eigen PkgConfig::hwy PkgConfig::nlopt PkgConfig::healpix Threads::Threads)
 target_compile_options(palemap_core PRIVATE -O2 -fno-math-errno)
 target_compile_definitions(palemap_core PRIVATE EIGEN_NO_DEBUG EIGEN_DONT_PARALLELIZE)
+
+set(earth ${CMAKE_CURRENT_SOURCE_DIR}/simulation/earth-surface-1deg.txt)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${earth})
+file(STRINGS ${earth} rows REGEX "^[.vsw]+$")
+list(JOIN rows "\",\n\"" rows)
+file(CONFIGURE OUTPUT generated/earth_surface.inc CONTENT "\"${rows}\"\n")
+target_include_directories(palemap_core PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)

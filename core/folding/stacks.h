@@ -21,9 +21,10 @@ struct CellKey {
   std::int32_t phase = 0;  // orbit · orbit_bins + orbit_bin; negative before the target's epoch.
   Part part = Part::kWindow;
   std::int32_t spin_bin = 0;  // 0 while the spin period is unknown.
-  // NOLINTNEXTLINE(modernize-use-nullptr)
   auto operator<=>(const CellKey&) const = default;
 };
+
+inline constexpr double kOutlierSigmas = 6;
 
 // Sums over one band's apparent albedos a, with weights w = 1/σ². Where the target gives no
 // radius, the albedos are those of a planet of one Earth radius.
@@ -60,6 +61,8 @@ CellKey cell_key(const Target& target, double time);
 // Adds an exposure that has passed check_exposure to its cell, which may be empty.
 void fold(const Target& target, const Exposure& exposure, Cell& cell);
 
+void merge(const Cell& from, Cell& into);
+
 Stacks fold_all(const Target& target, const std::vector<Exposure>& exposures);
 
 // Whether exposures fold into the same cells and sums under both targets.
@@ -69,5 +72,7 @@ bool folds_alike(const Target& a, const Target& b);
 // revision is made from the cells that sort before {phase, kAfterWindow, 0}.
 double phase_start(const Target& target, std::int32_t phase);
 double window_end(const Target& target, std::int32_t phase);
+
+std::int32_t orbit_of(const Target& target, std::int32_t phase);
 
 }  // namespace palemap

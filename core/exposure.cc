@@ -1,0 +1,115 @@
+#include "palemap/core/exposure.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "palemap/core/folding/albedo.h"
+#include "palemap/core/infra/checks.h"
+#include "palemap/core/infra/statistics.h"
+#include "palemap/core/infra/text.h"
+#include "palemap/core/invalid_input.h"
+#include "palemap/core/limits.h"
+
+namespace palemap {
+namespace {
+
+// Within these, no weighted sum of squares can overflow or vanish.
+constexpr double kLargestValue = 1e30;
+constexpr double kSmallestError = 1e-30;
+
+bool same_number(double a, double b) { return a == b || (std::isnan(a) && std::isnan(b)); }
+
+void check_time(const Target& target, double time) {
+  if (!std::isfinite(time)) throw InvalidInput("time", "is " + show(time) + ", not a finite time");
+  if (std::abs(time - target.epoch) <= kMaxDaysFromEpoch) return;
+  const bool modified = std::abs(time + 2400000.5 - target.epoch) <= kMaxDaysFromEpoch;
+  throw InvalidInput("time", show(time, 13) + " is more than " + show(kMaxDaysFromEpoch / 365.25) +
+                                 " years from the target's epoch, " + show(target.epoch, 13) +
+                                 (modified ? "; it looks like a modified Julian date (MJD)"
+                                           : "; times are Julian dates"));
+}
+
+void check_bands(const Target& target, const Exposure& exposure) {
+  const std::size_t bands = target.bands.size();
+  if (exposure.flux.size() != bands || exposure.error.size() != bands) {
+    throw InvalidInput("flux", "has " + std::to_string(exposure.flux.size()) + " values and " +
+                                   std::to_string(exposure.error.size()) +
+                                   " errors, but the target has " + std::to_string(bands) +
+                                   " bands");
+  }
+  for (std::size_t band = 0; band < bands; ++band) {
+    const double flux = exposure.flux[band], error = exposure.error[band];
+    const std::string& name = target.bands[band].name;
+    if (std::isnan(flux)) continue;
+    check_range(name, flux, -kLargestValue, kLargestValue);
+    if (std::isnan(error) && target.flux_unit == FluxUnit::kCounts) continue;
+    if (error >= kSmallestError && error <= kLargestValue) continue;
+    if (std::isnan(error)) throw InvalidInput(name + "_err", "is missing, but the flux is given");
+    if (error <= 0) {
+      throw InvalidInput(name + "_err", "is " + show(error) + ", but an error must be positive");
+    }
+    check_range(name + "_err", error, kSmallestError, kLargestValue);
+  }
+}
+
+}  // namespace
+
+std::int64_t time_ms(double time) { return std::llround(time * 86400e3); }
+
+bool same_measurement(const Exposure& a, const Exposure& b) {
+  if (a.exposure_s != b.exposure_s || a.sub_points != b.sub_points ||
+      a.error.size() != b.error.size() || !std::ranges::equal(a.flux, b.flux, same_number)) {
+    return false;
+  }
+  for (std::size_t band = 0; band < std::min(a.flux.size(), a.error.size()); ++band) {
+    if (!std::isnan(a.flux[band]) && !same_number(a.error[band], b.error[band])) return false;
+  }
+  return true;
+}
+
+void check_exposure(const Target& target, const Exposure& exposure) {
+  check_time(target, exposure.time);
+  check_text("source", exposure.source);
+  if (exposure.exposure_s) {
+    check_range("exposure_s", *exposure.exposure_s, 1e-6, 1e9);
+  } else if (target.flux_unit == FluxUnit::kCounts) {
+    throw InvalidInput("exposure_s", "is missing; flux_unit = \"counts\" needs it");
+  }
+  if (const auto& points = exposure.sub_points) {
+    check_range("sub_observer_lat_deg", points->observer_lat_deg, -90, 90);
+    check_range("sub_observer_lon_deg", points->observer_lon_deg, -1e9, 1e9);
+    check_range("sub_stellar_lat_deg", points->stellar_lat_deg, -90, 90);
+    check_range("sub_stellar_lon_deg", points->stellar_lon_deg, -1e9, 1e9);
+  } else if (target.geometry == Geometry::kPerExposure) {
+    throw InvalidInput("sub_observer_lat_deg",
+                       "is missing; geometry = \"per_exposure\" needs the sub-observer and "
+                       "sub-stellar points");
+  }
+  check_bands(target, exposure);
+}
+
+void check_flux_scale(const Target& target, const std::vector<Exposure>& exposures) {
+  // Without a radius, the albedos are too high by its square.
+  const double highest = target.planet.radius_earth ? 10 : 1e4;
+  constexpr double kLowest = 1e-5;
+  std::vector<double> floors, ceilings;
+  for (const Exposure& exposure : exposures) {
+    const ApparentAlbedos albedos(target, exposure);
+    for (std::size_t band = 0; band < target.bands.size(); ++band) {
+      if (const auto albedo = albedos[band]) {
+        floors.push_back(std::abs(albedo->value) - 3 * albedo->error);
+        ceilings.push_back(std::abs(albedo->value) + 3 * albedo->error);
+      }
+    }
+  }
+  if (floors.empty()) return;
+  const double floor = quantile(floors, 0.5), ceiling = quantile(ceilings, 0.5);
+  // The second test catches a wrong unit that the noise hides: even the errors are absurd.
+  if (floor > highest || ceiling > 1e4 * highest || ceiling < kLowest) {
+    throw InvalidInput("flux_unit", "the fluxes imply an apparent albedo of about " +
+                                        show(std::max(floor, (floor + ceiling) / 2), 2) +
+                                        "; check flux_unit, the radius and the semi-major axis");
+  }
+}
+
+}  // namespace palemap

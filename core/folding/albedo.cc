@@ -1,0 +1,38 @@
+#include "palemap/core/folding/albedo.h"
+
+#include "palemap/core/geometry/viewing.h"
+
+namespace palemap {
+namespace {
+
+// The Poisson error of counts is taken for a planet of this albedo. Taking it from the counts
+// themselves would give low values more weight, and so bias every mean.
+constexpr double kNominalAlbedo = 0.2;
+
+}  // namespace
+
+ApparentAlbedos::ApparentAlbedos(const Target& target, const Exposure& exposure)
+    : target_(target), exposure_(exposure) {
+  if (target.flux_unit == FluxUnit::kApparentAlbedo) return;
+  OrbitPoint point = orbit_point(target, exposure.time);
+  if (target.geometry == Geometry::kPerExposure) {
+    point.directions = directions_of(exposure.sub_points.value());
+  }
+  contrast_per_albedo_ = contrast_per_albedo(target, point.directions, point.relative_distance);
+}
+
+std::optional<Albedo> ApparentAlbedos::operator[](std::size_t band) const {
+  double flux = exposure_.flux[band], error = exposure_.error[band];
+  if (std::isnan(flux)) return std::nullopt;
+  double flux_per_albedo = contrast_per_albedo_;
+  if (target_.flux_unit == FluxUnit::kCounts) {
+    const double seconds = exposure_.exposure_s.value();
+    const double background = target_.bands[band].background_rate_per_s.value() * seconds;
+    flux_per_albedo *= target_.bands[band].star_rate_per_s.value() * seconds;
+    flux -= background;
+    if (std::isnan(error)) error = std::sqrt(background + kNominalAlbedo * flux_per_albedo);
+  }
+  return Albedo{flux / flux_per_albedo, error / flux_per_albedo};
+}
+
+}  // namespace palemap

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <optional>
+
+#include "palemap/core/exposure.h"
+
+namespace palemap {
+
+struct Albedo {
+  double value = 0;
+  double error = 0;
+};
+
+// An exposure's fluxes as apparent albedos. It refers to its arguments, which must outlive it.
+class ApparentAlbedos {
+ public:
+  ApparentAlbedos(const Target& target, const Exposure& exposure);
+
+  // Nothing for a band that was not measured.
+  std::optional<Albedo> operator[](std::size_t band) const;
+
+ private:
+  const Target& target_;
+  const Exposure& exposure_;
+  double contrast_per_albedo_ = 1;
+};
+
+}  // namespace palemap

@@ -1,0 +1,88 @@
+#include "palemap/core/geometry/viewing.h"
+
+#include "palemap/core/infra/statistics.h"
+
+namespace palemap {
+namespace {
+
+// The nominal equatorial radius of the Earth (IAU 2015 B3) over the astronomical unit.
+constexpr double kEarthRadiusAu = 6378.1 / 149597870.7;
+
+// Solves M = E − e sin E for M in [−π, π]. The function is convex between the root and ±π, so
+// Newton's method converges from there for every e < 1.
+double eccentric_anomaly(double mean_anomaly, double eccentricity) {
+  double anomaly = eccentricity < 0.5 ? mean_anomaly : std::copysign(kPi, mean_anomaly);
+  for (int iteration = 0; iteration < 100; ++iteration) {
+    const double step = (anomaly - eccentricity * std::sin(anomaly) - mean_anomaly) /
+                        (1 - eccentricity * std::cos(anomaly));
+    anomaly -= step;
+    if (std::abs(step) < 1e-13) break;
+  }
+  return anomaly;
+}
+
+}  // namespace
+
+OrbitPoint orbit_point(const Target& target, double time) {
+  const Orbit& orbit = target.orbit;
+  const double e = orbit.eccentricity;
+  const double orbits = (time - orbit.periastron_time.value_or(target.epoch)) / orbit.period_days;
+  const double anomaly = eccentric_anomaly(2 * kPi * std::remainder(orbits, 1), e);
+  const double true_anomaly =
+      std::atan2(std::sqrt(1 - e * e) * std::sin(anomaly), std::cos(anomaly) - e);
+  const double longitude = radians(orbit.periastron_deg - 90) + true_anomaly;
+  const double inclination = radians(orbit.inclination_deg);
+  return {{{std::cos(longitude), std::sin(longitude), 0},
+           {std::sin(inclination), 0, std::cos(inclination)}},
+          1 - e * std::cos(anomaly)};
+}
+
+SpinFrame spin_frame(const Vec3& first_star, const Axis& axis) {
+  const double psi = std::atan2(first_star[1], first_star[0]) - radians(axis.theta_s_deg);
+  const double cos_tilt = std::cos(radians(axis.obliquity_deg));
+  const double sin_tilt = std::sin(radians(axis.obliquity_deg));
+  const Vec3 n{sin_tilt * std::cos(psi), sin_tilt * std::sin(psi), cos_tilt};
+  const Vec3 x{-cos_tilt * std::cos(psi), -cos_tilt * std::sin(psi), sin_tilt};
+  return {x, cross(n, x), n};
+}
+
+SpinFrame spin_frame(const Target& target, const Axis& axis) {
+  return spin_frame(orbit_point(target, target.epoch).directions.to_star, axis);
+}
+
+double spin_phase(const Target& target, double time) {
+  if (!target.planet.spin_period_hours) return 0;
+  const double turns = (time - target.epoch) * 24 / *target.planet.spin_period_hours;
+  const double fraction = turns - std::floor(turns);
+  return fraction < 1 ? fraction : 0;
+}
+
+Directions directions_of(const SubPoints& points) {
+  return {unit_vector(points.stellar_lat_deg, points.stellar_lon_deg),
+          unit_vector(points.observer_lat_deg, points.observer_lon_deg)};
+}
+
+double kernel_sum(const Directions& directions) {
+  const double alpha = angle_between(directions.to_star, directions.to_observer);
+  // At new phase the sum vanishes. The floor keeps such an exposure finite, and weightless.
+  return std::max(2.0 / 3 * (std::sin(alpha) + (kPi - alpha) * std::cos(alpha)), 1e-12);
+}
+
+double contrast_per_albedo(const Target& target, const Directions& directions,
+                           double relative_distance) {
+  const double distance_au = target.orbit.semi_major_axis_au.value() * relative_distance;
+  return kernel_sum(directions) / kPi *
+         square(target.planet.radius_earth.value_or(1) * kEarthRadiusAu / distance_au);
+}
+
+double separation_deg(const Axis& a, const Axis& b) {
+  return degrees(angle_between(unit_vector(90 - a.obliquity_deg, a.theta_s_deg),
+                               unit_vector(90 - b.obliquity_deg, b.theta_s_deg)));
+}
+
+Axis canonical(Axis axis) {
+  const double tilt = wrap_180(axis.obliquity_deg);
+  return {std::abs(tilt), wrap_360(axis.theta_s_deg + (tilt < 0 ? 180 : 0))};
+}
+
+}  // namespace palemap

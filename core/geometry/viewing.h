@@ -1,0 +1,60 @@
+#pragma once
+
+#include "palemap/core/exposure.h"
+#include "palemap/core/geometry/sphere.h"
+#include "palemap/core/target.h"
+
+// Where the star and the observer stand. docs/geometry.md draws the angles.
+//
+// In the orbit's frame, z is along the orbital angular momentum, s = (cos λ, sin λ, 0) with
+// λ = ω + f − 90°, and o = (sin i, 0, cos i). In the planet's frame, z is the spin axis and x is
+// longitude 0.
+namespace palemap {
+
+struct Directions {
+  Vec3 to_star{};
+  Vec3 to_observer{};
+};
+
+struct OrbitPoint {
+  Directions directions;     // In the orbit's frame.
+  double relative_distance;  // To the star, in semi-major axes.
+};
+
+OrbitPoint orbit_point(const Target& target, double time);
+
+// The planet's axes at spin phase 0, in the orbit's frame.
+struct SpinFrame {
+  Vec3 x, y, n;
+};
+
+// `first_star` is s at the target's epoch, from which Θs counts.
+SpinFrame spin_frame(const Vec3& first_star, const Axis& axis);
+SpinFrame spin_frame(const Target& target, const Axis& axis);
+
+// From the orbit's frame to the planet's, at a spin phase given by its cosine and sine.
+inline Vec3 in_planet_frame(const SpinFrame& frame, double cos_spin, double sin_spin,
+                            const Vec3& v) {
+  const double x = dot(v, frame.x), y = dot(v, frame.y);
+  return {x * cos_spin + y * sin_spin, y * cos_spin - x * sin_spin, dot(v, frame.n)};
+}
+
+// Turns since the epoch, in [0, 1); 0 while the period is unknown.
+double spin_phase(const Target& target, double time);
+
+Directions directions_of(const SubPoints& points);
+
+// N(α) = ∫ max(0, r·s) max(0, r·o) dΩ, with cos α = s·o.
+double kernel_sum(const Directions& directions);
+
+// The contrast of a planet of apparent albedo 1; of one Earth radius if the target gives none.
+double contrast_per_albedo(const Target& target, const Directions& directions,
+                           double relative_distance);
+
+// The angle between two spin axes.
+double separation_deg(const Axis& a, const Axis& b);
+
+// The same axis with ζ in 0–180° and Θs in 0–360°; past a pole, Θs turns by 180°.
+Axis canonical(Axis axis);
+
+}  // namespace palemap

@@ -1,0 +1,32 @@
+#include "palemap/core/infra/parallel.h"
+
+#include <algorithm>
+#include <atomic>
+#include <exception>
+#include <thread>
+#include <vector>
+
+namespace palemap {
+
+void parallel_for(int count, int threads, const std::function<void(int, int)>& work) {
+  std::atomic<int> next = 0;
+  std::atomic<bool> failed = false;
+  std::exception_ptr failure;
+  const auto run = [&](int worker) {
+    try {
+      for (int index = next++; index < count && !failed; index = next++) work(index, worker);
+    } catch (...) {
+      if (!failed.exchange(true)) failure = std::current_exception();
+    }
+  };
+  {
+    std::vector<std::jthread> others;
+    for (int worker = 1; worker < std::min(threads, count); ++worker) {
+      others.emplace_back(run, worker);
+    }
+    run(0);
+  }
+  if (failure) std::rethrow_exception(failure);
+}
+
+}  // namespace palemap

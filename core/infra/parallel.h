@@ -1,0 +1,12 @@
+#pragma once
+
+#include <functional>
+
+namespace palemap {
+
+// Calls work(index, worker) for each index below `count`, on up to `threads` threads, the calling
+// one among them; worker < threads names the thread. The first exception is rethrown. The threads
+// are made for the call, not pooled, so that they inherit the caller's scheduling priority.
+void parallel_for(int count, int threads, const std::function<void(int, int)>& work);
+
+}  // namespace palemap

@@ -1,0 +1,10 @@
+#pragma once
+
+#include <string>
+
+namespace palemap {
+
+// A number for a message, to `digits` significant digits.
+std::string show(double value, int digits = 10);
+
+}  // namespace palemap

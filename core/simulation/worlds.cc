@@ -1,0 +1,149 @@
+#include "palemap/core/simulation/worlds.h"
+
+#include <array>
+
+#include "palemap/core/geometry/healpix.h"
+#include "palemap/core/infra/random.h"
+#include "palemap/core/infra/statistics.h"
+#include "palemap/core/infra/vector_kernels.h"
+
+namespace palemap {
+namespace {
+
+// Rows from 90° N, columns from 180° W. earth-surface-1deg.txt has the legend and the credit.
+constexpr std::array<const char*, 180> kEarth{
+#include "earth_surface.inc"
+};
+
+// Each pixel's cover is the mean over the pixels of this finer grid that fall in it.
+constexpr int kFineNside = 128;
+
+Columns earth_cover(int nside) {
+  const SurfaceMap fine = healpix_map(kFineNside);
+  Columns cover(12 * nside * nside, 2);
+  std::vector<int> samples(cover.rows());
+  for (std::size_t i = 0; i < fine.lat_deg.size(); ++i) {
+    const int pixel = healpix_pixel(nside, unit_vector(fine.lat_deg[i], fine.lon_deg[i]));
+    const char type = kEarth[static_cast<int>(90 - fine.lat_deg[i])]
+                            [static_cast<int>(wrap_360(fine.lon_deg[i] + 180))];
+    ++samples[pixel];
+    cover[kVegetation][pixel] += type == 'v';
+    cover[kSoil][pixel] += type == 's';
+  }
+  for (int pixel = 0; pixel < cover.rows(); ++pixel) {
+    cover[kVegetation][pixel] /= samples[pixel];
+    cover[kSoil][pixel] /= samples[pixel];
+  }
+  return cover;
+}
+
+// Pairs of plane waves, cosine and sine, cut by the sphere. With unit Gaussian coefficients they
+// sum to a field of unit variance, with structure from hemispheres down to about 10°. This is on
+// purpose not the family that the posterior estimator assumes.
+Columns random_waves(std::mt19937_64& random) {
+  constexpr int kWaves = 40;
+  const Columns points = healpix_points(kWorldNside);
+  Columns waves(points.rows(), 2 * kWaves);
+  std::normal_distribution<double> normal;
+  const auto wavenumber = [](int wave) { return 2 * std::pow(10, wave / (kWaves - 1.0)); };
+  double variance = 0;
+  for (int wave = 0; wave < kWaves; ++wave) variance += 1 / wavenumber(wave);
+  for (int wave = 0; wave < kWaves; ++wave) {
+    const Vec3 heading = normalized({normal(random), normal(random), normal(random)});
+    const double k = wavenumber(wave), amplitude = 1 / std::sqrt(k * variance);
+    for (int p = 0; p < points.rows(); ++p) {
+      const double phase = k * dot(heading, {points[0][p], points[1][p], points[2][p]});
+      waves[2 * wave][p] = amplitude * std::cos(phase);
+      waves[2 * wave + 1][p] = amplitude * std::sin(phase);
+    }
+  }
+  return waves;
+}
+
+void draw_field(const Columns& waves, std::mt19937_64& random, double* field) {
+  std::normal_distribution<double> normal;
+  std::vector<double> coefficients(waves.columns());
+  for (double& coefficient : coefficients) coefficient = normal(random);
+  std::fill_n(field, waves.stride(), 0);
+  add_columns(waves.pointers(), coefficients.data(), waves.stride(), field);
+}
+
+Columns random_cover(std::uint32_t seed, int nside) {
+  std::mt19937_64 random = random_stream(seed, Stream::kWorld);
+  const Columns waves = random_waves(random);
+  Columns fields(waves.rows(), 2);
+  double *height = fields[0], *rain = fields[1];
+  draw_field(waves, random, height);
+  draw_field(waves, random, rain);
+  const double ocean = std::uniform_real_distribution(0.5, 0.8)(random);
+  const double sea_level = quantile({height, height + fields.rows()}, ocean);
+
+  const Columns fine = healpix_points(std::max(nside, kWorldNside));
+  Columns cover(12 * nside * nside, 2);
+  const double share = static_cast<double>(cover.rows()) / fine.rows();
+  for (int p = 0; p < fine.rows(); ++p) {
+    const Vec3 point{fine[0][p], fine[1][p], fine[2][p]};
+    const int source = healpix_pixel(kWorldNside, point);
+    if (height[source] <= sea_level) continue;
+    double& fraction = cover[rain[source] > 0 ? kVegetation : kSoil][healpix_pixel(nside, point)];
+    fraction = std::min(1.0, fraction + share);
+  }
+  return cover;
+}
+
+// The level that a unit Gaussian exceeds with this probability.
+double gaussian_level(double probability) {
+  double low = -10, high = 10;
+  for (int halving = 0; halving < 50; ++halving) {
+    const double middle = (low + high) / 2;
+    (std::erfc(middle / std::sqrt(2)) / 2 > probability ? low : high) = middle;
+  }
+  return low;
+}
+
+}  // namespace
+
+Columns ground_cover(World world, std::uint32_t seed, int nside) {
+  switch (world) {
+    case World::kEarth:
+      return earth_cover(nside);
+    case World::kRandom:
+      return random_cover(seed, nside);
+    case World::kOcean:
+      break;
+  }
+  return {12 * nside * nside, 2};
+}
+
+Clouds::Clouds(double cover, double days, std::uint32_t seed)
+    : days_(days),
+      threshold_(gaussian_level(cover)),
+      random_(random_stream(seed, Stream::kClouds)),
+      waves_(random_waves(random_)),
+      patterns_(waves_.rows(), 2),
+      clear_(waves_.rows(), 1) {
+  draw_field(waves_, random_, patterns_[0]);
+  draw_field(waves_, random_, patterns_[1]);
+}
+
+const double* Clouds::clear_sky(double days_since_start) {
+  constexpr int kStepsPerPattern = 12;
+  const auto step = static_cast<long>(days_since_start / days_ * kStepsPerPattern);
+  if (step == step_) return clear_[0];
+  step_ = step;
+  // After a gap, patterns that were never seen need not be drawn.
+  pattern_index_ = std::max(pattern_index_, step / kStepsPerPattern - 2);
+  for (; pattern_index_ < step / kStepsPerPattern; ++pattern_index_) {
+    draw_field(waves_, random_, patterns_[static_cast<int>(pattern_index_ % 2)]);
+  }
+  const double* from = patterns_[static_cast<int>(pattern_index_ % 2)];
+  const double* to = patterns_[static_cast<int>((pattern_index_ + 1) % 2)];
+  const double angle = kPi / 2 * static_cast<double>(step % kStepsPerPattern) / kStepsPerPattern;
+  const double fading = std::cos(angle), forming = std::sin(angle);
+  double* clear = clear_[0];
+  for (int p = 0; p < clear_.rows(); ++p)
+    clear[p] = fading * from[p] + forming * to[p] < threshold_;
+  return clear;
+}
+
+}  // namespace palemap

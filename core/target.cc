@@ -1,0 +1,179 @@
+#include "palemap/core/target.h"
+
+#include <algorithm>
+#include <bit>
+#include <set>
+
+#include "palemap/core/infra/checks.h"
+#include "palemap/core/infra/text.h"
+#include "palemap/core/invalid_input.h"
+#include "palemap/core/limits.h"
+
+namespace palemap {
+namespace {
+
+void check_name(const std::string& field, const std::string& name) {
+  if (name.empty()) throw InvalidInput(field, "is missing");
+  check_text(field, name);
+}
+
+void check_optional(const std::string& field, const std::optional<double>& value, double low,
+                    double high) {
+  if (value) check_range(field, *value, low, high);
+}
+
+void check_interval(const std::string& field, const Interval& interval, double low, double high) {
+  check_range(field, interval.low, low, high);
+  check_range(field, interval.high, low, high);
+  if (interval.low >= interval.high) {
+    throw InvalidInput(field, "must be [low, high], but " + show(interval.low) + " is not below " +
+                                  show(interval.high));
+  }
+}
+
+void check_julian_date(const std::string& field, double date) {
+  if (date > 0 && date < 1e6) {
+    throw InvalidInput(
+        field, "is " + show(date) + ", but must be a Julian date; add 2400000.5 to a modified one");
+  }
+  check_range(field, date, 1e6, 4e6);
+}
+
+void check_count(const std::string& field, std::size_t count, std::size_t most) {
+  if (count == 0) throw InvalidInput(field, "is missing; give at least one [[" + field + "]]");
+  if (count > most) {
+    throw InvalidInput(field, "is given " + std::to_string(count) + " times; the limit is " +
+                                  std::to_string(most));
+  }
+}
+
+void check_planet(const Target& target) {
+  const Planet& planet = target.planet;
+  if (!planet.spin_period_hours && !planet.spin_period_search_hours) {
+    throw InvalidInput("planet.spin_period_hours",
+                       "is missing; give it, or spin_period_search_hours = [shortest, longest]");
+  }
+  check_optional("planet.spin_period_hours", planet.spin_period_hours, 0.01, 1e7);
+  if (planet.spin_period_search_hours) {
+    check_interval("planet.spin_period_search_hours", *planet.spin_period_search_hours, 1, 1e5);
+  }
+  check_optional("planet.radius_earth", planet.radius_earth, 0.01, 100);
+  check_interval("planet.obliquity_range_deg", planet.obliquity_range_deg, 0, 180);
+  if (planet.axis) {
+    check_range("planet.obliquity_deg", planet.axis->obliquity_deg, planet.obliquity_range_deg.low,
+                planet.obliquity_range_deg.high);
+    check_range("planet.theta_s_deg", planet.axis->theta_s_deg, -360, 360);
+  }
+  if (target.geometry != Geometry::kPerExposure) return;
+  const std::string unused = "cannot be used with geometry = \"per_exposure\", where the log ";
+  if (planet.axis) throw InvalidInput("planet.obliquity_deg", unused + "gives the orientation");
+  if (planet.spin_period_search_hours) {
+    throw InvalidInput("planet.spin_period_search_hours",
+                       unused + "gives the longitudes; give spin_period_hours");
+  }
+}
+
+void check_orbit(const Target& target) {
+  const Orbit& orbit = target.orbit;
+  check_range("orbit.period_days", orbit.period_days, 0.1, 1e6);
+  if (target.flux_unit != FluxUnit::kApparentAlbedo && !orbit.semi_major_axis_au) {
+    throw InvalidInput("orbit.semi_major_axis_au", "is missing; it turns the flux into an albedo");
+  }
+  check_optional("orbit.semi_major_axis_au", orbit.semi_major_axis_au, 1e-3, 1e4);
+  check_range("orbit.inclination_deg", orbit.inclination_deg, 0, 180);
+  check_range("orbit.eccentricity", orbit.eccentricity, 0, 0.99);
+  check_range("orbit.periastron_deg", orbit.periastron_deg, -360, 360);
+  if (orbit.periastron_time) check_julian_date("orbit.periastron_time", *orbit.periastron_time);
+}
+
+void check_grids(const StackSettings& stack, const MapSettings& map) {
+  check_range("stack.window_days", stack.window_days, 1e-3, 1e6);
+  check_range("stack.orbit_bins", stack.orbit_bins, 1, kMaxOrbitBins);
+  check_range("stack.spin_bins", stack.spin_bins, 1, kMaxSpinBins);
+  if (stack.orbit_bins * stack.spin_bins > kMaxEpochsPerOrbit) {
+    throw InvalidInput("stack.spin_bins",
+                       "times orbit_bins gives " + show(stack.orbit_bins * stack.spin_bins) +
+                           " epochs in an orbit; the limit is " + show(kMaxEpochsPerOrbit));
+  }
+  check_range("map.sectors", map.sectors, 1, kMaxPixels);
+  check_range("map.rings", map.rings, 1, kMaxPixels);
+  if (map.sectors * map.rings > kMaxPixels) {
+    throw InvalidInput("map.rings", "times sectors gives " + show(map.sectors * map.rings) +
+                                        " pixels; the limit is " + show(kMaxPixels));
+  }
+  check_range("map.nside", map.nside, 1, kMaxNside);
+  if (!std::has_single_bit(static_cast<unsigned>(map.nside))) {
+    throw InvalidInput("map.nside", "is " + show(map.nside) + ", but must be a power of two");
+  }
+}
+
+void check_bands(const Target& target) {
+  check_count("band", target.bands.size(), kMaxBands);
+  std::set<std::string> names;
+  for (const Band& band : target.bands) {
+    const std::string at = "band[" + std::to_string(names.size()) + "].";
+    check_name(at + "name", band.name);
+    if (!names.insert(band.name).second) {
+      throw InvalidInput(at + "name", "\"" + band.name + "\" is the name of an earlier band");
+    }
+    check_optional(at + "center_um", band.center_um, 1e-3, 100);
+    check_optional(at + "width_um", band.width_um, 1e-9, 100);
+    check_optional(at + "star_rate_per_s", band.star_rate_per_s, 1e-6, 1e20);
+    check_optional(at + "background_rate_per_s", band.background_rate_per_s, 0, 1e20);
+    if (target.flux_unit == FluxUnit::kCounts &&
+        !(band.star_rate_per_s && band.background_rate_per_s)) {
+      throw InvalidInput(at + (band.star_rate_per_s ? "background_rate_per_s" : "star_rate_per_s"),
+                         "is missing; flux_unit = \"counts\" needs it");
+    }
+  }
+}
+
+void check_surfaces(const Target& target) {
+  check_count("surface", target.surfaces.size(), kMaxSurfaces);
+  const auto lands = std::ranges::count(target.surfaces, Role::kLand, &Surface::role);
+  std::set<std::string> names;
+  for (const Surface& surface : target.surfaces) {
+    const std::string at = "surface[" + std::to_string(names.size()) + "].";
+    check_name(at + "name", surface.name);
+    if (!names.insert(surface.name).second) {
+      throw InvalidInput(at + "name", "\"" + surface.name + "\" is the name of an earlier surface");
+    }
+    if (surface.name == "land" && (surface.role != Role::kLand || lands > 1)) {
+      throw InvalidInput(at + "name",
+                         "\"land\" names the sum of the land surfaces; choose another name");
+    }
+    if (surface.albedo.size() != target.bands.size()) {
+      throw InvalidInput(at + "albedo", "has " + std::to_string(surface.albedo.size()) +
+                                            " values for " + std::to_string(target.bands.size()) +
+                                            " bands");
+    }
+    for (const double albedo : surface.albedo) check_range(at + "albedo", albedo, 0, 2);
+    if (std::ranges::max(surface.albedo) < 1e-6) {
+      throw InvalidInput(at + "albedo", "is zero in every band, so its area cannot be measured");
+    }
+    const auto twin = std::ranges::find(target.surfaces, surface.albedo, &Surface::albedo);
+    if (&*twin != &surface) {
+      throw InvalidInput(at + "albedo",
+                         "equals that of \"" + twin->name + "\", so the two cannot be told apart");
+    }
+  }
+  const auto clouds = std::ranges::count(target.surfaces, Role::kCloud, &Surface::role);
+  if (lands == 0 || std::ssize(target.surfaces) - clouds < 2) {
+    throw InvalidInput("surface",
+                       "needs one with role = \"land\" and at least one other that is not cloud");
+  }
+}
+
+}  // namespace
+
+void check_target(const Target& target) {
+  check_name("name", target.name);
+  check_julian_date("epoch", target.epoch);
+  check_planet(target);
+  check_orbit(target);
+  check_grids(target.stack, target.map);
+  check_bands(target);
+  check_surfaces(target);
+}
+
+}  // namespace palemap

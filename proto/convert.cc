@@ -1,0 +1,52 @@
+#include "palemap/proto/convert.h"
+
+#include <google/protobuf/util/json_util.h>
+
+#include <stdexcept>
+
+namespace palemap {
+
+std::string version() { return PALEMAP_VERSION; }
+
+Exposure from_proto(const v1::Exposure& message) {
+  Exposure exposure{.time = message.time(),
+                    .source = message.source(),
+                    .flux = {message.flux().begin(), message.flux().end()},
+                    .error = {message.error().begin(), message.error().end()}};
+  if (message.has_exposure_s()) exposure.exposure_s = message.exposure_s();
+  if (message.has_sub_points()) {
+    const v1::SubPoints& points = message.sub_points();
+    exposure.sub_points = {points.observer_lat_deg(), points.observer_lon_deg(),
+                           points.stellar_lat_deg(), points.stellar_lon_deg()};
+  }
+  return exposure;
+}
+
+v1::Exposure to_proto(const Exposure& exposure) {
+  v1::Exposure message;
+  message.set_time(exposure.time);
+  message.set_source(exposure.source);
+  if (exposure.exposure_s) message.set_exposure_s(*exposure.exposure_s);
+  message.mutable_flux()->Add(exposure.flux.begin(), exposure.flux.end());
+  message.mutable_error()->Add(exposure.error.begin(), exposure.error.end());
+  if (exposure.sub_points) {
+    v1::SubPoints& points = *message.mutable_sub_points();
+    points.set_observer_lat_deg(exposure.sub_points->observer_lat_deg);
+    points.set_observer_lon_deg(exposure.sub_points->observer_lon_deg);
+    points.set_stellar_lat_deg(exposure.sub_points->stellar_lat_deg);
+    points.set_stellar_lon_deg(exposure.sub_points->stellar_lon_deg);
+  }
+  return message;
+}
+
+std::string to_json(const google::protobuf::Message& message) {
+  google::protobuf::util::JsonPrintOptions options;
+  options.preserve_proto_field_names = true;
+  options.always_print_primitive_fields = true;
+  std::string json;
+  const auto status = google::protobuf::util::MessageToJsonString(message, &json, options);
+  if (!status.ok()) throw std::runtime_error("cannot write JSON: " + status.ToString());
+  return json;
+}
+
+}  // namespace palemap

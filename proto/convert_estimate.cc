@@ -1,0 +1,174 @@
+#include <cmath>
+
+#include "palemap/proto/convert.h"
+
+namespace palemap {
+namespace {
+
+void write(const std::vector<double>& values, google::protobuf::RepeatedField<float>* out) {
+  out->Reserve(static_cast<int>(values.size()));
+  for (const double value : values) out->Add(static_cast<float>(value));
+}
+
+void write(const Credible& credible, v1::Credible* out) {
+  out->set_low_68(credible.p68.low);
+  out->set_high_68(credible.p68.high);
+  out->set_low_95(credible.p95.low);
+  out->set_high_95(credible.p95.high);
+}
+
+template <class Message>
+void write(const Axis& axis, Message* out) {
+  out->set_obliquity_deg(axis.obliquity_deg);
+  out->set_theta_s_deg(axis.theta_s_deg);
+}
+
+void write(const Prior& prior, v1::Prior* out) {
+  out->mutable_amplitude()->insert(prior.amplitude.begin(), prior.amplitude.end());
+  out->set_slope(prior.slope);
+  out->set_noise_scale(prior.noise_scale);
+  out->set_excess_noise(prior.excess_noise);
+  out->set_residual_correlation(prior.residual_correlation);
+  out->set_log_evidence(prior.log_evidence);
+}
+
+void write_axis(const Fit& fit, v1::Fit* out) {
+  if (fit.axis) write(*fit.axis, out);
+  if (fit.obliquity_error_deg) out->set_obliquity_error_deg(*fit.obliquity_error_deg);
+  if (fit.theta_s_error_deg) out->set_theta_s_error_deg(*fit.theta_s_error_deg);
+  if (fit.obliquity_interval_deg) {
+    write(*fit.obliquity_interval_deg, out->mutable_obliquity_interval_deg());
+  }
+  if (fit.theta_s_interval_deg) {
+    write(*fit.theta_s_interval_deg, out->mutable_theta_s_interval_deg());
+  }
+  for (const Mode& mode : fit.modes) {
+    v1::Mode* added = out->add_modes();
+    write(mode.axis, added);
+    added->set_probability(mode.probability);
+  }
+  if (!fit.axis_surface.delta_chi2.empty()) {
+    v1::AxisSurface* surface = out->mutable_axis_surface();
+    write(fit.axis_surface.obliquity_deg, surface->mutable_obliquity_deg());
+    write(fit.axis_surface.theta_s_deg, surface->mutable_theta_s_deg());
+    write(fit.axis_surface.delta_chi2, surface->mutable_delta_chi2());
+  }
+  if (fit.eic) {
+    write(fit.eic->axis, out->mutable_eic());
+    out->mutable_eic()->set_value(fit.eic->value);
+    out->mutable_eic()->set_resamples(fit.eic->resamples);
+  }
+}
+
+void write(const Estimate& estimate, const Fit& fit, v1::Fit* out) {
+  out->set_constrained(fit.constrained);
+  out->set_reason(fit.reason);
+  for (const std::string& warning : fit.warnings) out->add_warnings(warning);
+  write_axis(fit, out);
+  if (const auto& hours = estimate.target.planet.spin_period_hours) {
+    out->set_spin_period_hours(*hours);
+  }
+  if (estimate.spin_search && estimate.spin_search->error_hours) {
+    out->set_spin_period_error_hours(*estimate.spin_search->error_hours);
+  }
+  if (fit.chi2) out->set_chi2(*fit.chi2);
+  if (fit.dof) out->set_dof(*fit.dof);
+  if (fit.chi2 && fit.dof.value_or(0) > 0) out->set_reduced_chi2(*fit.chi2 / *fit.dof);
+  if (!fit.map.layers.empty()) *out->mutable_map() = to_proto(fit.map);
+  write(fit.predicted_land, out->mutable_predicted_land());
+  write(fit.land_residual, out->mutable_land_residual());
+  for (std::size_t band = 0; band < fit.predicted_albedo.size(); ++band) {
+    v1::PredictedCurve* curve = out->add_predicted_light_curves();
+    curve->set_band(estimate.target.bands[band].name);
+    write(fit.predicted_albedo[band], curve->mutable_albedo());
+  }
+  out->set_bootstrap_resamples(fit.bootstrap_resamples);
+  if (fit.unique) out->set_unique(*fit.unique);
+  if (fit.prior) write(*fit.prior, out->mutable_prior());
+}
+
+void write(const SpinSearch& search, v1::SpinSearch* out) {
+  out->set_searching(!search.period_hours);
+  out->set_reason(search.reason);
+  if (search.period_hours) out->set_period_hours(*search.period_hours);
+  if (search.error_hours) out->set_error_hours(*search.error_hours);
+  for (const SpinAlias& alias : search.aliases) {
+    v1::SpinAlias* added = out->add_aliases();
+    added->set_period_hours(alias.period_hours);
+    added->set_probability(alias.probability);
+  }
+}
+
+void write_epochs(const Estimate& estimate, v1::Estimate& message) {
+  const Target& target = estimate.target;
+  for (const Band& band : target.bands) message.add_light_curves()->set_band(band.name);
+  for (const Epoch& epoch : estimate.epochs) {
+    for (int band = 0; band < message.light_curves_size(); ++band) {
+      if (std::isnan(epoch.albedo[band])) continue;
+      v1::LightCurve* curve = message.mutable_light_curves(band);
+      curve->add_epoch(message.epochs_size());
+      curve->add_albedo(static_cast<float>(epoch.albedo[band]));
+      curve->add_error(static_cast<float>(epoch.albedo_error[band]));
+    }
+    v1::Epoch* out = message.add_epochs();
+    out->set_orbit(epoch.orbit);
+    out->set_orbit_bin(epoch.orbit_bin);
+    out->set_spin_bin(epoch.spin_bin);
+    out->set_exposures(epoch.exposures);
+    out->set_time(epoch.time);
+    out->set_spin_phase(epoch.spin_phase);
+    if (epoch.cloud) out->set_cloud(*epoch.cloud);
+    if (epoch.areas.empty()) continue;
+    for (std::size_t surface = 0; surface < epoch.areas.size(); ++surface) {
+      (*out->mutable_areas())[target.surfaces[surface].name] = epoch.areas[surface];
+    }
+    out->set_land(epoch.land);
+    out->set_land_error(epoch.land_error);
+  }
+}
+
+}  // namespace
+
+v1::Map to_proto(const SurfaceMap& map) {
+  v1::Map message;
+  write(map.lat_deg, message.mutable_lat_deg());
+  write(map.lon_deg, message.mutable_lon_deg());
+  for (const bool seen : map.seen) message.add_seen(seen);
+  for (const auto& [name, layer] : map.layers) {
+    v1::Layer& out = (*message.mutable_layers())[name];
+    write(layer.value, out.mutable_value());
+    write(layer.error, out.mutable_error());
+  }
+  message.set_healpix_nside(map.healpix_nside);
+  message.set_sectors(map.sectors);
+  for (const double edge : map.ring_edges_lat_deg) message.add_ring_edges_lat_deg(edge);
+  return message;
+}
+
+v1::Estimate to_proto(const Estimate& estimate) {
+  v1::Estimate message;
+  message.set_target(estimate.target.name);
+  message.set_exposures(estimate.exposures);
+  message.set_phases_complete(estimate.phases_complete);
+  if (estimate.time) message.set_time(*estimate.time);
+  write_epochs(estimate, message);
+  if (estimate.bvls) write(estimate, *estimate.bvls, message.mutable_bvls());
+  if (estimate.posterior) write(estimate, *estimate.posterior, message.mutable_posterior());
+  if (estimate.spin_search) write(*estimate.spin_search, message.mutable_spin_search());
+  if (estimate.radius_earth) message.set_radius_earth(*estimate.radius_earth);
+  if (estimate.radius_error_earth) message.set_radius_error_earth(*estimate.radius_error_earth);
+  for (const Outlier& outlier : estimate.outliers) {
+    v1::Outlier* out = message.add_outliers();
+    out->set_time(outlier.time);
+    out->set_source(outlier.source);
+    out->set_band(outlier.band);
+    out->set_albedo(outlier.albedo);
+  }
+  for (const std::string& warning : estimate.warnings) message.add_warnings(warning);
+  *message.mutable_settings() = to_proto(estimate.target);
+  message.set_seed(estimate.seed);
+  message.set_version(version());
+  return message;
+}
+
+}  // namespace palemap
