@@ -1,0 +1,169 @@
+#include "palemap/clients/cpp/client.h"
+
+#include <utility>
+
+#include "palemap/clients/cpp/connection.h"
+
+namespace palemap::client {
+namespace {
+
+// Well within the daemon's limits, and large enough that the wait for the disk is shared widely.
+constexpr int kBatchExposures = 2000;
+constexpr std::size_t kBatchBytes = 1 << 20;
+constexpr std::size_t kLargestExposureBytes = 1 << 20;
+constexpr std::chrono::milliseconds kFlushPoll{20};
+
+v1::Request registration(const v1::Target& target, bool correct) {
+  v1::Request request;
+  *request.mutable_register_target()->mutable_target() = target;
+  request.mutable_register_target()->set_correct(correct);
+  return request;
+}
+
+}  // namespace
+
+struct Client::State : Connection {
+  using Connection::Connection;
+};
+
+Client::Client(Options options) : state_(std::make_unique<State>(std::move(options))) {}
+Client::Client(Client&&) noexcept = default;
+Client& Client::operator=(Client&&) noexcept = default;
+Client::~Client() = default;
+
+v1::RegisterReply::Outcome Client::register_target(const v1::Target& target) {
+  return state_->call(registration(target, false)).register_target().outcome();
+}
+
+v1::RegisterReply::Outcome Client::correct_target(const v1::Target& target) {
+  return state_->call(registration(target, true)).register_target().outcome();
+}
+
+v1::SendReply Client::send(const std::string& target, std::span<const v1::Exposure> exposures) {
+  v1::SendReply total;
+  v1::Request request;
+  request.mutable_send()->set_target(target);
+  auto& batch = *request.mutable_send()->mutable_exposures();
+  for (std::size_t first = 0; first < exposures.size(); first += batch.size()) {
+    batch.Clear();
+    std::size_t bytes = 0;
+    for (const v1::Exposure& exposure : exposures.subspan(first)) {
+      if (batch.size() == kBatchExposures || bytes >= kBatchBytes) break;
+      const std::size_t size = exposure.ByteSizeLong();
+      bytes += size;
+      // One that no target could accept goes empty: it is refused alone, not with its batch.
+      *batch.Add() = size <= kLargestExposureBytes ? exposure : v1::Exposure::default_instance();
+    }
+    v1::Reply reply = state_->call(request);
+    total.set_accepted(total.accepted() + reply.send().accepted());
+    total.set_duplicates(total.duplicates() + reply.send().duplicates());
+    for (v1::Refusal& refusal : *reply.mutable_send()->mutable_refused()) {
+      refusal.set_index(refusal.index() + first);
+      if (refusal.index() < exposures.size() &&
+          exposures[refusal.index()].ByteSizeLong() > kLargestExposureBytes) {
+        refusal.set_field("exposure");
+        refusal.set_reason("is larger than 1 MiB");
+      }
+      *total.add_refused() = std::move(refusal);
+    }
+  }
+  return total;
+}
+
+v1::TargetStatus Client::flush(const std::string& target) {
+  v1::Request request;
+  request.mutable_flush()->set_target(target);
+  return state_->call(request).flush();
+}
+
+v1::Estimate Client::flush_and_wait(const std::string& target, const Wait& wait) {
+  v1::TargetStatus now = flush(target);
+  const std::uint64_t wanted = now.changes();
+  for (;;) {
+    if (wait.progress) wait.progress(now);
+    const bool idle = now.revisions_due() == 0;
+    if (now.changes_covered() >= wanted) {
+      if (!wait.for_errors || (idle && !now.errors_due())) return get(target, now.revision());
+    } else if (idle && !now.solve_error().empty()) {
+      throw Error(v1::Error::INTERNAL, "cannot solve \"" + target + "\": " + now.solve_error());
+    } else if (idle) {
+      throw Error(v1::Error::INTERNAL, "the daemon has gone back to an older store; send \"" +
+                                           target + "\" its exposures again");
+    }
+    state_->pause(kFlushPoll);
+    const v1::Status latest = status(target);
+    if (latest.targets_size() == 1) now = latest.targets(0);
+  }
+}
+
+v1::Estimate Client::flush_and_wait(const std::string& target) {
+  return flush_and_wait(target, {});
+}
+
+v1::Estimate Client::get(const std::string& target, std::uint32_t revision) {
+  v1::Request request;
+  request.mutable_get()->set_target(target);
+  request.mutable_get()->set_revision(revision);
+  return std::move(*state_->call(request).mutable_get());
+}
+
+std::vector<v1::Estimate> Client::history(const std::string& target, bool maps,
+                                          std::uint32_t after_revision) {
+  v1::Request request;
+  request.mutable_history()->set_target(target);
+  request.mutable_history()->set_maps(maps);
+  std::vector<v1::Estimate> estimates;
+  for (bool more = true; more;) {
+    request.mutable_history()->set_after_revision(after_revision);
+    v1::Reply reply = state_->call(request);
+    for (v1::Estimate& estimate : *reply.mutable_history()->mutable_estimates()) {
+      after_revision = estimate.revision();
+      estimates.push_back(std::move(estimate));
+    }
+    more = reply.history().more();
+  }
+  return estimates;
+}
+
+v1::Status Client::status(const std::string& target) {
+  v1::Request request;
+  request.mutable_status()->set_target(target);
+  return state_->call(request).status();
+}
+
+void Client::read_exposures(const std::string& target,
+                            const std::function<void(const v1::Exposure&)>& visit) {
+  v1::Request request;
+  request.mutable_exposures()->set_target(target);
+  do {
+    const v1::Reply reply = state_->call(request);
+    for (const v1::Exposure& exposure : reply.exposures().exposures()) visit(exposure);
+    request.mutable_exposures()->set_cursor(reply.exposures().cursor());
+  } while (!request.exposures().cursor().empty());
+}
+
+std::uint64_t Client::retract(const std::string& target, double first_time, double last_time,
+                              const std::optional<std::string>& source) {
+  v1::Request request;
+  v1::RetractRequest& retraction = *request.mutable_retract();
+  retraction.set_target(target);
+  retraction.set_first_time(first_time);
+  retraction.set_last_time(last_time);
+  if (source) retraction.set_source(*source);
+  return state_->call(request).retract().retracted();
+}
+
+v1::BackupReply Client::backup(const std::string& directory) {
+  v1::Request request;
+  request.mutable_backup()->set_directory(directory);
+  return state_->call(request).backup();
+}
+
+v1::VerifyReply Client::verify(const std::string& target, bool repair) {
+  v1::Request request;
+  request.mutable_verify()->set_target(target);
+  request.mutable_verify()->set_repair(repair);
+  return state_->call(request).verify();
+}
+
+}  // namespace palemap::client
