@@ -1,0 +1,67 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "palemap/clients/input/byte_stream.h"
+#include "palemap/clients/input/input_error.h"
+#include "palemap/clients/input/numbers.h"
+#include "palemap/clients/input/table.h"
+#include "palemap/clients/input/target_file.h"
+#include "palemap/core/exposure.h"
+
+// Logs of exposures, in every form that docs/logs.md lists.
+namespace palemap::input {
+
+// Both must be set: no row is left out, and no choice made, without a word.
+struct LogListener {
+  std::function<void(const Place& place, const std::string& problem)> bad_row;
+  std::function<void(const std::string& message)> note;
+};
+
+// Reads a row at a time, so the log may be a live pipe. A fault in one row goes to the listener;
+// one in the file as a whole is thrown as an InputError. Not thread-safe.
+class LogReader {
+ public:
+  // Reads as far as the header.
+  LogReader(ByteStream bytes, const TargetFile& target_file, LogListener listener);
+
+  // The next exposure that passes check_exposure, or nothing at the end.
+  std::optional<Exposure> next();
+
+  // Of the exposure that was returned last.
+  const Place& place() const { return table_->place(); }
+
+ private:
+  Exposure exposure_in_row();
+  double number_in(std::size_t column);
+  std::optional<double> optional_number_in(const Layout::Column& column);
+  double needed_number_in(std::size_t column);
+  double time_in_row();
+
+  Target target_;
+  LogListener listener_;
+  std::unique_ptr<Table> table_;
+  Row row_;
+  NumberReader numbers_;
+};
+
+struct WholeLog {
+  std::vector<Exposure> exposures;  // Distinct, in the order of the log.
+  std::int64_t duplicates = 0;
+};
+
+// Treats repeats as the daemon does: a row that repeats an exposure is counted, and one that gives
+// it other values is a bad row, so that the first stands. Also runs check_log_scale.
+WholeLog read_whole_log(ByteStream bytes, const TargetFile& target_file,
+                        const LogListener& listener);
+
+// check_flux_scale, with its refusal as an InputError about the file.
+void check_log_scale(const std::string& file, const Target& target,
+                     const std::vector<Exposure>& exposures);
+
+}  // namespace palemap::input

@@ -1,0 +1,48 @@
+#include "palemap/clients/input/log_writer.h"
+
+#include <cmath>
+#include <utility>
+
+#include "palemap/clients/input/cells.h"
+#include "palemap/clients/input/columns.h"
+#include "palemap/clients/input/text.h"
+
+namespace palemap::input {
+
+LogWriter::LogWriter(Target target, Sources sources)
+    : target_(std::move(target)), sources_(sources) {}
+
+std::string LogWriter::header() const {
+  std::string line = sources_ == Sources::kWritten ? "time,source,exposure_s" : "time,exposure_s";
+  if (target_.geometry == Geometry::kPerExposure) {
+    for (const char* name : kSubPointColumns) line.append(",").append(name);
+  }
+  for (const Band& band : target_.bands) {
+    line += ',' + text_cell(band.name) + ',' + text_cell(band.name + "_err");
+  }
+  return line + '\n';
+}
+
+std::string LogWriter::row(const Exposure& exposure) const {
+  std::string line = exact_text(exposure.time);
+  const auto add = [&line](double value) {
+    line += ',';
+    if (!std::isnan(value)) line += exact_text(value);
+  };
+  if (sources_ == Sources::kWritten) line += ',' + text_cell(exposure.source);
+  add(exposure.exposure_s.value_or(std::nan("")));
+  if (target_.geometry == Geometry::kPerExposure) {
+    const SubPoints& points = exposure.sub_points.value();
+    add(points.observer_lat_deg);
+    add(points.observer_lon_deg);
+    add(points.stellar_lat_deg);
+    add(points.stellar_lon_deg);
+  }
+  for (std::size_t band = 0; band < exposure.flux.size(); ++band) {
+    add(exposure.flux[band]);
+    add(band < exposure.error.size() ? exposure.error[band] : std::nan(""));
+  }
+  return line + '\n';
+}
+
+}  // namespace palemap::input

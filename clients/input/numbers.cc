@@ -1,0 +1,99 @@
+#include "palemap/clients/input/numbers.h"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <limits>
+#include <string>
+#include <utility>
+
+#include "palemap/clients/input/text.h"
+
+namespace palemap::input {
+namespace {
+
+constexpr auto kNone = std::string::npos;
+
+std::optional<double> plain_number(std::string_view text) {
+  double value = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
+  return value;
+}
+
+bool marks_missing(std::string_view lower) {
+  constexpr std::array<std::string_view, 6> kMarks = {"", "--", "na", "n/a", "null", "none"};
+  return std::find(kMarks.begin(), kMarks.end(), lower) != kMarks.end();
+}
+
+// With typographic minus signs and spaces as plain ones.
+std::string in_ascii(std::string text) {
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 4> kSigns = {
+      {{"\u2212", "-"}, {"\u00A0", " "}, {"\u202F", " "}, {"\u2009", " "}}};
+  for (const auto& [sign, plain] : kSigns) {
+    for (std::size_t at = 0; (at = text.find(sign, at)) != kNone;) {
+      text.replace(at, sign.size(), plain);
+    }
+  }
+  return text;
+}
+
+// Whether the text is like 1,234 or 12,345,678, with `mark` between its groups.
+bool is_grouped(std::string_view text, char mark) {
+  if (text.size() < 5 || text.size() % 4 == 0 || text[0] == '0') return false;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const bool between_groups = (text.size() - i) % 4 == 0;
+    if (between_groups ? text[i] != mark : (text[i] < '0' || text[i] > '9')) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+std::optional<double> NumberReader::read(std::string_view cell) {
+  if (!decimal_comma_seen_) {
+    if (const std::optional<double> value = plain_number(cell)) {
+      decimal_point_seen_ = decimal_point_seen_ || cell.find('.') != kNone;
+      return value;
+    }
+  }
+  return read_unusual(trimmed(cell));
+}
+
+std::optional<double> NumberReader::read_unusual(std::string_view cell) {
+  constexpr std::size_t kLongestNumber = 400;
+  problem_ = "is not a number";
+  if (cell.size() > kLongestNumber) return std::nullopt;
+  std::string text = in_ascii(lowercase(cell));
+  if (marks_missing(text)) return std::numeric_limits<double>::quiet_NaN();
+
+  const std::string sign = text[0] == '-' ? "-" : "";
+  if (text[0] == '-' || text[0] == '+') text.erase(0, 1);
+  if (text.starts_with('-')) return std::nullopt;
+  std::replace(text.begin(), text.end(), 'd', 'e');
+
+  // The last mark is the decimal one, unless it also stands earlier.
+  std::size_t decimal = text.find_last_of(".,");
+  if (decimal != kNone && text.find(text[decimal]) != decimal) decimal = kNone;
+  const char mark = decimal == kNone ? '\0' : text[decimal];
+  if (mark != '\0' && is_grouped(text, mark) &&
+      (mark == ',' ? !decimal_comma_seen_ || decimal_point_seen_ : decimal_comma_seen_)) {
+    problem_ =
+        "could hold a decimal mark or a thousands mark; save the log with decimal points and no "
+        "thousands marks";
+    return std::nullopt;
+  }
+
+  std::string whole = text.substr(0, decimal);
+  if (const std::size_t group = whole.find_first_of(".,' "); group != kNone) {
+    const char group_mark = whole[group];
+    if (!is_grouped(whole, group_mark)) return std::nullopt;
+    std::erase(whole, group_mark);
+  }
+  const std::optional<double> value =
+      plain_number(sign + whole + (decimal == kNone ? "" : "." + text.substr(decimal + 1)));
+  if (value && mark != '\0') (mark == ',' ? decimal_comma_seen_ : decimal_point_seen_) = true;
+  return value;
+}
+
+}  // namespace palemap::input

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+namespace palemap::input {
+
+// Reads the numbers of one file: 1.5e-10, Fortran's 1.5D-10, a decimal comma, and digits in groups
+// of three. Whether "1,234" is near one or near a thousand is settled by the decimal marks that
+// the file has used so far. Not thread-safe.
+class NumberReader {
+ public:
+  // NaN for a cell that marks a missing value. Nothing for one that is not plainly a number.
+  std::optional<double> read(std::string_view cell);
+
+  // Why the last cell gave nothing, to follow the cell's text in a message.
+  const char* problem() const { return problem_; }
+
+ private:
+  std::optional<double> read_unusual(std::string_view cell);
+
+  bool decimal_point_seen_ = false;
+  bool decimal_comma_seen_ = false;
+  const char* problem_ = "";
+};
+
+}  // namespace palemap::input

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "palemap/clients/input/byte_stream.h"
+#include "palemap/clients/input/columns.h"
+#include "palemap/clients/input/input_error.h"
+
+namespace palemap::input {
+
+inline constexpr std::size_t kMaxLineBytes = 1 << 20;
+inline constexpr std::size_t kMaxColumns = 10000;
+inline constexpr std::size_t kMaxFitsBytes = 1 << 30;
+
+struct Row {
+  std::vector<std::string> cells;  // At least as far as the last column that the layout uses.
+  std::string problem;             // Unless this says why there are none.
+};
+
+// The rows of a log, whatever its format. Opening and reading throw InputError.
+class Table {
+ public:
+  virtual ~Table() = default;
+
+  // Returns false at the end.
+  virtual bool next(Row& row) = 0;
+
+  // Both are those of the row that was read last.
+  virtual const Layout& layout() const = 0;
+  virtual const Place& place() const = 0;
+};
+
+struct TableSettings {
+  Target target;
+  ColumnNames renamed;
+  std::function<void(const std::string& message)> note;
+};
+
+// CSV, TSV, ECSV and their kin. Reads no further than it must, so the text may be a live pipe.
+std::unique_ptr<Table> open_text_table(ByteStream bytes, TableSettings settings);
+
+// The first table of a FITS file that has the needed columns.
+std::unique_ptr<Table> open_fits_table(ByteStream bytes, const TableSettings& settings);
+
+}  // namespace palemap::input

@@ -1,0 +1,241 @@
+#include "palemap/clients/input/target_file.h"
+
+#include <toml++/toml.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <map>
+#include <sstream>
+#include <utility>
+
+#include "palemap/clients/input/calendar.h"
+#include "palemap/clients/input/input_error.h"
+#include "palemap/clients/input/line_reader.h"
+#include "palemap/clients/input/text.h"
+#include "palemap/core/invalid_input.h"
+#include "palemap/proto/convert.h"
+
+namespace palemap::input {
+namespace {
+
+using google::protobuf::Descriptor;
+using google::protobuf::Message;
+using Field = google::protobuf::FieldDescriptor;
+
+// As UTF-8 with LF line ends, which is all that TOML allows.
+std::string read_text(ByteStream bytes) {
+  LineReader lines(std::move(bytes), kMaxTargetLineBytes);
+  std::string text;
+  while (const std::optional<std::string_view> line = lines.next()) {
+    for (std::string_view rest = *line; !rest.empty();) {
+      const std::size_t size = character_bytes(rest);
+      if (size == 0) {
+        throw InputError(lines.place(), in_quotes(*line) + " is not UTF-8; save the file as UTF-8");
+      }
+      rest.remove_prefix(size);
+    }
+    if (!line->starts_with("```")) text += *line;  // A fence, copied along from Markdown.
+    text += '\n';
+    if (text.size() > kMaxTargetFileBytes) {
+      throw InputError({lines.place().file},
+                       "the file is larger than the limit of " +
+                           std::to_string(kMaxTargetFileBytes) +
+                           " bytes; check that this is the target file and not the log");
+    }
+  }
+  if (text.find_first_not_of(" \t\n") == std::string::npos) {
+    throw InputError({lines.place().file}, "the target file is empty");
+  }
+  return text;
+}
+
+toml::table parse(const std::string& text, const std::string& file) {
+  try {
+    return toml::parse(text);
+  } catch (const toml::parse_error& error) {
+    const std::int64_t number = error.source().begin.line;
+    std::istringstream lines(text);
+    std::string line;
+    for (std::int64_t i = 0; i < number; ++i) std::getline(lines, line);
+    std::string problem = in_quotes(line) + " is not TOML: " + std::string(error.description());
+    if (line.find("\u00A0") != std::string::npos) problem += "; retype its no-break space";
+    if (line.find("\u201C") != std::string::npos) problem += "; retype its curly quotes";
+    throw InputError({file, number}, problem);
+  }
+}
+
+std::vector<std::string> keys_of(const Descriptor& table) {
+  std::vector<std::string> keys;
+  keys.reserve(table.field_count());
+  for (int i = 0; i < table.field_count(); ++i) keys.push_back(table.field(i)->name());
+  return keys;
+}
+
+std::string heading_of(const Field& field) {
+  return field.is_repeated() ? "[[" + field.name() + "]]" : "[" + field.name() + "]";
+}
+
+std::string remedy_for_unknown_key(const std::string& key, const Descriptor& table) {
+  const Descriptor& top = *v1::Target::descriptor();
+  if (top.FindFieldByName(key) != nullptr) return "it belongs at the top, above the first table";
+  for (int i = 0; i < top.field_count(); ++i) {
+    const Descriptor* other = top.field(i)->message_type();
+    if (other != nullptr && other->FindFieldByName(key) != nullptr) {
+      return "it belongs under " + heading_of(*top.field(i));
+    }
+  }
+  std::vector<std::string> keys = keys_of(table);
+  if (&table == &top) keys.emplace_back("columns");
+  if (const auto likely = closest(key, keys)) return "did you mean " + in_quotes(*likely) + "?";
+  return "the keys here are " + listed(keys);
+}
+
+// Copies TOML into a message by the names of its fields, and remembers the line of each key.
+class Transcriber {
+ public:
+  explicit Transcriber(std::string file) : file_(std::move(file)) {}
+
+  void fill(const toml::table& table, const std::string& prefix, Message& message) {
+    for (const auto& [toml_key, node] : table) {
+      const std::string key(toml_key.str());
+      if (prefix.empty() && key == "columns") continue;
+      const Field* field = message.GetDescriptor()->FindFieldByName(key);
+      if (field == nullptr) {
+        throw InputError(place_of(node), "unknown key " + in_quotes(prefix + key) + "; " +
+                                             remedy_for_unknown_key(key, *message.GetDescriptor()));
+      }
+      const std::string path = prefix + key;
+      lines_[path] = node.source().begin.line;
+      if (!field->is_repeated()) {
+        set(node, path, *field, message);
+        continue;
+      }
+      const toml::array* list = node.as_array();
+      if (list == nullptr) {
+        fail(node, path,
+             field->message_type() != nullptr
+                 ? "each needs its own heading with double brackets, " + heading_of(*field)
+                 : "must be a list in brackets, such as [0.1, 0.2]");
+      }
+      for (std::size_t i = 0; i < list->size(); ++i) {
+        const std::string item = path + "[" + std::to_string(i) + "]";
+        lines_[item] = (*list)[i].source().begin.line;
+        set((*list)[i], item, *field, message);
+      }
+    }
+  }
+
+  ColumnNames column_names(const toml::node& node, const Target& target) const {
+    if (!node.is_table()) fail(node, "columns", "must be a table, headed [columns]");
+    const std::vector<std::string> own = own_column_names(target);
+    const auto is_own = [&](const std::string& name) {
+      return std::find(own.begin(), own.end(), name) != own.end();
+    };
+    ColumnNames names;
+    std::map<std::string, std::string> keys_by_name;
+    for (const auto& [toml_key, value] : *node.as_table()) {
+      const std::string key(toml_key.str());
+      const std::string name = value.value_or(std::string());
+      if (!is_own(key)) {
+        const auto likely = closest(key, own);
+        throw InputError(place_of(value), "unknown key " + in_quotes("columns." + key) + "; " +
+                                              (is_own(name) ? "palemap's name goes first: " + name +
+                                                                  " = " + in_quotes(key)
+                                               : likely ? "did you mean " + in_quotes(*likely) + "?"
+                                                        : "the keys here are " + listed(own)));
+      }
+      if (name.empty()) fail(value, "columns." + key, "must be the log's name for it, in quotes");
+      if (const auto [first, is_new] = keys_by_name.emplace(name, key); !is_new) {
+        fail(value, "columns." + key, in_quotes(name) + " is already used for " + first->second);
+      }
+      names[key] = name;
+    }
+    const bool mjd_is_band = std::count(own.begin(), own.end(), "mjd") > 1;
+    if (names.contains("time") && names.contains("mjd") && !mjd_is_band) {
+      fail(node, "columns", "give time or mjd, not both");
+    }
+    return names;
+  }
+
+  // The line of a key or, where the file lacks it, of the table that it would stand in.
+  Place place_of(std::string path) const {
+    while (!lines_.contains(path)) {
+      const std::size_t last = path.find_last_of(".[");
+      if (last == std::string::npos) return {file_};
+      path.resize(last);
+    }
+    return {file_, lines_.at(path)};
+  }
+
+ private:
+  Place place_of(const toml::node& node) const { return {file_, node.source().begin.line}; }
+
+  [[noreturn]] void fail(const toml::node& node, const std::string& path,
+                         const std::string& reason) const {
+    throw InputError(place_of(node), path + ": " + reason);
+  }
+
+  double number(const toml::node& node, const std::string& path) const {
+    if (const auto* real = node.as_floating_point()) return real->get();
+    if (const auto* whole = node.as_integer()) return static_cast<double>(whole->get());
+    if (path != "epoch" && path != "orbit.periastron_time") {
+      fail(node, path, node.is_string() ? "must be a number, without quotes" : "must be a number");
+    }
+    std::ostringstream iso;
+    if (const auto* date_time = node.as_date_time()) iso << date_time->get();
+    if (const auto* date = node.as_date()) iso << date->get() << "T00:00";
+    const std::optional<double> time = julian_date(iso.str());
+    if (!time) fail(node, path, "must be a Julian date or an ISO 8601 time, without quotes");
+    return *time;
+  }
+
+  void set(const toml::node& node, const std::string& path, const Field& field, Message& message) {
+    const google::protobuf::Reflection& access = *message.GetReflection();
+    if (field.message_type() != nullptr) {
+      if (!node.is_table()) fail(node, path, "must be a table, headed " + heading_of(field));
+      fill(*node.as_table(), path + ".",
+           field.is_repeated() ? *access.AddMessage(&message, &field)
+                               : *access.MutableMessage(&message, &field));
+    } else if (field.cpp_type() == Field::CPPTYPE_STRING) {
+      if (!node.is_string()) fail(node, path, "must be text in quotes");
+      access.SetString(&message, &field, node.as_string()->get());
+    } else if (field.cpp_type() == Field::CPPTYPE_INT32) {
+      const double value = number(node, path);
+      if (value != std::floor(value)) fail(node, path, "must be a whole number");
+      if (std::abs(value) > std::numeric_limits<int>::max()) fail(node, path, "is far too large");
+      access.SetInt32(&message, &field, static_cast<int>(value));
+    } else if (field.is_repeated()) {
+      access.AddDouble(&message, &field, number(node, path));
+    } else {
+      access.SetDouble(&message, &field, number(node, path));
+    }
+  }
+
+  std::string file_;
+  std::map<std::string, std::int64_t> lines_;
+};
+
+}  // namespace
+
+TargetFile read_target_file(ByteStream bytes) {
+  const std::string file = bytes.name();
+  const toml::table table = parse(read_text(std::move(bytes)), file);
+  Transcriber transcriber(file);
+  v1::Target message;
+  transcriber.fill(table, "", message);
+  TargetFile result;
+  try {
+    result.target = from_proto(message);
+  } catch (const InvalidInput& error) {
+    throw InputError(transcriber.place_of(error.field()), error.what());
+  }
+  if (const toml::node* columns = table.get("columns")) {
+    result.columns = transcriber.column_names(*columns, result.target);
+  }
+  return result;
+}
+
+TargetFile read_target_file(const std::string& path) { return read_target_file(open_bytes(path)); }
+
+}  // namespace palemap::input

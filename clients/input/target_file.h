@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+
+#include "palemap/clients/input/byte_stream.h"
+#include "palemap/clients/input/columns.h"
+#include "palemap/core/target.h"
+
+// Target files, which docs/target-file.md describes. Their keys are the fields of v1::Target.
+namespace palemap::input {
+
+inline constexpr std::size_t kMaxTargetFileBytes = 1 << 20;
+inline constexpr std::size_t kMaxTargetLineBytes = 1 << 14;
+
+struct TargetFile {
+  Target target;  // It has passed check_target.
+  ColumnNames columns;
+};
+
+// Throws InputError, which names the file, the line and the key.
+TargetFile read_target_file(ByteStream bytes);
+TargetFile read_target_file(const std::string& path);
+
+// A file that reads back as the same target.
+std::string target_file_text(const Target& target);
+
+}  // namespace palemap::input

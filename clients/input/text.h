@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+// Users' text, as it is compared and as it appears in messages.
+namespace palemap::input {
+
+// Without the spaces, tabs and no-break spaces at its ends.
+std::string_view trimmed(std::string_view text);
+
+// Changes only A to Z.
+std::string lowercase(std::string_view text);
+
+// The length of the UTF-8 character that begins the text, or 0 where none does.
+std::size_t character_bytes(std::string_view text);
+
+// In quotes and cut short, with control characters and stray bytes as \xNN: safe on a terminal.
+std::string in_quotes(std::string_view text);
+
+// "a, b, c", cut short after a few dozen.
+std::string listed(const std::vector<std::string>& names);
+
+// The candidate that `word` is most likely a misspelling of, if there is one.
+std::optional<std::string> closest(std::string_view word,
+                                   const std::vector<std::string>& candidates);
+
+// The shortest text that reads back as the same number.
+std::string exact_text(double value);
+
+}  // namespace palemap::input
