@@ -1,0 +1,90 @@
+#include "palemap/clients/export/export.h"
+
+#include <memory>
+
+#include "palemap/clients/cli/command.h"
+#include "palemap/clients/cli/connection.h"
+#include "palemap/clients/cli/log_output.h"
+#include "palemap/clients/cli/terminal.h"
+#include "palemap/clients/cli/truth.h"
+#include "palemap/clients/export/atomic_file.h"
+#include "palemap/clients/input/target_file.h"
+#include "palemap/proto/convert.h"
+
+namespace palemap::cli {
+namespace {
+
+struct Export {
+  std::string name;
+  std::string out;
+  std::optional<std::uint32_t> revision;
+  std::optional<std::string> truth;
+  bool exposures = false;
+  std::optional<std::string> target_out;
+  Connection connection;
+};
+
+Exit export_exposures(const Export& request) {
+  if (request.revision || request.truth) {
+    throw UsageError("--revision and --truth are for an estimate, not for --exposures");
+  }
+  check_csv_name(request.out);
+  if (request.target_out == request.out) throw UsageError("--target-out needs a name of its own");
+  client::Client client = request.connection.connect();
+  const v1::TargetStatus status = client.status(request.name).targets().at(0);
+  const Target target = from_proto(status.settings());
+
+  LogOutput log(request.out, {target, input::LogWriter::Sources::kWritten});
+  ProgressBar bar;
+  double read = 0;
+  client.read_exposures(request.name, [&](const v1::Exposure& exposure) {
+    log.add(from_proto(exposure));
+    bar.show("reading exposures", ++read / static_cast<double>(status.exposures()));
+  });
+  if (request.target_out) {
+    exports::write_atomically(*request.target_out, input::target_file_text(target));
+  }
+  log.finish(request.target_out);
+  return Exit::kSuccess;
+}
+
+Exit export_estimate(const Export& request) {
+  if (request.target_out) throw UsageError("--target-out goes with --exposures");
+  const exports::Format format = exports::format_of(request.out);
+  const exports::Options options{read_truth(request.truth)};
+  client::Client client = request.connection.connect();
+  std::vector<v1::Estimate> history = {client.get(request.name, request.revision.value_or(0))};
+  const std::uint32_t revision = history.back().revision();
+  if (format == exports::Format::kHtml) {
+    history = client.history(request.name, /*maps=*/true);
+    std::erase_if(history, [&](const v1::Estimate& each) { return each.revision() > revision; });
+  }
+  exports::write_file(history, request.out, options);
+  note("wrote revision " + std::to_string(revision) + " to " + request.out);
+  return Exit::kSuccess;
+}
+
+}  // namespace
+
+Command export_command() {
+  const auto request = std::make_shared<Export>();
+  return {"export", "Write a target's estimate, or its exposures, to a file",
+          joined({{name_argument(request->name),
+                   {"--out", "FILE", &request->out,
+                    "Its extension gives the format: .fits, .png, .csv, .html or .json",
+                    Need::kRequired},
+                   {"--revision", "N", &request->revision, "Which estimate (default: the latest)"},
+                   {"--truth", "FILE", &request->truth,
+                    "In a PNG, draw the true map from palemap simulate beside the recovered ones"},
+                   {"--exposures", "", &request->exposures,
+                    "Write the stored exposures as a CSV log; --out may then be -"},
+                   {"--target-out", "FILE", &request->target_out,
+                    "With --exposures, also write the target file"}},
+                  request->connection.options()}),
+          [request] {
+            return request->exposures ? export_exposures(*request) : export_estimate(*request);
+          },
+          "palemap export earth --out map.fits"};
+}
+
+}  // namespace palemap::cli

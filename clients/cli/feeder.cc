@@ -1,0 +1,99 @@
+#include "palemap/clients/cli/feeder.h"
+
+#include <algorithm>
+#include <cmath>
+#include <thread>
+#include <utility>
+
+#include "palemap/clients/cli/summary.h"
+#include "palemap/proto/convert.h"
+
+namespace palemap::cli {
+
+std::vector<Option> Feed::options() {
+  return joined(
+      {{{"--speed", "X", &speed,
+         "Send at X times the pace of observation: at 1e6 a year takes 32 s "
+         "(default: full speed)"},
+        {"--wait", "", &wait, "Flush, wait for the estimate of all that was sent, and print it"},
+        {"--wait-for-errors", "", &wait_for_errors, "Like --wait, and also wait for the bootstrap"},
+        {"--json", "", &json, "Print that estimate as one line of JSON"}},
+       connection.options()});
+}
+
+Feeder::Feeder(const Feed& feed, Target target)
+    : feed_(feed), target_(std::move(target)), client_(feed.connection.connect()) {
+  if (feed.speed && *feed.speed < 1e-3) throw UsageError("--speed: must be at least 0.001");
+  feed_.wait = feed.wait || feed.wait_for_errors;
+  if (feed_.json && !feed_.wait) throw UsageError("--json prints the estimate, which needs --wait");
+  client_.status();
+}
+
+void Feeder::register_target() {
+  if (std::exchange(registered_, true)) return;
+  try {
+    client_.register_target(to_proto(target_));
+  } catch (const client::Error& error) {
+    if (error.code() != v1::Error::CONFLICT) throw;
+    throw std::runtime_error(std::string(error.what()) +
+                             ". To replace the settings, run palemap correct --target FILE");
+  }
+}
+
+Feeder::Clock::time_point Feeder::schedule(double time) {
+  if (!feed_.speed) return {};
+  if (!last_time_) last_due_ = Clock::now();
+  // No pause is longer than a phase, so that one stray time cannot hold up the rest for years.
+  const double phase_days = target_.orbit.period_days / target_.stack.orbit_bins;
+  const double days = std::clamp(time - last_time_.value_or(time), 0.0, phase_days);
+  constexpr double kLongestPause = 1e8;
+  last_time_ = time;
+  last_due_ += std::chrono::duration_cast<Clock::duration>(
+      std::chrono::duration<double>(std::min(days * 86400 / *feed_.speed, kLongestPause)));
+  return last_due_;
+}
+
+void Feeder::send(std::span<const Exposure> exposures, std::optional<double> done_after,
+                  const Refused& refused) {
+  register_target();
+  const double done_before = std::exchange(done_, done_after.value_or(0));
+  std::vector<v1::Exposure> batch;
+  const auto send_batch = [&](std::size_t end) {
+    if (batch.empty()) return;
+    const v1::SendReply reply = client_.send(target_.name, batch);
+    accepted_ += reply.accepted();
+    duplicates_ += reply.duplicates();
+    for (const v1::Refusal& refusal : reply.refused()) {
+      if (refusal.index() >= batch.size())
+        throw std::runtime_error("the daemon's reply is unsound");
+      refused(end - batch.size() + refusal.index(),
+              (refusal.conflict() ? "conflict" : refusal.field()) + ": " + refusal.reason());
+    }
+    batch.clear();
+    const double share = static_cast<double>(end) / static_cast<double>(exposures.size());
+    bar_.show(counted(stored(), "exposure") + " sent",
+              done_after ? std::optional(std::lerp(done_before, done_, share)) : std::nullopt);
+  };
+  for (std::size_t i = 0; i < exposures.size(); ++i) {
+    const Clock::time_point due = schedule(exposures[i].time);
+    if (batch.size() == kBatchSize || due > Clock::now()) {
+      send_batch(i);
+      // Each batch costs a synced write, so a fast pace is kept in steps.
+      constexpr auto kShortestPause = std::chrono::milliseconds(20);
+      if (due > Clock::now()) {
+        std::this_thread::sleep_until(std::max(due, Clock::now() + kShortestPause));
+      }
+    }
+    batch.push_back(to_proto(exposures[i]));
+  }
+  send_batch(exposures.size());
+}
+
+void Feeder::finish(std::uint64_t left_out) {
+  note(target_.name + ": " + counted(accepted_, "exposure") + " accepted, " +
+       counted(duplicates_, "duplicate") + ", " + std::to_string(left_out) + " refused");
+  if (!feed_.wait) return;
+  print_estimate(wait_for_estimate(client_, target_.name, feed_.wait_for_errors), feed_.json);
+}
+
+}  // namespace palemap::cli

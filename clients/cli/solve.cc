@@ -1,0 +1,180 @@
+#include <sched.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <filesystem>
+#include <memory>
+#include <system_error>
+
+#include "palemap/clients/cli/bad_rows.h"
+#include "palemap/clients/cli/command.h"
+#include "palemap/clients/cli/summary.h"
+#include "palemap/clients/cli/terminal.h"
+#include "palemap/clients/cli/truth.h"
+#include "palemap/clients/export/export.h"
+#include "palemap/clients/input/log_reader.h"
+#include "palemap/core/estimation/estimator.h"
+#include "palemap/core/limits.h"
+#include "palemap/proto/convert.h"
+
+namespace palemap::cli {
+namespace {
+
+constexpr int kMaxThreads = 256;
+
+struct Solve {
+  std::string log;
+  std::string target;
+  std::string method = "all";
+  std::optional<int> bootstrap;
+  bool eic = false;
+  std::uint32_t seed = SolveOptions().seed;
+  std::optional<int> threads;
+  std::optional<std::string> out;
+  std::optional<std::string> truth;
+  bool json = false;
+  BadRows bad_rows;
+};
+
+int usable_cores() {
+  cpu_set_t cores;
+  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
+}
+
+void check_request(const Solve& request) {
+  if (const int count = request.bootstrap.value_or(0);
+      count < 0 || count == 1 || count > kMaxResamples) {
+    throw UsageError("--bootstrap: is " + std::to_string(count) +
+                     ", but must be 0, or from 2 to the limit of " + std::to_string(kMaxResamples));
+  }
+  if (const int count = request.threads.value_or(1); count < 1 || count > kMaxThreads) {
+    throw UsageError("--threads: must be from 1 to " + std::to_string(kMaxThreads));
+  }
+  if (request.method != "posterior") return;
+  if (request.eic) throw UsageError("--eic belongs to BVLS; use it with --method bvls or all");
+  if (request.bootstrap > 0) note("--bootstrap is not used: the posterior has errors of its own");
+}
+
+// Before the work rather than after it.
+void prepare_folder(const std::string& folder) {
+  std::error_code error;
+  std::filesystem::create_directories(folder, error);
+  if (!error && access(folder.c_str(), W_OK) != 0) error.assign(errno, std::generic_category());
+  if (error) throw std::system_error(error, "--out: cannot write into " + folder);
+}
+
+std::vector<Exposure> read_exposures(Solve& request, const input::TargetFile& target_file) {
+  input::ByteStream bytes = input::open_bytes(request.log);
+  const input::Place file{bytes.name()};
+  input::WholeLog log;
+  try {
+    log = input::read_whole_log(std::move(bytes), target_file, request.bad_rows.listener());
+  } catch (const input::InputError&) {
+    request.bad_rows.report_rest();
+    throw;
+  }
+  request.bad_rows.report_rest();
+  const std::int64_t bad = request.bad_rows.count();
+  if (log.exposures.empty()) {
+    throw input::InputError(file, bad > 0 ? "no row can be used" : "the log has no rows");
+  }
+  // The rest of such a log is likelier to be misread than sound.
+  if (bad > std::ssize(log.exposures) && !request.bad_rows.allowed()) {
+    throw input::InputError(file, "most rows are bad (" + std::to_string(bad) +
+                                      "); mend them, or solve from the other " +
+                                      std::to_string(log.exposures.size()) +
+                                      " with --allow-bad-rows");
+  }
+  if (log.duplicates > 0) {
+    note(describe(file, counted(log.duplicates, "duplicate row") + " counted only once"));
+  }
+  return std::move(log.exposures);
+}
+
+void resample(const Solve& request, int threads, Estimate& estimate) {
+  ProgressBar bar;
+  const auto resampling = [&bar, threads](int resamples, const std::string& label) {
+    return Resampling{resamples, threads, {}, [&bar, label](int done, int total) {
+                        bar.show(label, static_cast<double>(done) / total);
+                      }};
+  };
+  if (request.eic) add_eic(estimate, resampling(kEicResamples, "information criterion"));
+  if (request.method == "posterior" || request.bootstrap == 0) return;
+  if (!request.bootstrap && !can_resample(estimate)) {
+    note("BVLS has no errors, since there are too few epochs to resample");
+    return;
+  }
+  add_bootstrap_errors(estimate,
+                       resampling(request.bootstrap.value_or(Resampling().resamples), "bootstrap"));
+}
+
+Estimate point_estimate(const Target& target, const std::vector<Exposure>& exposures,
+                        const SolveOptions& options) {
+  ProgressBar bar;
+  bar.show(target.planet.spin_period_hours ? "solving" : "searching for the spin period");
+  return solve(target, exposures, options);
+}
+
+Exit run_solve(Solve& request) {
+  check_request(request);
+  const input::TargetFile target_file = input::read_target_file(request.target);
+  const Target& target = target_file.target;
+  if (request.eic && (target.planet.axis || target.geometry == Geometry::kPerExposure)) {
+    throw UsageError("--eic chooses an axis, but none is fitted for this target");
+  }
+  const std::optional<v1::Truth> truth = read_truth(request.truth);
+  const std::vector<Exposure> exposures = read_exposures(request, target_file);
+  if (request.out) prepare_folder(*request.out);
+
+  const SolveOptions options{
+      .bvls = request.method != "posterior",
+      .posterior = request.method != "bvls",
+      .seed = request.seed,
+      .threads = request.threads.value_or(std::min(usable_cores(), kMaxThreads))};
+  Estimate estimate = point_estimate(target, exposures, options);
+  resample(request, options.threads, estimate);
+  if (const std::int64_t bad = request.bad_rows.count(); bad > 0) {
+    estimate.warnings.push_back("left out " + counted(bad, "bad row") + " of the log");
+  }
+
+  const v1::Estimate message = to_proto(estimate);
+  print_estimate(message, request.json, truth);
+  if (request.out) {
+    std::string names;
+    for (const auto& file : exports::write_folder({&message, 1}, *request.out, {truth})) {
+      names += " " + file.filename().string();
+    }
+    note("wrote into " + *request.out + ":" + names);
+  }
+  return request.bad_rows.exit_code();
+}
+
+}  // namespace
+
+Command solve_command() {
+  const auto request = std::make_shared<Solve>();
+  return {
+      "solve",
+      "Estimate the map and the spin axis from a log, without a daemon",
+      {{"LOG", "", &request->log, "The exposures: a text or FITS table, or - for standard input",
+        Need::kRequired},
+       {"--target", "FILE", &request->target, "The target file", Need::kRequired},
+       {"--method", "bvls|posterior|all", &request->method, "The estimators to run"},
+       {"--bootstrap", "N", &request->bootstrap,
+        "Resamples behind the BVLS errors; 0 for none (default: " +
+            std::to_string(Resampling().resamples) + ")"},
+       {"--eic", "", &request->eic, "Also find the axis of least extended information criterion"},
+       {"--seed", "N", &request->seed, "Seed of the resampling"},
+       {"--threads", "N", &request->threads,
+        "Changes the time taken, never the result (default: one for each core)"},
+       {"--out", "DIR", &request->out, "Write the estimate there in every format"},
+       {"--truth", "FILE", &request->truth,
+        "Show the truth from palemap simulate beside the estimate"},
+       {"--json", "", &request->json, "Print the estimate as one line of JSON"},
+       request->bad_rows.option()},
+      [request] { return run_solve(*request); },
+      "palemap solve earth.csv --target earth.toml --out earth"};
+}
+
+}  // namespace palemap::cli
