@@ -1,0 +1,117 @@
+#include "palemap/clients/web/page.h"
+
+#include <zlib.h>
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+
+#include "palemap/proto/convert.h"
+
+namespace palemap::web {
+
+extern const char kBundle[];  // Written by bundle.mjs.
+
+namespace {
+
+constexpr std::size_t kMaxSavedRevisions = 200;
+constexpr std::string_view kDataMark = "<!--saved-->";
+
+// Keeps four significant digits, which is more than a picture shows and halves the file.
+double rounded(double value) {
+  if (!std::isnormal(value)) return value;
+  const double scale = std::pow(10, std::min(3 - std::floor(std::log10(std::abs(value))), 300.0));
+  return std::round(value * scale) / scale;
+}
+
+void round_all(google::protobuf::RepeatedField<float>* values) {
+  for (float& value : *values) value = static_cast<float>(rounded(value));
+}
+
+template <typename Change>
+void for_each_fit(v1::Estimate& estimate, const Change& change) {
+  if (estimate.has_bvls()) change(*estimate.mutable_bvls());
+  if (estimate.has_posterior()) change(*estimate.mutable_posterior());
+}
+
+void keep_what_is_drawn(v1::Estimate& estimate) {
+  for (v1::Epoch& epoch : *estimate.mutable_epochs()) {
+    epoch.clear_areas();
+    if (epoch.has_land()) epoch.set_land(rounded(epoch.land()));
+    if (epoch.has_land_error()) epoch.set_land_error(rounded(epoch.land_error()));
+  }
+  for_each_fit(estimate, [](v1::Fit& fit) {
+    if (fit.has_axis_surface()) round_all(fit.mutable_axis_surface()->mutable_delta_chi2());
+    if (!fit.has_map()) return;
+    for (auto& [name, layer] : *fit.mutable_map()->mutable_layers()) {
+      round_all(layer.mutable_value());
+      round_all(layer.mutable_error());
+    }
+  });
+}
+
+// What the daemon's history route gives.
+void keep_summary(v1::Estimate& estimate) {
+  estimate.clear_epochs();
+  estimate.clear_light_curves();
+  for_each_fit(estimate, [](v1::Fit& fit) {
+    fit.clear_map();
+    fit.clear_axis_surface();
+    fit.clear_predicted_land();
+    fit.clear_land_residual();
+    fit.clear_predicted_light_curves();
+  });
+}
+
+std::string deflated(const std::string& text) {
+  uLongf size = compressBound(text.size());
+  std::string bytes(size, '\0');
+  if (compress2(reinterpret_cast<Bytef*>(bytes.data()), &size,
+                reinterpret_cast<const Bytef*>(text.data()), text.size(), 4) != Z_OK) {
+    throw std::runtime_error("out of memory while compressing the page's data");
+  }
+  bytes.resize(size);
+  return bytes;
+}
+
+std::string base64(std::string_view bytes) {
+  constexpr std::string_view kDigits =
+      "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  std::string text;
+  unsigned bits = 0;
+  int count = 0;
+  for (const unsigned char byte : bytes) {
+    bits = bits << 8 | byte;
+    for (count += 8; count >= 6; count -= 6) text += kDigits[bits >> (count - 6) & 63];
+  }
+  if (count > 0) text += kDigits[bits << (6 - count) & 63];
+  text.append((4 - text.size() % 4) % 4, '=');
+  return text;
+}
+
+// Each block is unpacked only when the page needs it. As base64, no name in it can be markup.
+std::string block(const std::string& id, const std::string& json) {
+  return R"(<script type="application/octet-stream" id=")" + id + "\">" + base64(deflated(json)) +
+         "</script>\n";
+}
+
+}  // namespace
+
+std::string_view live_page() { return kBundle; }
+
+std::string saved_page(std::span<const v1::Estimate> history) {
+  const std::size_t count = std::min(history.size(), kMaxSavedRevisions);
+  std::string summaries, blocks;
+  for (std::size_t i = 0; i < count; ++i) {
+    v1::Estimate estimate = history[(i + 1) * history.size() / count - 1];
+    keep_what_is_drawn(estimate);
+    blocks += block("saved-" + std::to_string(i), to_json(estimate));
+    keep_summary(estimate);
+    summaries += (i > 0 ? "," : "") + to_json(estimate);
+  }
+  std::string page(live_page());
+  return page.replace(page.find(kDataMark), kDataMark.size(),
+                      block("saved-history", "[" + summaries + "]") + blocks);
+}
+
+}  // namespace palemap::web

@@ -1,0 +1,137 @@
+// ζ and Θs against phase, and the surface over both.
+import * as Plot from "@observablehq/plot";
+import { extent, interpolateCividis, max, range } from "d3";
+import { chart, colourBar, degrees, drawInto, keyEntry, methodEntry } from "./chart";
+import { byId, fill } from "./dom";
+import { modulo } from "./format";
+import { type Estimate, type Fit, fitsOf, METHOD_NAMES, type Method } from "./messages";
+import { METHOD_COLOURS } from "./palette";
+
+type Angle = "obliquity" | "theta_s";
+
+const LABELS = { obliquity: "ζ (degrees)", theta_s: "Θs (degrees)" };
+
+/** NaN where there is nothing to show, which breaks lines and bands. */
+function pointOf(estimate: Estimate, method: Method, angle: Angle, near: number) {
+  const fit = estimate[method]?.constrained ? estimate[method] : undefined;
+  const value = fit?.[`${angle}_deg`] ?? NaN;
+  const error = fit?.[`${angle}_error_deg`] ?? NaN;
+  const interval = fit?.[`${angle}_interval_deg`];
+  const turns = angle === "theta_s" ? 360 * Math.round((near - value) / 360) : 0;
+  return {
+    phase: estimate.phases_complete,
+    value: value + turns,
+    low: (interval?.low_68 ?? value - error) + turns,
+    high: (interval?.high_68 ?? value + error) + turns,
+    low95: (interval?.low_95 ?? NaN) + turns,
+    high95: (interval?.high_95 ?? NaN) + turns,
+  };
+}
+
+function trace(history: Estimate[], shown: Estimate, angle: Angle, width: number) {
+  // The last revision of each phase stands for it, unless the reader has picked another.
+  const byPhase = new Map([...history, shown].map((e) => [e.phases_complete, e]));
+  const estimates = [...byPhase.values()].sort((a, b) => a.phases_complete - b.phases_complete);
+  const constrained = (e: Estimate) => fitsOf(e).filter(({ fit }) => fit.constrained);
+  const near = estimates.flatMap(constrained).at(-1)?.fit[`${angle}_deg`];
+  if (near === undefined) return "Not yet constrained";
+
+  const series = (["bvls", "posterior"] as const).map((method) => ({
+    colour: METHOD_COLOURS[method],
+    symbol: method === "bvls" ? "diamond" : "circle",
+    points: estimates.map((estimate) => pointOf(estimate, method, angle, near)),
+  }));
+  const all = series.flatMap(({ points }) => points);
+  const [low = 0, high = 0] = extent(all.flatMap((p) => [p.value, p.low, p.high]));
+  const margin = Math.max(0.15 * (high - low), 0.1);
+  const [least, most] = angle === "obliquity" ? [0, 180] : [-Infinity, Infinity];
+  const lastPhase = max(byPhase.keys()) ?? 1;
+  const open = estimates.filter((e) => constrained(e).length === 0).map((e) => e.phases_complete);
+  return [
+    chart(width, `${LABELS[angle]} against the phases completed`, {
+      clip: true,
+      x: {
+        label: "Phases completed",
+        domain: [0, lastPhase + 0.5],
+        interval: 1,
+        ticks: Math.min(6, lastPhase),
+        tickFormat: "d",
+      },
+      y: {
+        label: LABELS[angle],
+        domain: [Math.max(low - margin, least), Math.min(high + margin, most)],
+        tickFormat: (value: number) => degrees(angle === "theta_s" ? modulo(value, 360) : value),
+      },
+      marks: [
+        Plot.rectX(open, {
+          x1: (phase: number) => phase - 1,
+          x2: (phase: number) => phase,
+          fill: "#8b98ab",
+          fillOpacity: 0.14,
+        }),
+        Plot.ruleX([shown.phases_complete], { strokeOpacity: 0.6, strokeDasharray: "3 3" }),
+        series.map(({ colour, symbol, points }) => [
+          Plot.areaY(points, { x: "phase", y1: "low95", y2: "high95", fill: colour, opacity: 0.1 }),
+          Plot.areaY(points, { x: "phase", y1: "low", y2: "high", fill: colour, opacity: 0.22 }),
+          Plot.ruleX(points, { x: "phase", y1: "low", y2: "high", stroke: colour, opacity: 0.5 }),
+          Plot.line(points, { x: "phase", y: "value", stroke: colour }),
+          Plot.dot(points, { x: "phase", y: "value", fill: colour, r: 2.6, symbol }),
+        ]),
+      ],
+    }),
+  ];
+}
+
+export function drawTraces(history: Estimate[], shown: Estimate): void {
+  for (const angle of ["obliquity", "theta_s"] as const) {
+    drawInto(`trace-${angle}`, (width) => trace(history, shown, angle, width));
+    fill(
+      byId(`trace-${angle}-key`),
+      ...fitsOf(shown).map(({ method }) => methodEntry(method)),
+      keyEntry("swatch", "unconstrained", "#2a3444"),
+    );
+  }
+}
+
+/** The outer edges of the cells round a regular grid of centres. */
+function edges(centres: number[]): [number, number] {
+  const [first, last] = [centres[0], centres[centres.length - 1]];
+  const half = centres.length > 1 ? (last - first) / (centres.length - 1) / 2 : 0.5;
+  return [first - half, last + half];
+}
+
+export function drawAxisSurface(method: Method | undefined, fit: Fit | undefined): void {
+  const surface = fit?.axis_surface;
+  if (!method || !fit || !surface?.delta_chi2.length) {
+    fill(byId("surface-key"));
+    return drawInto("surface", () => "This revision has no surface");
+  }
+  const label = `${METHOD_NAMES[method]}: ${method === "bvls" ? "Δχ²" : "−2 Δ ln evidence"}`;
+  const top = Math.max(max(surface.delta_chi2) ?? 0, 10);
+  const color: Plot.ScaleOptions = {
+    type: "symlog",
+    domain: [0, top],
+    interpolate: (t: number) => interpolateCividis(1 - t),
+  };
+  const [x1, x2] = edges(surface.theta_s_deg);
+  const [y1, y2] = edges(surface.obliquity_deg);
+  const [columns, rows] = [surface.theta_s_deg.length, surface.obliquity_deg.length];
+  const best = !fit.constrained ? [] : fit.modes.length > 1 ? fit.modes : [fit];
+  const mark = { x: "theta_s_deg", y: "obliquity_deg", r: 5, symbol: "plus" } as const;
+  drawInto("surface", (width) => [
+    chart(width, `${label} over ζ and Θs`, {
+      height: 176,
+      color,
+      x: { label: LABELS.theta_s, ticks: range(0, 361, 90), tickFormat: degrees },
+      y: { label: LABELS.obliquity, grid: false, tickFormat: degrees },
+      marks: [
+        Plot.raster(surface.delta_chi2, { width: columns, height: rows, x1, x2, y1, y2 }),
+        Plot.dot(best, { ...mark, stroke: "#0a0f18", strokeWidth: 4 }),
+        Plot.dot(best, { ...mark, stroke: "#ffffff", strokeWidth: 1.5 }),
+      ],
+    }),
+  ]);
+  const step = Math.ceil(Math.log10(top) / 5);
+  const ticks = [0, ...range(step, Math.log10(top) + 1e-9, step).map((power) => 10 ** power)];
+  fill(byId("surface-key"), colourBar(color, { label, ticks, tickFormat: "~s" }));
+}

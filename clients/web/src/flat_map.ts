@@ -1,0 +1,77 @@
+import { geoGraticule, geoPath, select } from "d3";
+import { geoHammer, geoHammerRaw } from "d3-geo-projection";
+import { bearing } from "./format";
+import { COLUMNS, columnOf, rowOf, type Texture } from "./texture";
+
+const [WIDTH, HEIGHT] = [1000, 500];
+const SCALE = HEIGHT / 2 / Math.SQRT2;
+const { invert } = geoHammerRaw(2, 2);
+
+/** Latitude and longitude at a point of the picture, if it is inside the outline. */
+function placeAt(x: number, y: number): [number, number] | undefined {
+  const [u, v] = [(x - WIDTH / 2) / SCALE, (HEIGHT / 2 - y) / SCALE];
+  if ((u * u) / 8 + (v * v) / 2 >= 1) return undefined;
+  const [lon, lat] = invert(u, v);
+  return [(lat * 180) / Math.PI, (lon * 180) / Math.PI];
+}
+
+function drawGraticule(svg: SVGSVGElement): void {
+  const projection = geoHammer()
+    .scale(SCALE)
+    .translate([WIDTH / 2, HEIGHT / 2]);
+  const root = select(svg).attr("viewBox", `0 0 ${WIDTH} ${HEIGHT}`);
+  root.append("path").attr("d", geoPath(projection)(geoGraticule().step([30, 30])()));
+  const label = (lon: number, lat: number, text: string) => {
+    const [x, y] = projection([lon, lat]) ?? [0, 0];
+    return root.append("text").attr("x", x).attr("y", y).text(text);
+  };
+  for (const lon of [-120, -60, 0, 60, 120]) {
+    label(lon, 0, bearing(lon, "E", "W")).attr("class", "longitude").attr("dy", "1.1em");
+  }
+  for (const lat of [-60, -30, 30, 60]) {
+    label(-180, lat, bearing(lat, "N", "S"))
+      .attr("class", "latitude")
+      .attr("dx", "-0.5em")
+      .attr("dy", `${0.35 - lat / 130}em`);
+  }
+}
+
+/** The whole planet in Hammer–Aitoff. */
+export class FlatMap {
+  /** For each pixel of the canvas, its index in a texture, or −1. */
+  private readonly lookup = new Int32Array(WIDTH * HEIGHT).fill(-1);
+
+  constructor(
+    private readonly canvas: HTMLCanvasElement,
+    graticule: SVGSVGElement,
+    onPoint: (place?: [number, number]) => void,
+  ) {
+    Object.assign(canvas, { width: WIDTH, height: HEIGHT });
+    drawGraticule(graticule);
+    for (let y = 0; y < HEIGHT; y++) {
+      for (let x = 0; x < WIDTH / 2; x++) {
+        const place = placeAt(x + 0.5, y + 0.5);
+        if (!place) continue;
+        const row = rowOf(place[0]) * COLUMNS;
+        this.lookup[y * WIDTH + x] = row + columnOf(place[1]);
+        this.lookup[y * WIDTH + WIDTH - 1 - x] = row + columnOf(-place[1]);
+      }
+    }
+    const point = ({ offsetX, offsetY }: PointerEvent) =>
+      onPoint(
+        placeAt((offsetX * WIDTH) / canvas.clientWidth, (offsetY * HEIGHT) / canvas.clientHeight),
+      );
+    canvas.addEventListener("pointermove", point);
+    canvas.addEventListener("pointerdown", point);
+    canvas.addEventListener("pointerleave", () => onPoint());
+  }
+
+  draw(texture?: Texture): void {
+    const image = new ImageData(WIDTH, HEIGHT);
+    const pixels = new Uint32Array(image.data.buffer);
+    for (let i = 0; texture && i < pixels.length; i++) {
+      if (this.lookup[i] >= 0) pixels[i] = texture[this.lookup[i]];
+    }
+    this.canvas.getContext("2d")?.putImageData(image, 0, 0);
+  }
+}

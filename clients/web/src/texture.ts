@@ -1,0 +1,142 @@
+// A map of either grid, resampled to equal steps of latitude and longitude.
+import { bisectLeft, range, rgb } from "d3";
+import { modulo } from "./format";
+import type { SurfaceMap } from "./messages";
+import { UNASSIGNED } from "./palette";
+
+export const COLUMNS = 1024;
+export const ROWS = 512;
+
+/** RGBA, row by row from the north and east from longitude 0. Transparent where unseen. */
+export type Texture = Uint32Array;
+
+/** Red, green and blue for each pixel of a map, or one value and the colours of its scale. */
+export type Paint =
+  | { channels: [Float32Array, Float32Array, Float32Array] }
+  | { channels: [Float32Array]; colours: Uint32Array };
+
+/** Pixels of one latitude: pixel `first + stride · i` lies at `lon + 360° · i / count`. */
+interface Ring {
+  first: number;
+  stride: number;
+  count: number;
+  lon: number;
+}
+
+function pack(red: number, green: number, blue: number): number {
+  return (255 << 24) | (blue << 16) | (green << 8) | red;
+}
+
+export function rowOf(lat: number): number {
+  return Math.min(Math.max(Math.floor(((90 - lat) / 180) * ROWS), 0), ROWS - 1);
+}
+
+export function columnOf(lon: number): number {
+  return Math.floor(modulo(lon / 360, 1) * COLUMNS) % COLUMNS;
+}
+
+export function scalePaint(values: number[], high: number, ramp: (t: number) => string): Paint {
+  const colours = range(256).map((i) => rgb(ramp(i / 255)));
+  return {
+    channels: [Float32Array.from(values, (v) => 255 * Math.min(Math.max(v / high, 0), 1))],
+    colours: Uint32Array.from(colours, ({ r, g, b }) => pack(r, g, b)),
+  };
+}
+
+export function compositePaint(map: SurfaceMap, colours: Map<string, string>): Paint {
+  const layers = [...colours].map(([name, colour]) => ({
+    cover: map.layers[name]?.value ?? [],
+    colour: rgb(colour),
+  }));
+  const rest = rgb(UNASSIGNED);
+  const channel = (key: "r" | "g" | "b") =>
+    Float32Array.from(map.seen, (_, pixel) => {
+      let [sum, total] = [0, 0];
+      for (const { cover, colour } of layers.filter(({ cover }) => cover[pixel] > 0)) {
+        sum += cover[pixel] * colour[key];
+        total += cover[pixel];
+      }
+      return total > 1 ? sum / total : sum + (1 - total) * rest[key];
+    });
+  return { channels: [channel("r"), channel("g"), channel("b")] };
+}
+
+/** For a latitude, the rings that it is drawn from and their weights. */
+function ringFinder(map: SurfaceMap): (lat: number) => [Ring, number][] {
+  if (map.healpix_nside === 0) {
+    const edges = map.ring_edges_lat_deg;
+    const [stride, count] = [edges.length - 1, map.sectors];
+    return (lat) => {
+      const first = edges.findIndex((edge) => edge <= lat) - 1;
+      return first < 0 ? [] : [[{ first, stride, count, lon: 180 / count }, 1]];
+    };
+  }
+  const rings: Ring[] = [];
+  for (let i = 1, first = 0, side = map.healpix_nside; i < 4 * side; i++) {
+    const count = 4 * Math.min(i, side, 4 * side - i);
+    rings.push({ first, stride: 1, count, lon: map.lon_deg[first] });
+    first += count;
+  }
+  const southward = rings.map(({ first }) => -map.lat_deg[first]);
+  return (lat) => {
+    const below = bisectLeft(southward, -lat);
+    if (below === 0 || below === rings.length) return [[rings[Math.max(below - 1, 0)], 1]];
+    const share = (-lat - southward[below - 1]) / (southward[below] - southward[below - 1]);
+    return [
+      [rings[below - 1], 1 - share],
+      [rings[below], share],
+    ];
+  };
+}
+
+/** The seen pixel that stands for a place, if there is one. */
+export function pixelAt(map: SurfaceMap, lat: number, lon: number): number | undefined {
+  const ring = ringFinder(map)(lat).find(([, weight]) => weight >= 0.5)?.[0];
+  if (!ring) return undefined;
+  const step = modulo(Math.round(((lon - ring.lon) / 360) * ring.count), ring.count);
+  const pixel = ring.first + ring.stride * step;
+  return map.seen[pixel] ? pixel : undefined;
+}
+
+/** HEALPix maps hold smooth fields and are interpolated; the sector grid keeps its edges. */
+export function makeTexture(map: SurfaceMap, paint: Paint): Texture {
+  const texture = new Uint32Array(COLUMNS * ROWS);
+  const ringsAt = ringFinder(map);
+  // The first channel is the weight of what is seen, and the others are weighted by it.
+  const channels = [map.seen.map(() => 1), ...paint.channels].map((values) =>
+    Float32Array.from(values, (value, pixel) => (map.seen[pixel] ? value : 0)),
+  );
+  const spread = new Map<number, Float32Array[]>();
+  const alongRing = ({ first, stride, count, lon }: Ring, values: Float32Array) =>
+    new Float32Array(COLUMNS).map((_, column) => {
+      const place = ((column + 0.5) / COLUMNS - lon / 360 + 1) * count;
+      const west = Math.floor(place);
+      const share = map.healpix_nside > 0 ? place - west : Math.round(place - west);
+      const at = (step: number) => values[first + stride * (step % count)];
+      return at(west) * (1 - share) + at(west + 1) * share;
+    });
+  const linesOf = (ring: Ring) => {
+    const lines = spread.get(ring.first) ?? channels.map((values) => alongRing(ring, values));
+    spread.set(ring.first, lines);
+    return lines;
+  };
+
+  const colours = "colours" in paint ? paint.colours : undefined;
+  for (let row = 0; row < ROWS; row++) {
+    const rings = ringsAt(90 - ((row + 0.5) * 180) / ROWS);
+    if (rings.length === 0) continue;
+    const [north, south] = [linesOf(rings[0][0]), linesOf(rings[rings.length - 1][0])];
+    const share = rings[0][1];
+    const read = (channel: number, column: number) =>
+      north[channel][column] * share + south[channel][column] * (1 - share);
+    for (let column = 0; column < COLUMNS; column++) {
+      const seen = read(0, column);
+      if (seen < 0.5) continue;
+      const first = Math.round(read(1, column) / seen);
+      texture[row * COLUMNS + column] = colours
+        ? colours[first]
+        : pack(first, Math.round(read(2, column) / seen), Math.round(read(3, column) / seen));
+    }
+  }
+  return texture;
+}
