@@ -1,1 +1,14 @@
-palemap_library(palemap_export PUBLIC palemap_messages)
+find_package(PNG REQUIRED)
+find_file(PALEMAP_FONT DejaVuSans.ttf REQUIRED
+  PATHS /usr/share/fonts PATH_SUFFIXES truetype/dejavu dejavu-sans-fonts TTF)
+# Static, because the shared HEALPix library loads CFITSIO and its network stack at every start.
+find_library(PALEMAP_HEALPIX_ARCHIVE libhealpix_cxx.a REQUIRED)
+find_library(PALEMAP_STB_ARCHIVE libstb.a REQUIRED)
+find_path(PALEMAP_HEALPIX_HEADERS healpix_base.h PATH_SUFFIXES healpix_cxx REQUIRED)
+
+palemap_library(palemap_export
+  PUBLIC palemap_messages
+  PRIVATE palemap_proto palemap_web PNG::PNG ${PALEMAP_HEALPIX_ARCHIVE} ${PALEMAP_STB_ARCHIVE}
+          ${CMAKE_DL_LIBS})
+target_include_directories(palemap_export SYSTEM PRIVATE ${PALEMAP_HEALPIX_HEADERS})
+set_source_files_properties(canvas.cc PROPERTIES COMPILE_DEFINITIONS PALEMAP_FONT="${PALEMAP_FONT}")

@@ -11,7 +11,7 @@
 namespace palemap::exports {
 
 enum class Scale {
-  kSequential,  // Viridis.
+  kSequential,  // Viridis; magma for errors.
   kDiverging,   // Blue through white to red.
 };
 

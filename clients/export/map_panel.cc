@@ -1,0 +1,235 @@
+#include "palemap/clients/export/map_panel.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "palemap/clients/export/text.h"
+
+namespace palemap::exports {
+namespace {
+
+constexpr double kDegree = std::numbers::pi / 180;
+constexpr Colour kBlank = rgb(0xf1f3f6);
+
+Colour hatching(int x, int y) { return (x + y) % 8 < 2 ? rgb(0x9aa3b0) : rgb(0xdde1e7); }
+
+// The Hammer–Aitoff projection into a slot, with room for labels at the left and below.
+class Hammer {
+ public:
+  explicit Hammer(const Slot& slot)
+      : radius_((slot.width - 6.4 * slot.text_size) / 4),
+        centre_{slot.centre(), slot.top + radius_ + 2} {}
+
+  double radius() const { return radius_; }  // Half the height.
+  Point centre() const { return centre_; }
+  double bottom() const { return centre_.y + radius_; }
+
+  Point project(double lat_deg, double lon_deg) const {
+    const double lat = lat_deg * kDegree, half_lon = lon_deg * kDegree / 2;
+    const double scale = radius_ / std::sqrt(1 + std::cos(lat) * std::cos(half_lon));
+    return {centre_.x + 2 * scale * std::cos(lat) * std::sin(half_lon),
+            centre_.y - scale * std::sin(lat)};
+  }
+
+  // Calls colour_at(latitude, longitude, x, y) for each pixel inside the outline.
+  template <typename ColourAt>
+  void fill(Canvas& canvas, const ColourAt& colour_at) const {
+    for (int y = int(centre_.y - radius_); y <= bottom(); ++y) {
+      for (int x = int(centre_.x - 2 * radius_); x <= centre_.x + 2 * radius_; ++x) {
+        const double u = (x + 0.5 - centre_.x) / (2 * radius_), v = (centre_.y - y - 0.5) / radius_;
+        const double squared = u * u + v * v;
+        if (squared >= 1) continue;
+        const double root = std::sqrt(2 - squared);
+        const double lat = std::asin(std::clamp(v * root, -1.0, 1.0));
+        const double lon = 2 * std::atan2(u * root, 1 - squared);
+        canvas.blend(x, y, colour_at(lat / kDegree, lon / kDegree, x, y));
+      }
+    }
+  }
+
+  std::vector<Point> meridian(int lon_deg) const {
+    std::vector<Point> path;
+    for (int lat = -90; lat <= 90; lat += 2) path.push_back(project(lat, lon_deg));
+    return path;
+  }
+
+  std::vector<Point> parallel(int lat_deg) const {
+    std::vector<Point> path;
+    for (int lon = -180; lon <= 180; lon += 4) path.push_back(project(lat_deg, lon));
+    return path;
+  }
+
+  void outline(Canvas& canvas) const {
+    for (const int lon : {-180, 180}) canvas.line(meridian(lon), 1.6, kInk);
+  }
+
+ private:
+  double radius_;
+  Point centre_;
+};
+
+std::string angle_label(int degrees, char positive, char negative) {
+  const std::string size = std::to_string(std::abs(degrees)) + "°";
+  return degrees == 0 ? size : size + (degrees > 0 ? positive : negative);
+}
+
+// White with a dark rim, legible on any colour.
+void draw_rimmed(Canvas& canvas, Point at, const std::string& text, double size) {
+  for (const double dx : {-1, 0, 1}) {
+    for (const double dy : {-1, 0, 1}) {
+      canvas.text({at.x + dx, at.y + dy}, text, {size, kInk, Align::kCentre});
+    }
+  }
+  canvas.text(at, text, {size, kPaper, Align::kCentre});
+}
+
+void draw_graticule(Canvas& canvas, const Hammer& hammer, double size) {
+  const Colour grey = rgb(0x9ea6b2);
+  for (int lon = -150; lon <= 150; lon += 30) canvas.line(hammer.meridian(lon), 1, grey, 0.55);
+  for (int lat = -60; lat <= 60; lat += 30) {
+    canvas.line(hammer.parallel(lat), 1, grey, 0.55);
+    const Point edge = hammer.project(lat, -180);
+    canvas.text(
+        {edge.x - size * (0.4 + std::abs(lat) / 150.0), edge.y + size * (0.35 - lat / 120.0)},
+        angle_label(lat, 'N', 'S'), {size, kFaintInk, Align::kRight});
+  }
+  for (int lon = -120; lon <= 120; lon += 60) {
+    const Point at = hammer.project(0, lon);
+    draw_rimmed(canvas, {at.x, at.y + 1.15 * size}, angle_label(lon, 'E', 'W'), size);
+  }
+  hammer.outline(canvas);
+}
+
+template <typename ColourAt>
+void draw_box(Canvas& canvas, Point corner, double width, double height, const ColourAt& colour) {
+  const int left = int(corner.x), top = int(corner.y);
+  const int right = left + int(width), bottom = top + int(height);
+  for (int y = top; y <= bottom; ++y) {
+    for (int x = left; x <= right; ++x) {
+      const bool rim = x == left || x == right || y == top || y == bottom;
+      canvas.blend(x, y, rim ? kFaintInk : colour(x, y));
+    }
+  }
+}
+
+// A square and its name; hatched where there is no colour.
+void draw_swatch(Canvas& canvas, Point corner, double size, const std::optional<Colour>& colour,
+                 const std::string& name) {
+  draw_box(canvas, corner, size, size,
+           [&](int x, int y) { return colour.value_or(hatching(x, y)); });
+  canvas.text({corner.x + 1.45 * size, corner.y + 0.9 * size}, name, {size});
+}
+
+// 1, 2 or 5 times a power of ten, such that a range has three to six steps.
+double tick_step(double range) {
+  const double power = std::pow(10, std::floor(std::log10(range / 6)));
+  for (const double step : {power, 2 * power, 5 * power}) {
+    if (range / step <= 6) return step;
+  }
+  return 10 * power;
+}
+
+}  // namespace
+
+Shader scale_shader(const Values& values, const ColourScale& scale) {
+  return [&values, scale](const Sample& sample) {
+    return ramp_colour(scale.ramp, (sample.of(values) - scale.low) / (scale.high - scale.low));
+  };
+}
+
+Shader composite_shader(const v1::Map& map, const std::vector<SurfaceColour>& surfaces) {
+  std::vector<std::pair<const Values*, Colour>> layers;
+  for (const auto& [name, colour] : surfaces) {
+    const auto layer = map.layers().find(name);
+    if (layer != map.layers().end()) layers.emplace_back(&layer->second.value(), colour);
+  }
+  return [layers](const Sample& sample) {
+    Colour mean = kUnassigned;
+    double total = 0;
+    for (const auto& [values, colour] : layers) {
+      const double cover = sample.of(*values);
+      if (!(cover > 0 && std::isfinite(cover))) continue;
+      total += cover;
+      mean = mix(mean, colour, cover / total);
+    }
+    return mix(kUnassigned, mean, std::min(total, 1.0));
+  };
+}
+
+double largest_seen(const v1::Map& map, const Values& values) {
+  double largest = 0;
+  for (int pixel = 0; pixel < values.size(); ++pixel) {
+    if (is_seen(map, pixel) && std::isfinite(values[pixel])) {
+      largest = std::max<double>(largest, std::abs(values[pixel]));
+    }
+  }
+  return largest;
+}
+
+double draw_map(Canvas& canvas, const Slot& slot, const v1::Map& map, const Shader& shader) {
+  const Hammer hammer(slot);
+  const MapSampler sampler(map);
+  hammer.fill(canvas, [&](double lat_deg, double lon_deg, int x, int y) {
+    const auto sample = sampler.at(lat_deg, lon_deg);
+    return sample ? shader(*sample) : hatching(x, y);
+  });
+  draw_graticule(canvas, hammer, 0.8 * slot.text_size);
+  return hammer.bottom() + 0.9 * slot.text_size;
+}
+
+double draw_no_map(Canvas& canvas, const Slot& slot, const std::string& message) {
+  const Hammer hammer(slot);
+  hammer.fill(canvas, [](double, double, int, int) { return kBlank; });
+  hammer.outline(canvas);
+  canvas.paragraph({slot.centre(), hammer.centre().y - 0.7 * slot.text_size}, 3 * hammer.radius(),
+                   message, {slot.text_size, kFaintInk, Align::kCentre});
+  return hammer.bottom() + 0.9 * slot.text_size;
+}
+
+double draw_colour_bar(Canvas& canvas, const Slot& slot, const ColourScale& scale,
+                       const std::string& label) {
+  const double size = 0.9 * slot.text_size, range = scale.high - scale.low;
+  const double width = std::min(slot.width - 16 * size, 30 * size);
+  const double left = std::floor(slot.centre() - width / 2), base = slot.top + size;
+  draw_box(canvas, {left, slot.top}, width, size,
+           [&](int x, int) { return ramp_colour(scale.ramp, (x - left) / width); });
+  const double step = tick_step(range), first = std::ceil(scale.low / step - 1e-9);
+  for (int i = 0; i <= 6 && (first + i) * step <= scale.high + 1e-9 * step; ++i) {
+    const double value = (first + i) * step, x = left + 0.5 + (value - scale.low) / range * width;
+    canvas.line(std::array<Point, 2>{{{x, base}, {x, base + 0.3 * size}}}, 1, kFaintInk);
+    canvas.text({x, base + 1.4 * size}, (value < 0 ? "−" : "") + significant(std::abs(value), 4),
+                {0.9 * size, kInk, Align::kCentre});
+  }
+  draw_swatch(canvas, {left + width + 1.8 * size, slot.top}, size, std::nullopt, "unseen");
+  return canvas.paragraph({slot.centre(), base + 1.8 * size}, slot.width - 2 * size, label,
+                          {size, kInk, Align::kCentre});
+}
+
+double draw_surface_key(Canvas& canvas, const Slot& slot,
+                        const std::vector<SurfaceColour>& surfaces) {
+  const double size = 0.9 * slot.text_size;
+  std::vector<std::pair<std::string, std::optional<Colour>>> entries;
+  for (const auto& [name, colour] : surfaces) {
+    const auto lines = wrap(name, size, slot.width / 2);
+    entries.emplace_back(lines.size() > 1 ? lines[0] + "…" : name, colour);
+  }
+  entries.emplace_back("unassigned", kUnassigned);
+  entries.emplace_back("unseen", std::nullopt);
+
+  const auto width_of = [&](std::size_t i) {
+    return text_width(entries[i].first, size) + 3 * size;
+  };
+  double top = slot.top;
+  for (std::size_t first = 0, end = 0; first < entries.size(); first = end, top += 1.7 * size) {
+    double row = width_of(end++);
+    while (end < entries.size() && row + width_of(end) <= slot.width) row += width_of(end++);
+    double x = slot.centre() - row / 2 + 0.8 * size;
+    for (std::size_t i = first; i < end; x += width_of(i++)) {
+      draw_swatch(canvas, {x, top}, size, entries[i].second, entries[i].first);
+    }
+  }
+  return top;
+}
+
+}  // namespace palemap::exports

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace palemap::v1 {
+class Target;
+}
+
+namespace palemap::exports {
+
+// sRGB, each 0 to 255.
+struct Colour {
+  double red = 0;
+  double green = 0;
+  double blue = 0;
+};
+
+constexpr Colour rgb(std::uint32_t hex) {
+  return {double(hex >> 16 & 255), double(hex >> 8 & 255), double(hex & 255)};
+}
+
+inline constexpr Colour kPaper = rgb(0xffffff);
+inline constexpr Colour kInk = rgb(0x1b2330);
+inline constexpr Colour kFaintInk = rgb(0x5b6676);
+inline constexpr Colour kWarningInk = rgb(0x9a4b00);
+inline constexpr Colour kUnassigned = rgb(0x14181f);  // The share of a pixel that no surface has.
+
+Colour mix(Colour from, Colour to, double share);
+
+// Scales that keep their order under the common kinds of colour blindness.
+enum class Ramp { kViridis, kMagma, kBlueRed };
+
+// `position` is clamped to 0–1.
+Colour ramp_colour(Ramp ramp, double position);
+
+struct SurfaceColour {
+  std::string name;
+  Colour colour;
+};
+
+// A colour for each surface that is mapped: a natural one where its name suggests it, otherwise
+// the next free one of its role. clients/web/src/palette.ts gives the page the same colours.
+std::vector<SurfaceColour> surface_colours(const v1::Target& target);
+
+}  // namespace palemap::exports

@@ -1,0 +1,68 @@
+#include "palemap/clients/export/text.h"
+
+#include <array>
+#include <bit>
+#include <charconv>
+#include <cstdio>
+
+namespace palemap::exports {
+namespace {
+
+template <typename... Arguments>
+std::string printed(Arguments... arguments) {
+  std::array<char, 400> buffer{};  // Room for the largest double with its decimals.
+  return {buffer.data(),
+          std::to_chars(buffer.data(), buffer.data() + buffer.size(), arguments...).ptr};
+}
+
+}  // namespace
+
+std::u32string code_points(std::string_view text) {
+  std::u32string result;
+  while (!text.empty()) {
+    const auto lead = static_cast<unsigned char>(text[0]);
+    const std::size_t ones = std::countl_one(lead);
+    char32_t code = lead & (0x7f >> ones);
+    std::size_t length = 1;
+    while (length < ones && length < text.size() && (text[length] & 0xc0) == 0x80) {
+      code = code << 6 | (text[length++] & 0x3f);
+    }
+    const bool whole = ones == 0 || (ones > 1 && length == ones && code <= 0x10ffff);
+    result += whole ? code : U'\ufffd';
+    text.remove_prefix(whole ? length : 1);
+  }
+  return result;
+}
+
+std::string ascii_escaped(std::string_view text) {
+  std::string result;
+  const auto escape = [&](unsigned unit) {
+    std::array<char, 12> buffer{};
+    std::snprintf(buffer.data(), buffer.size(), "\\u%04x", unit);
+    result += buffer.data();
+  };
+  for (const char32_t code : code_points(text)) {
+    if (code >= ' ' && code <= '~') {
+      result += static_cast<char>(code);
+    } else if (code < 0x10000) {
+      escape(code);
+    } else {
+      escape(0xd800 + ((code - 0x10000) >> 10));
+      escape(0xdc00 + (code & 0x3ff));
+    }
+  }
+  return result;
+}
+
+std::string shortest(float value) { return printed(value); }
+std::string shortest(double value) { return printed(value); }
+
+std::string fixed(double value, int decimals) {
+  return printed(value, std::chars_format::fixed, decimals);
+}
+
+std::string significant(double value, int digits) {
+  return printed(value, std::chars_format::general, digits);
+}
+
+}  // namespace palemap::exports

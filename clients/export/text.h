@@ -1,0 +1,22 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace palemap::exports {
+
+// The code points of UTF-8 text, with U+FFFD for each byte that is not part of one.
+std::u32string code_points(std::string_view text);
+
+// Printable ASCII, with every other character written as JSON writes it: é becomes \u00e9.
+std::string ascii_escaped(std::string_view text);
+
+// The shortest text that reads back as the same number.
+std::string shortest(float value);
+std::string shortest(double value);
+
+// With a fixed count of decimals, and with a count of significant digits.
+std::string fixed(double value, int decimals);
+std::string significant(double value, int digits);
+
+}  // namespace palemap::exports
