@@ -1,6 +1,5 @@
 #pragma once
 
-#include <chrono>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -28,11 +27,6 @@ class View {
   // A few megabytes of revisions at most; `more` says whether to ask again. Nothing for an
   // unknown target.
   virtual std::optional<v1::HistoryReply> history(const v1::HistoryRequest& request) const = 0;
-
-  // Counts the revisions stored since the daemon started, over all targets. Returns the count as
-  // soon as it differs from `seen`, or after `timeout`.
-  virtual std::uint64_t wait_for_revision(std::uint64_t seen,
-                                          std::chrono::milliseconds timeout) const = 0;
 };
 
 }  // namespace palemap::daemon

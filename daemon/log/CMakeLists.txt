@@ -1,0 +1,3 @@
+find_package(spdlog REQUIRED)
+
+palemap_library(palemap_log PRIVATE spdlog::spdlog)

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "palemap/daemon/pipeline/stream.h"
+#include "palemap/v1/service.pb.h"
+
+namespace palemap::daemon {
+
+// Puts a batch's new exposures, their cells and the stream's progress into the transaction, which
+// the caller commits if any was accepted. Throws InvalidInput for a first batch in a wrong unit.
+v1::SendReply ingest(Transaction& transaction, Stream& stream, const v1::SendRequest& request);
+
+}  // namespace palemap::daemon

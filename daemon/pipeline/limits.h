@@ -1,0 +1,16 @@
+#pragma once
+
+#include <cstddef>
+
+// The most that the daemon accepts, beyond core's limits. docs/operations.md lists them for users.
+namespace palemap::daemon {
+
+inline constexpr std::size_t kMaxBatchBytes = 8 << 20;
+inline constexpr std::size_t kMaxOtherRequestBytes = 256 << 10;
+inline constexpr int kMaxBatchExposures = 10000;
+inline constexpr std::size_t kMaxTargets = 1000;
+
+// A page of history or exposures ends with the entry that takes it past this.
+inline constexpr std::size_t kPageBytes = 1 << 20;
+
+}  // namespace palemap::daemon

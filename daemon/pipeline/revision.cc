@@ -1,0 +1,118 @@
+#include "palemap/daemon/pipeline/revision.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "palemap/core/limits.h"
+#include "palemap/proto/convert.h"
+
+namespace palemap::daemon {
+namespace {
+
+constexpr double kGrowthForSearch = 1.25;
+constexpr double kGrowthForSearchInBacklog = 2;
+
+// The revision's exposures with begin <= time < end.
+std::vector<Exposure> read_exposures(const Snapshot& snapshot, const Target& target,
+                                     const DueRevision& due, double begin, double end) {
+  begin = std::max(begin, target.epoch - kMaxDaysFromEpoch - 1);
+  end = std::min(end, due.last_phase ? window_end(target, *due.last_phase)
+                                     : target.epoch + kMaxDaysFromEpoch + 1);
+  std::vector<Exposure> exposures;
+  if (begin >= end) return exposures;
+  const std::int64_t last_ms = time_ms(end);
+  snapshot.visit_exposures(target.name, {time_ms(begin), ""},
+                           [&](const ExposureId& id, const v1::Exposure& stored) {
+                             if (stored.time() >= begin && stored.time() < end) {
+                               exposures.push_back(from_proto(stored));
+                             }
+                             return id.time_ms <= last_ms;
+                           });
+  return exposures;
+}
+
+v1::SpinSearch to_stored(const SpinSearch& search) {
+  v1::SpinSearch stored;
+  stored.set_searching(!search.period_hours);
+  stored.set_reason(search.reason);
+  if (search.period_hours) stored.set_period_hours(*search.period_hours);
+  if (search.error_hours) stored.set_error_hours(*search.error_hours);
+  for (const SpinAlias& alias : search.aliases) {
+    v1::SpinAlias& entry = *stored.add_aliases();
+    entry.set_period_hours(alias.period_hours);
+    entry.set_probability(alias.probability);
+  }
+  return stored;
+}
+
+SpinSearch from_stored(const v1::SpinSearch& stored) {
+  SpinSearch search{.reason = stored.reason()};
+  if (stored.has_period_hours()) search.period_hours = stored.period_hours();
+  if (stored.has_error_hours()) search.error_hours = stored.error_hours();
+  for (const v1::SpinAlias& alias : stored.aliases()) {
+    search.aliases.push_back({alias.period_hours(), alias.probability()});
+  }
+  return search;
+}
+
+WarmStart warm_start(const v1::Fit& fit) {
+  WarmStart warm;
+  if (fit.has_obliquity_deg() && fit.has_theta_s_deg()) {
+    warm.axis = Axis{fit.obliquity_deg(), fit.theta_s_deg()};
+  }
+  if (const auto land = fit.map().layers().find("land"); land != fit.map().layers().end()) {
+    warm.land.assign(land->second.value().begin(), land->second.value().end());
+  }
+  return warm;
+}
+
+}  // namespace
+
+bool needs_search(const Stream& stream, const DueRevision& due, std::uint64_t exposures,
+                  bool backlog) {
+  if (!stream.target.planet.spin_period_search_hours) return false;
+  const std::uint64_t searched = stream.progress.searched_exposures();
+  if (searched == 0) return true;
+  if (!due.last_phase) return exposures != searched;
+  return static_cast<double>(exposures) >=
+         (backlog ? kGrowthForSearchInBacklog : kGrowthForSearch) * static_cast<double>(searched);
+}
+
+Stacks search_again(const Snapshot& snapshot, Stream& stream, const DueRevision& due,
+                    const SolveOptions& options) {
+  Target& target = stream.target;
+  target.planet.spin_period_hours.reset();
+  const auto exposures = read_exposures(snapshot, target, due, -HUGE_VAL, HUGE_VAL);
+  const SpinSearch search = search_spin_period(target, exposures, options);
+  target.planet.spin_period_hours = search.period_hours;
+  *stream.progress.mutable_spin_search() = to_stored(search);
+  stream.progress.set_searched_exposures(exposures.size());
+  return fold_all(target, exposures);
+}
+
+Estimate update(Estimator& estimator, const Snapshot& snapshot, const Stream& stream,
+                const DueRevision& due, const Stacks& stacks, std::uint32_t warm_revision,
+                const SolveOptions& options) {
+  const Target& target = stream.target;
+  WarmStart warm;
+  if (const auto last = snapshot.estimate(target.name, warm_revision)) {
+    warm = warm_start(last->bvls());
+    // After a correction the old map may not even have this grid.
+    const v1::MapSettings& grid = last->settings().map();
+    if (grid.sectors() != target.map.sectors || grid.rings() != target.map.rings) warm.land.clear();
+  }
+  std::optional<SpinSearch> search;
+  if (stream.progress.has_spin_search()) search = from_stored(stream.progress.spin_search());
+  const auto read = [&](double begin, double end) {
+    return read_exposures(snapshot, target, due, begin, end);
+  };
+  return estimator.update(target, stacks, read, options, warm, search);
+}
+
+std::uint64_t count_exposures(const Stacks& stacks) {
+  std::uint64_t count = 0;
+  for (const auto& [key, cell] : stacks) count += cell.exposures;
+  return count;
+}
+
+}  // namespace palemap::daemon

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <chrono>
+#include <filesystem>
+#include <memory>
+#include <mutex>
+#include <string>
+
+#include "palemap/daemon/store/directory.h"
+#include "palemap/daemon/store/errors.h"
+
+namespace rocksdb {
+class DB;
+class Env;
+struct Options;
+}  // namespace rocksdb
+
+namespace palemap::daemon {
+
+// One directory's RocksDB database, read through a Snapshot and written through a Transaction.
+// After a failed write it refuses writes, keeps serving reads, and reopens the database once the
+// disk takes data again. Safe across threads.
+class Store {
+ public:
+  // Creates the store if there is none. Throws StoreError, with nothing changed, for one that is
+  // in use, damaged or of a newer format. `env` is the seam through which tests bring faults.
+  explicit Store(const std::filesystem::path& directory, rocksdb::Env* env = nullptr);
+  ~Store();
+
+  // Why writes are being refused; empty when they are not.
+  std::string write_error() const;
+
+  // Tries to make the store writable again, at most every so often, and returns whether it is.
+  // It cannot succeed while a Snapshot lives.
+  bool recover();
+
+  struct Backup {
+    std::uint32_t number = 0;
+    std::uint64_t bytes = 0;
+  };
+
+  // Adds a checked backup to the directory while writes go on. Throws StoreError.
+  Backup back_up(const std::filesystem::path& directory) const;
+
+  // Makes a store in an unused directory from the latest backup in another. Throws StoreError.
+  static void restore(const std::filesystem::path& backup, const std::filesystem::path& directory);
+
+ private:
+  friend class Snapshot;
+  friend class Transaction;
+  class Listener;
+
+  static rocksdb::Options base_options(rocksdb::Env* env);
+  std::shared_ptr<rocksdb::DB> for_reading() const;
+  std::shared_ptr<rocksdb::DB> for_writing();
+  void stop_writing(const std::string& reason);
+  void check_integrity() const;
+  void open(bool create);
+  bool disk_takes_data() const;
+  void note_sequence() const;
+
+  const std::filesystem::path directory_;
+  const DirectoryLock lock_;
+  rocksdb::Env* const env_;
+
+  mutable std::mutex error_mutex_;
+  std::string write_error_;
+
+  mutable std::mutex database_mutex_;  // Taken before error_mutex_, where both are.
+  std::chrono::steady_clock::time_point next_recovery_;
+  std::shared_ptr<rocksdb::DB> database_;
+};
+
+}  // namespace palemap::daemon
