@@ -6,6 +6,8 @@ from pathlib import Path
 
 from ._errors import Error, InvalidInput, ProgramNotFound
 
+_BAD_ROWS = 3  # An exit status.
+
 
 def find_program(name: str = "palemap") -> str:
     folder = os.environ.get("PALEMAP_BIN")
@@ -38,6 +40,8 @@ def run_program(
     run.stderr = "\n".join(line.removeprefix("palemap: ") for line in run.stderr.splitlines())
     if run.returncode < 0:
         raise Error(f"`palemap {arguments[0]}` died of signal {-run.returncode}\n{run.stderr}")
+    if run.returncode == _BAD_ROWS:
+        raise InvalidInput(f"{run.stderr}\nMend these rows, or pass allow_bad_rows=True")
     if run.returncode:
         raise InvalidInput(run.stderr)
     return run

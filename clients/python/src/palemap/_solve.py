@@ -20,6 +20,7 @@ def solve(
     method: Literal["bvls", "posterior", "all"] = "all",
     bootstrap: int | None = None,
     eic: bool = False,
+    allow_bad_rows: bool = False,
     seed: int | None = None,
     threads: int | None = None,
     out: str | os.PathLike[str] | None = None,
@@ -27,11 +28,12 @@ def solve(
     """Runs `palemap solve`, whose options these are; None leaves one at its default.
 
     `log` is the path of a log, or a table such as `Client.send` takes. `target` is the path of a
-    target file, or a dict with the same keys. What the program says of the log becomes a warning.
+    target file, or a dict with the same keys. A bad row raises InvalidInput, or with
+    `allow_bad_rows` is left out. What else the program has to say becomes a warning.
     """
     options = {"method": method, "bootstrap": bootstrap, "seed": seed, "threads": threads}
     flags = [f"--{name}={value}" for name, value in options.items() if value is not None]
-    flags += ["--eic"] if eic else []
+    flags += ["--eic"] * eic + ["--allow-bad-rows"] * allow_bad_rows
     flags += [] if out is None else ["--out", os.path.abspath(out)]
     is_file = isinstance(log, (str, os.PathLike))
     with tempfile.TemporaryDirectory(prefix="palemap-") as folder:
@@ -45,8 +47,8 @@ def solve(
                 log = scratch / "table.csv"
         paths = [os.path.abspath(log), "--target", os.path.abspath(target)]
         run = run_program("solve", *paths, "--json", *flags, scratch=scratch)
-    if run.stderr:
-        warnings.warn(run.stderr, stacklevel=2)
+    if notes := [line for line in run.stderr.splitlines() if not line.startswith("wrote ")]:
+        warnings.warn("\n".join(notes), stacklevel=2)
     return Estimate.from_json(run.stdout)
 
 

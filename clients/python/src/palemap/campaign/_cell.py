@@ -38,7 +38,7 @@ def run_cell(cell: Cell, version: str, timeout_s: float, folder: str) -> Score:
         log, target, truth = scratch / "log.csv", scratch / "target.toml", scratch / "truth.json"
         options = [f"--{key.replace('_', '-')}={value!r}" for key, value in cell.setting]
         options += [f"--seed={cell.seed}", f"--world={cell.world}"]
-        files = ["--out", log, "--target", target, "--truth", truth]
+        files = ["--out", log, "--target-out", target, "--truth", truth]
         run_program("simulate", *options, *files, scratch=scratch, timeout=timeout_s)
         options = [f"--method={cell.method}", f"--bootstrap={cell.bootstrap}", "--threads=1"]
         solved = run_program(
