@@ -122,7 +122,7 @@ class _Columns:
 
 def _broadcast(values: NDArray[Any], shape: tuple[int, ...], name: str) -> NDArray[Any]:
     try:
-        if values.ndim == 1 and len(shape) == 2 and len(values) != shape[1]:
+        if values.ndim == 1 and len(values) != shape[-1]:  # NumPy would repeat a single value.
             raise ValueError
         return np.broadcast_to(values, shape)
     except ValueError:
