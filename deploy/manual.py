@@ -85,7 +85,7 @@ def write_page(folder: Path, program: str, version: str, *subcommand: str) -> No
     related = [f"{name}-{child}" for child in children]
     related += [each for each in ("palemap", "palemapd") if each != name]
     page += [".SH SEE ALSO", ", ".join(rf"\fB{roff(each)}\fR(1)" for each in related), ".PP"]
-    page.append(roff(f"In full: docs/{PAGES[parent]}, which Debian keeps in /usr/share/doc/palemap."))
+    page.append(roff(f"In full, on Debian: /usr/share/doc/palemap/docs/{PAGES[parent]}"))
     (folder / f"{name}.1").write_text("\n".join(page) + "\n")
     for child in children:
         write_page(folder, program, version, child)

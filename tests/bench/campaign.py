@@ -17,7 +17,8 @@ def campaign(folder, seeds, workers):
     """The wall time of the whole command, and its table of cells."""
     study, out = folder / "study.toml", folder / f"out-{workers}"
     study.write_text(f"[grid]\ndistance_pc = 10\nobliquity_deg = [30, 60]\nseeds = {seeds}\n")
-    command = [sys.executable, "-m", "palemap.campaign", study, "--out", out, f"--workers={workers}"]
+    command = [sys.executable, "-m", "palemap.campaign", study, "--out", out]
+    command.append(f"--workers={workers}")
     environment = {"PALEMAP_BIN": str(ROOT / "build/bin"), **os.environ}
     environment["PYTHONPATH"] = str(ROOT / "clients/python/src")
     before, started = resource.getrusage(resource.RUSAGE_CHILDREN), time.monotonic()
