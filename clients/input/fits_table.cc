@@ -1,12 +1,10 @@
-#include <fitsio.h>
-
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <limits>
 #include <optional>
 #include <utility>
 
+#include "palemap/clients/cfitsio/cfitsio.h"
 #include "palemap/clients/input/calendar.h"
 #include "palemap/clients/input/table.h"
 #include "palemap/clients/input/text.h"
@@ -14,16 +12,18 @@
 namespace palemap::input {
 namespace {
 
+constexpr std::size_t kBlockBytes = 2880;
+
 struct CloseFits {
   void operator()(fitsfile* file) const {
     int status = 0;
-    fits_close_file(file, &status);
+    CFITSIO(fits_close_file)(file, &status);
   }
 };
 
 struct FitsColumn {
   std::size_t index = 0;
-  bool is_text = false;
+  int type = 0;
   long size = 0;  // Characters, or numbers to be summed.
 };
 
@@ -34,7 +34,7 @@ class FitsTable : public Table {
   FitsTable(ByteStream bytes, const TableSettings& settings) : place_{bytes.name(), 0, true} {
     load(bytes);
     find_table(settings);
-    fits_get_num_rowsll(file_.get(), &rows_, &status_);
+    CFITSIO(fits_get_num_rowsll)(file_.get(), &rows_, &status_);
     choose_columns();
     if (!layout_.problem.empty()) throw InputError(place_, layout_.problem);
     find_time_zero();
@@ -58,7 +58,7 @@ class FitsTable : public Table {
   void check() const {
     if (status_ == 0) return;
     std::array<char, FLEN_STATUS> text{};
-    fits_get_errstatus(status_, text.data());
+    CFITSIO(fits_get_errstatus)(status_, text.data());
     throw InputError(place_, "the FITS file is damaged or cut short: " + std::string(text.data()));
   }
 
@@ -71,11 +71,10 @@ class FitsTable : public Table {
       }
       contents_ += chunk;
     }
-    constexpr std::size_t kBlockBytes = 2880;
     address_ = contents_.data();
     size_ = contents_.size() / kBlockBytes * kBlockBytes;
     fitsfile* file = nullptr;
-    fits_open_memfile(&file, "log", READONLY, &address_, &size_, 0, nullptr, &status_);
+    CFITSIO(fits_open_memfile)(&file, "log", READONLY, &address_, &size_, 0, nullptr, &status_);
     check();
     file_.reset(file);
   }
@@ -83,14 +82,14 @@ class FitsTable : public Table {
   std::optional<double> number_key(const std::string& key) const {
     double value = 0;
     int status = 0;
-    fits_read_key(file_.get(), TDOUBLE, key.c_str(), &value, nullptr, &status);
+    CFITSIO(fits_read_key)(file_.get(), TDOUBLE, key.c_str(), &value, nullptr, &status);
     return status == 0 ? std::optional(value) : std::nullopt;
   }
 
   std::string text_key(const std::string& key) const {
     std::array<char, FLEN_VALUE> value{};
     int status = 0;
-    fits_read_key(file_.get(), TSTRING, key.c_str(), value.data(), nullptr, &status);
+    CFITSIO(fits_read_key)(file_.get(), TSTRING, key.c_str(), value.data(), nullptr, &status);
     return value.data();
   }
 
@@ -98,10 +97,10 @@ class FitsTable : public Table {
     layout_.problem = "the FITS file holds no table, or is cut short";
     int type = 0;
     int end = 0;
-    while (fits_movrel_hdu(file_.get(), 1, &type, &end) == 0) {
+    while (CFITSIO(fits_movrel_hdu)(file_.get(), 1, &type, &end) == 0) {
       if (type == IMAGE_HDU) continue;
       int count = 0;
-      fits_get_num_cols(file_.get(), &count, &status_);
+      CFITSIO(fits_get_num_cols)(file_.get(), &count, &status_);
       check();
       std::vector<std::string> names;
       for (int i = 1; i <= count; ++i) names.push_back(text_key("TTYPE" + std::to_string(i)));
@@ -116,9 +115,9 @@ class FitsTable : public Table {
     LONGLONG header_start = 0;
     LONGLONG data_start = 0;
     LONGLONG data_end = 0;
-    fits_get_hduaddrll(file_.get(), &header_start, &data_start, &data_end, &status_);
+    CFITSIO(fits_get_hduaddrll)(file_.get(), &header_start, &data_start, &data_end, &status_);
     const double bytes = number_key("NAXIS1").value_or(0) * number_key("NAXIS2").value_or(0);
-    const std::size_t whole_blocks = contents_.size() / 2880 * 2880;
+    const std::size_t whole_blocks = contents_.size() / kBlockBytes * kBlockBytes;
     if (static_cast<double>(data_start) + bytes > static_cast<double>(whole_blocks)) {
       throw InputError(place_, "the FITS file is cut short; copy it again");
     }
@@ -135,7 +134,7 @@ class FitsTable : public Table {
       int type = 0;
       long repeat = 0;
       long width = 0;
-      fits_get_coltype(file_.get(), number, &type, &repeat, &width, &status_);
+      CFITSIO(fits_get_coltype)(file_.get(), number, &type, &repeat, &width, &status_);
       check();
       const std::string name = "column " + in_quotes(layout_.names[*index]);
       const bool is_text = type == TSTRING;
@@ -151,7 +150,7 @@ class FitsTable : public Table {
         throw InputError(place_, name + " holds 32-bit numbers, which round a date to minutes or " +
                                      "hours; save it with 64 bits");
       }
-      columns_.push_back({*index, is_text, is_text ? std::max(repeat, width) : repeat});
+      columns_.push_back({*index, type, is_text ? std::max(repeat, width) : repeat});
       apply_unit(layout_, *index, text_key("TUNIT" + std::to_string(number)));
     }
   }
@@ -180,24 +179,23 @@ class FitsTable : public Table {
   std::string read_cell(const FitsColumn& column) {
     const int number = static_cast<int>(column.index) + 1;
     int any_missing = 0;
-    if (column.is_text) {
+    if (column.type == TSTRING) {
       std::string text(column.size + 1, '\0');
       char* start = text.data();
       char missing = '\0';
-      fits_read_col(file_.get(), TSTRING, number, place_.line, 1, 1, &missing, &start, &any_missing,
-                    &status_);
+      read_column_(file_.get(), TSTRING, number, place_.line, 1, 1, &missing, &start, &any_missing,
+                   &status_);
       return std::string(trimmed(start));
     }
     // CFITSIO's check for missing values would take infinity for one, and so hide a bad row.
-    int type = 0;
-    fits_get_coltype(file_.get(), number, &type, nullptr, nullptr, &status_);
-    double missing = type == TFLOAT || type == TDOUBLE ? 0 : std::nan("");
+    double missing = column.type == TFLOAT || column.type == TDOUBLE ? 0 : std::nan("");
     std::array<double, 2> parts{};
-    fits_read_col(file_.get(), TDOUBLE, number, place_.line, 1, column.size, &missing, parts.data(),
-                  &any_missing, &status_);
+    read_column_(file_.get(), TDOUBLE, number, place_.line, 1, column.size, &missing, parts.data(),
+                 &any_missing, &status_);
     return exact_text(parts[0] + parts[1]);
   }
 
+  decltype(&fits_read_col) read_column_ = CFITSIO(fits_read_col);
   Place place_;
   std::string contents_;
   void* address_ = nullptr;  // CFITSIO keeps pointers to these two.
