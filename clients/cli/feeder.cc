@@ -53,6 +53,22 @@ Feeder::Clock::time_point Feeder::schedule(double time) {
   return last_due_;
 }
 
+// A batch that is refused as a whole, as for a wrong unit, counts as a refusal of each exposure.
+v1::SendReply Feeder::send_now(const std::vector<v1::Exposure>& batch) {
+  try {
+    return client_.send(target_.name, batch);
+  } catch (const client::Error& error) {
+    if (error.code() != v1::Error::INVALID) throw;
+    v1::SendReply reply;
+    for (std::size_t i = 0; i < batch.size(); ++i) {
+      v1::Refusal& refusal = *reply.add_refused();
+      refusal.set_index(i);
+      refusal.set_reason(error.what());
+    }
+    return reply;
+  }
+}
+
 void Feeder::send(std::span<const Exposure> exposures, std::optional<double> done_after,
                   const Refused& refused) {
   register_target();
@@ -60,14 +76,15 @@ void Feeder::send(std::span<const Exposure> exposures, std::optional<double> don
   std::vector<v1::Exposure> batch;
   const auto send_batch = [&](std::size_t end) {
     if (batch.empty()) return;
-    const v1::SendReply reply = client_.send(target_.name, batch);
+    const v1::SendReply reply = send_now(batch);
     accepted_ += reply.accepted();
     duplicates_ += reply.duplicates();
     for (const v1::Refusal& refusal : reply.refused()) {
       if (refusal.index() >= batch.size())
         throw std::runtime_error("the daemon's reply is unsound");
       refused(end - batch.size() + refusal.index(),
-              (refusal.conflict() ? "conflict" : refusal.field()) + ": " + refusal.reason());
+              (refusal.conflict() || refusal.field().empty() ? "" : refusal.field() + ": ") +
+                  refusal.reason());
     }
     batch.clear();
     const double share = static_cast<double>(end) / static_cast<double>(exposures.size());

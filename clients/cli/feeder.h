@@ -49,6 +49,7 @@ class Feeder {
   using Clock = std::chrono::steady_clock;
 
   void register_target();
+  v1::SendReply send_now(const std::vector<v1::Exposure>& batch);
   Clock::time_point schedule(double time);
 
   Feed feed_;

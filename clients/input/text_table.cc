@@ -36,6 +36,13 @@ std::optional<std::string_view> comment_in(std::string_view line) {
   return line.substr(std::min(line.find_first_not_of('#'), line.size()));
 }
 
+// What stands before the first # that follows a space, if there is one.
+std::optional<std::string_view> without_remark(std::string_view line) {
+  const std::size_t hash = line.find('#');
+  if (hash == kNone || hash == 0 || !trimmed(line.substr(hash - 1, 1)).empty()) return std::nullopt;
+  return line.substr(0, hash - 1);
+}
+
 bool holds_value(const std::string& cell) {
   const std::optional<double> number = NumberReader().read(cell);
   return (number && !std::isnan(*number)) || starts_with_date(cell);
@@ -59,12 +66,45 @@ struct Header {
   char separator = ',';
   std::size_t named = 0;  // Columns as far as the last that has a name.
   Place place;
+  bool commented = false;
 
   bool usable() const { return layout.found > 0 && layout.problem.empty(); }
   bool better_than(const Header& other) const {
     return std::pair(usable(), layout.found) > std::pair(other.usable(), other.layout.found);
   }
 };
+
+// Returns what is wrong with the line, if anything.
+std::string split_whole(const Header& header, std::string_view line,
+                        std::vector<std::string>& cells) {
+  if (!split_cells(line, header.separator, cells)) {
+    return "a quote is not closed at the end of its cell";
+  }
+  const std::size_t columns = header.layout.names.size();
+  if (header.separator == kWhitespace && cells.size() > columns) join_dates_and_times(cells);
+  while (cells.size() > columns && cells.back().empty()) cells.pop_back();
+  if (cells.size() >= header.named && cells.size() <= columns) return "";
+
+  const std::string counts = "the header on line " + std::to_string(header.place.line) + " has " +
+                             std::to_string(header.named) + " names but this row has " +
+                             std::to_string(cells.size()) +
+                             (cells.size() == 1 ? " cell" : " cells");
+  if (cells.size() < columns) return counts + "; write nan for a value that is missing";
+  return counts + (header.separator == ','
+                       ? "; decimal commas need semicolons between the cells, and text with a "
+                         "comma needs quotes"
+                       : "; text that holds the separator needs quotes");
+}
+
+// A # after a space begins a remark, unless it reads as part of a cell such as "camera #2".
+std::string split(const Header& header, std::string_view line, std::vector<std::string>& cells) {
+  if (const std::optional<std::string_view> unremarked = without_remark(line)) {
+    const bool text_ends_row = header.layout.source == header.named - 1;
+    if (text_ends_row && split_whole(header, line, cells).empty()) return "";
+    if (split_whole(header, *unremarked, cells).empty()) return "";
+  }
+  return split_whole(header, line, cells);
+}
 
 class TextTable : public Table {
  public:
@@ -82,10 +122,17 @@ class TextTable : public Table {
       // Logs that were joined each bring a header, and its columns may be in another order.
       if (const auto comment = comment_in(*line)) {
         ecsv_.read_comment(*comment);
-        if (Header header = as_header(trimmed(*comment)); header.usable()) adopt(std::move(header));
+        Header header = as_header(trimmed(*comment));
+        if (header.usable() && (header_.commented || !below_header_)) offered_ = std::move(header);
         continue;
       }
-      row.problem = split(*line, row.cells);
+      // A comment may only mention the columns. It is a header if the next row fits it.
+      if (auto header = std::exchange(offered_, {});
+          header && split(*header, *line, row.cells).empty()) {
+        header->commented = true;
+        adopt(std::move(*header));
+      }
+      row.problem = split(header_, *line, row.cells);
       if (!row.problem.empty() || !has_digit(row.cells[*layout().time])) {
         Header header = as_header(*line);
         if (header.usable()) {
@@ -108,6 +155,14 @@ class TextTable : public Table {
   static bool has_digit(std::string_view cell) { return cell.find_first_of("0123456789") != kNone; }
 
   Header as_header(std::string_view line) const {
+    Header whole = best_split(line);
+    const std::optional<std::string_view> unremarked = without_remark(line);
+    if (!unremarked) return whole;
+    Header shorter = best_split(*unremarked);
+    return whole.better_than(shorter) ? whole : shorter;
+  }
+
+  Header best_split(std::string_view line) const {
     Header best;
     std::vector<std::string> names;
     for (const char separator : kSeparators) {
@@ -132,10 +187,12 @@ class TextTable : public Table {
     });
   }
 
-  // The header is the first plain line that names the needed columns, or else the last comment that
-  // does so before the rows begin.
+  // The header is the first plain line that names the needed columns. Failing that, it is a comment
+  // that does: the last that the first row fits.
   void find_header() {
-    Header best;
+    constexpr std::size_t kCommentsKept = 8;
+    std::vector<Header> comments;
+    Header best;  // Of those that will not do.
     int titles = 0;
     while (const auto line = lines_.next()) {
       if (line->find('\0') != kNone) {
@@ -145,16 +202,27 @@ class TextTable : public Table {
       const auto comment = comment_in(*line);
       if (comment) ecsv_.read_comment(*comment);
       Header header = as_header(comment ? trimmed(*comment) : *line);
-      if (header.usable() && !comment) return adopt(std::move(header));
-      if (!comment && best.usable() && !(header.layout.time && header.layout.found > 1)) {
+      header.commented = comment.has_value();
+      if (header.usable()) {
+        if (!comment) return adopt(std::move(header));
+        if (comments.size() == kCommentsKept) comments.erase(comments.begin());
+        comments.push_back(std::move(header));
+      } else if (!comment && !comments.empty()) {
         held_line_ = line;
         break;
+      } else {
+        if (!best.better_than(header)) best = std::move(header);
+        if (!comment && (looks_like_data(*line) || ++titles > kMaxTitleLines)) break;
       }
-      const bool replaces_comment = !comment && best.usable();
-      if (replaces_comment || !best.better_than(header)) best = std::move(header);
-      if (!comment && (looks_like_data(*line) || ++titles > kMaxTitleLines)) break;
     }
-    if (best.usable()) return adopt(std::move(best));
+    if (!comments.empty()) {
+      std::vector<std::string> cells;
+      const auto fitting =
+          std::find_if(comments.rbegin(), comments.rend(), [&](const Header& each) {
+            return held_line_ && split(each, *held_line_, cells).empty();
+          });
+      return adopt(std::move(fitting == comments.rend() ? comments.back() : *fitting));
+    }
     if (best.layout.found > 0) throw InputError(best.place, best.layout.problem);
     if (place().line == 0) throw InputError(place(), "the log is empty");
     std::vector<std::string> expected = {"time"};
@@ -189,41 +257,10 @@ class TextTable : public Table {
     return true;
   }
 
-  // Returns what is wrong with the line, if anything.
-  std::string split(std::string_view line, std::vector<std::string>& cells) const {
-    const std::size_t hash = line.find('#');
-    const bool remarked = hash != kNone && hash > 0 && trimmed(line.substr(hash - 1, 1)).empty();
-    if (!remarked) return split_whole(line, cells);
-    // A # after a space begins a remark, unless it reads as part of a cell such as "camera #2".
-    const bool text_ends_row = layout().source == header_.named - 1;
-    if (text_ends_row && split_whole(line, cells).empty()) return "";
-    if (split_whole(line.substr(0, hash - 1), cells).empty()) return "";
-    return split_whole(line, cells);
-  }
-
-  std::string split_whole(std::string_view line, std::vector<std::string>& cells) const {
-    if (!split_cells(line, header_.separator, cells)) {
-      return "a quote is not closed at the end of its cell";
-    }
-    const std::size_t columns = layout().names.size();
-    if (header_.separator == kWhitespace && cells.size() > columns) join_dates_and_times(cells);
-    while (cells.size() > columns && cells.back().empty()) cells.pop_back();
-    if (cells.size() >= header_.named && cells.size() <= columns) return "";
-
-    const std::string counts = "the header on line " + std::to_string(header_.place.line) +
-                               " has " + std::to_string(header_.named) +
-                               " names but this row has " + std::to_string(cells.size()) +
-                               (cells.size() == 1 ? " cell" : " cells");
-    if (cells.size() < columns) return counts + "; write nan for a value that is missing";
-    return counts + (header_.separator == ','
-                         ? "; decimal commas need semicolons between the cells, and text with a "
-                           "comma needs quotes"
-                         : "; text that holds the separator needs quotes");
-  }
-
   LineReader lines_;
   TableSettings settings_;
   Header header_;
+  std::optional<Header> offered_;
   EcsvUnits ecsv_;
   std::optional<std::string_view> held_line_;  // The first row, which showed where the header was.
   bool below_header_ = false;
