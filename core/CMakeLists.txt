@@ -5,7 +5,7 @@ pkg_check_modules(healpix REQUIRED IMPORTED_TARGET GLOBAL healpix_cxx)
 
 palemap_library(palemap_core RECURSE
   PRIVATE Eigen3::Eigen PkgConfig::hwy PkgConfig::nlopt PkgConfig::healpix Threads::Threads)
-target_compile_options(palemap_core PRIVATE -O2 -fno-math-errno)
+target_compile_options(palemap_core PRIVATE -O2 -fno-math-errno -fopenmp-simd)
 target_compile_definitions(palemap_core PRIVATE EIGEN_NO_DEBUG EIGEN_DONT_PARALLELIZE)
 
 set(earth ${CMAKE_CURRENT_SOURCE_DIR}/simulation/earth-surface-1deg.txt)

@@ -1,6 +1,7 @@
 #include "palemap/core/target.h"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <set>
 
@@ -11,6 +12,10 @@
 
 namespace palemap {
 namespace {
+
+constexpr std::array<std::string_view, 7> kOtherColumns{
+    "time", "source", "exposure_s", "sub_observer_lat_deg", "sub_observer_lon_deg",
+    "sub_stellar_lat_deg", "sub_stellar_lon_deg"};
 
 void check_name(const std::string& field, const std::string& name) {
   if (name.empty()) throw InvalidInput(field, "is missing");
@@ -86,27 +91,6 @@ void check_orbit(const Target& target) {
   if (orbit.periastron_time) check_julian_date("orbit.periastron_time", *orbit.periastron_time);
 }
 
-void check_grids(const StackSettings& stack, const MapSettings& map) {
-  check_range("stack.window_days", stack.window_days, 1e-3, 1e6);
-  check_range("stack.orbit_bins", stack.orbit_bins, 1, kMaxOrbitBins);
-  check_range("stack.spin_bins", stack.spin_bins, 1, kMaxSpinBins);
-  if (stack.orbit_bins * stack.spin_bins > kMaxEpochsPerOrbit) {
-    throw InvalidInput("stack.spin_bins",
-                       "times orbit_bins gives " + show(stack.orbit_bins * stack.spin_bins) +
-                           " epochs in an orbit; the limit is " + show(kMaxEpochsPerOrbit));
-  }
-  check_range("map.sectors", map.sectors, 1, kMaxPixels);
-  check_range("map.rings", map.rings, 1, kMaxPixels);
-  if (map.sectors * map.rings > kMaxPixels) {
-    throw InvalidInput("map.rings", "times sectors gives " + show(map.sectors * map.rings) +
-                                        " pixels; the limit is " + show(kMaxPixels));
-  }
-  check_range("map.nside", map.nside, 1, kMaxNside);
-  if (!std::has_single_bit(static_cast<unsigned>(map.nside))) {
-    throw InvalidInput("map.nside", "is " + show(map.nside) + ", but must be a power of two");
-  }
-}
-
 void check_bands(const Target& target) {
   check_count("band", target.bands.size(), kMaxBands);
   std::set<std::string> names;
@@ -115,6 +99,11 @@ void check_bands(const Target& target) {
     check_name(at + "name", band.name);
     if (!names.insert(band.name).second) {
       throw InvalidInput(at + "name", "\"" + band.name + "\" is the name of an earlier band");
+    }
+    const auto owns_column = [&](const Band& other) { return other.name + "_err" == band.name; };
+    if (std::ranges::count(kOtherColumns, band.name) > 0 ||
+        std::ranges::any_of(target.bands, owns_column)) {
+      throw InvalidInput(at + "name", "\"" + band.name + "\" names another column of the log");
     }
     check_optional(at + "center_um", band.center_um, 1e-3, 100);
     check_optional(at + "width_um", band.width_um, 1e-9, 100);
@@ -165,6 +154,27 @@ void check_surfaces(const Target& target) {
 }
 
 }  // namespace
+
+void check_grids(const StackSettings& stack, const MapSettings& map) {
+  check_range("stack.window_days", stack.window_days, 1e-3, 1e6);
+  check_range("stack.orbit_bins", stack.orbit_bins, 1, kMaxOrbitBins);
+  check_range("stack.spin_bins", stack.spin_bins, 1, kMaxSpinBins);
+  if (stack.orbit_bins * stack.spin_bins > kMaxEpochsPerOrbit) {
+    throw InvalidInput("stack.spin_bins",
+                       "times orbit_bins gives " + show(stack.orbit_bins * stack.spin_bins) +
+                           " epochs in an orbit; the limit is " + show(kMaxEpochsPerOrbit));
+  }
+  check_range("map.sectors", map.sectors, 1, kMaxPixels);
+  check_range("map.rings", map.rings, 1, kMaxPixels);
+  if (map.sectors * map.rings > kMaxPixels) {
+    throw InvalidInput("map.rings", "times sectors gives " + show(map.sectors * map.rings) +
+                                        " pixels; the limit is " + show(kMaxPixels));
+  }
+  check_range("map.nside", map.nside, 1, kMaxNside);
+  if (!std::has_single_bit(static_cast<unsigned>(map.nside))) {
+    throw InvalidInput("map.nside", "is " + show(map.nside) + ", but must be a power of two");
+  }
+}
 
 void check_target(const Target& target) {
   check_name("name", target.name);

@@ -94,4 +94,7 @@ struct Target {
 // that has passed.
 void check_target(const Target& target);
 
+// The part of check_target that concerns these two.
+void check_grids(const StackSettings& stack, const MapSettings& map);
+
 }  // namespace palemap

@@ -113,6 +113,7 @@ struct SpinSearch {
   std::optional<double> error_hours;
   std::string reason;
   std::vector<SpinAlias> aliases;
+  std::optional<Axis> axis_shift;  // How far the best axis moves for a 1σ change of the period.
 };
 
 struct Outlier {
@@ -136,6 +137,12 @@ struct Estimate {
   std::optional<double> radius_error_earth;
   std::vector<Outlier> outliers;
   std::vector<std::string> warnings;
+};
+
+// The last BVLS solution, from which the next one starts.
+struct WarmStart {
+  std::optional<Axis> axis;
+  std::vector<double> land;
 };
 
 }  // namespace palemap

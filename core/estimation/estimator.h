@@ -9,6 +9,7 @@
 
 #include "palemap/core/estimation/estimate.h"
 #include "palemap/core/exposure.h"
+#include "palemap/core/folding/outliers.h"
 #include "palemap/core/folding/stacks.h"
 
 // From stacks to an estimate. The daemon and `palemap solve` both come through here.
@@ -20,16 +21,6 @@ struct SolveOptions {
   std::uint32_t seed = 1;
   int threads = 1;  // Changes the time taken, never the result.
 };
-
-// The last BVLS solution, from which the next one starts.
-struct WarmStart {
-  std::optional<Axis> axis;
-  std::vector<double> land;
-};
-
-// Returns the exposures behind the stacks with begin <= time < end, in Julian dates. It is called
-// only for phases that hold an outlier.
-using ExposureReader = std::function<std::vector<Exposure>(double begin, double end)>;
 
 // Finds the sidereal period of a target that has spin_period_search_hours. The caller then sets
 // planet.spin_period_hours in its copy of the target and folds again. The result depends only on

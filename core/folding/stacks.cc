@@ -98,6 +98,12 @@ void merge(const Cell& from, Cell& into) {
   }
 }
 
+Cell total(const Stacks& stacks) {
+  Cell all;
+  for (const auto& [key, cell] : stacks) merge(cell, all);
+  return all;
+}
+
 Stacks fold_all(const Target& target, const std::vector<Exposure>& exposures) {
   Stacks stacks;
   for (const Exposure& exposure : exposures) {

@@ -63,6 +63,9 @@ void fold(const Target& target, const Exposure& exposure, Cell& cell);
 
 void merge(const Cell& from, Cell& into);
 
+// All cells in one.
+Cell total(const Stacks& stacks);
+
 Stacks fold_all(const Target& target, const std::vector<Exposure>& exposures);
 
 // Whether exposures fold into the same cells and sums under both targets.

@@ -80,9 +80,4 @@ double separation_deg(const Axis& a, const Axis& b) {
                                unit_vector(90 - b.obliquity_deg, b.theta_s_deg)));
 }
 
-Axis canonical(Axis axis) {
-  const double tilt = wrap_180(axis.obliquity_deg);
-  return {std::abs(tilt), wrap_360(axis.theta_s_deg + (tilt < 0 ? 180 : 0))};
-}
-
 }  // namespace palemap

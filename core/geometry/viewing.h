@@ -54,7 +54,4 @@ double contrast_per_albedo(const Target& target, const Directions& directions,
 // The angle between two spin axes.
 double separation_deg(const Axis& a, const Axis& b);
 
-// The same axis with ζ in 0–180° and Θs in 0–360°; past a pole, Θs turns by 180°.
-Axis canonical(Axis axis);
-
 }  // namespace palemap

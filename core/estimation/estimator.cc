@@ -1,0 +1,124 @@
+#include "palemap/core/estimation/estimator.h"
+
+#include <set>
+
+#include "palemap/core/inference/posterior.h"
+#include "palemap/core/inference/spin_search.h"
+#include "palemap/core/mapping/bvls_fit.h"
+#include "palemap/core/unmixing/radius.h"
+#include "palemap/core/unmixing/unmixing.h"
+
+namespace palemap {
+namespace {
+
+constexpr std::size_t kMostOutliersListed = 1000;
+
+void count_data(const Target& target, const Stacks& stacks, Estimate& estimate) {
+  std::set<std::int32_t> phases;
+  for (const auto& [key, cell] : stacks) {
+    if (cell.exposures > 0) phases.insert(key.phase);
+    estimate.exposures += cell.exposures;
+    if (cell.weight > 0) {
+      estimate.time = std::max(estimate.time.value_or(0),
+                               phase_start(target, key.phase) + cell.days / cell.weight);
+    }
+  }
+  estimate.phases_complete = static_cast<int>(phases.size());
+}
+
+void list_outliers(std::vector<Outlier> outliers, Estimate& estimate) {
+  if (outliers.empty()) return;
+  estimate.warnings.push_back(
+      (outliers.size() == 1 ? "1 exposure is" : std::to_string(outliers.size()) + " exposures are") +
+      " far from the rest and left out of the fits; see `outliers`");
+  outliers.resize(std::min(outliers.size(), kMostOutliersListed));
+  estimate.outliers = std::move(outliers);
+}
+
+// Returns the factor by which the stacks' albedos are too high.
+double estimate_radius(const Target& target, const Stacks& stacks, Estimate& estimate) {
+  if (const auto radius = radius_from_areas(target, stacks, estimate.seed)) {
+    estimate.radius_earth = radius->earths;
+    estimate.radius_error_earth = radius->error;
+    return radius->earths * radius->earths;
+  }
+  if (estimates_radius(target)) {
+    estimate.warnings.emplace_back(
+        "the radius cannot be estimated from these data, so areas are for one Earth radius; "
+        "give planet.radius_earth");
+  }
+  return 1;
+}
+
+void withhold(const std::string& reason, std::optional<Fit>& fit) {
+  if (!fit || !fit->constrained) return;
+  fit->constrained = false;
+  fit->reason = reason;
+}
+
+}  // namespace
+
+struct Estimator::Memory {
+  EpochUnmixer unmixer;
+};
+
+Estimator::Estimator() : memory_(std::make_unique<Memory>()) {}
+Estimator::~Estimator() = default;
+
+int Estimator::epochs_unmixed() const { return memory_->unmixer.unmixed_last_time(); }
+
+Estimate Estimator::update(const Target& target, const Stacks& stacks, const ExposureReader& read,
+                           const SolveOptions& options, const WarmStart& warm,
+                           const std::optional<SpinSearch>& spin) {
+  Estimate estimate{.target = target, .seed = options.seed};
+  count_data(target, stacks, estimate);
+  if (target.planet.spin_period_search_hours) {
+    estimate.spin_search = spin.value_or(SpinSearch{.reason = "the search has not run yet"});
+    if (!estimate.spin_search->period_hours || !target.planet.spin_period_hours) {
+      estimate.target.planet.spin_period_hours.reset();
+      const Fit waiting{.reason = "still searching for the spin period: " +
+                                  estimate.spin_search->reason};
+      if (options.bvls) estimate.bvls = waiting;
+      if (options.posterior) estimate.posterior = waiting;
+      return estimate;
+    }
+  }
+
+  Stacks screened = stacks;
+  list_outliers(remove_outliers(target, read, screened), estimate);
+  const double area_scale = estimate_radius(target, screened, estimate);
+  estimate.epochs = memory_->unmixer.epochs(target, screened, options.seed, area_scale);
+  const int threads = std::max(1, options.threads);
+  if (options.bvls) estimate.bvls = fit_bvls(target, estimate.epochs, warm, threads);
+  if (options.posterior) {
+    estimate.posterior = fit_posterior(
+        target, screened, estimate.epochs,
+        {.area_scale = area_scale,
+         .axis_shift_with_period = spin ? spin->axis_shift : std::nullopt,
+         .threads = threads});
+  }
+  if (spin && !spin->reason.empty()) {
+    withhold(spin->reason, estimate.bvls);
+    withhold(spin->reason, estimate.posterior);
+  }
+  return estimate;
+}
+
+SpinSearch search_spin_period(const Target& target, const std::vector<Exposure>& exposures,
+                              const SolveOptions& options) {
+  return find_spin_period(target, exposures, std::max(1, options.threads));
+}
+
+Estimate solve(const Target& target, const std::vector<Exposure>& exposures,
+               const SolveOptions& options) {
+  Target folded = target;
+  std::optional<SpinSearch> spin;
+  if (target.planet.spin_period_search_hours) {
+    spin = search_spin_period(target, exposures, options);
+    folded.planet.spin_period_hours = spin->period_hours;
+  }
+  return Estimator().update(folded, fold_all(folded, exposures), reader_of(exposures), options, {},
+                            spin);
+}
+
+}  // namespace palemap

@@ -1,0 +1,232 @@
+// The bootstrap and the extended information criterion of estimator.h.
+#include <map>
+#include <mutex>
+
+#include "palemap/core/estimation/estimator.h"
+#include "palemap/core/geometry/coverage.h"
+#include "palemap/core/infra/checks.h"
+#include "palemap/core/infra/parallel.h"
+#include "palemap/core/infra/random.h"
+#include "palemap/core/infra/statistics.h"
+#include "palemap/core/invalid_input.h"
+#include "palemap/core/limits.h"
+#include "palemap/core/mapping/axis_fit.h"
+
+namespace palemap {
+namespace {
+
+constexpr int kFewestEpochs = 10;
+
+std::ptrdiff_t unmixed_epochs(const Estimate& estimate) {
+  return std::ranges::count_if(estimate.epochs, [](const Epoch& e) { return !e.areas.empty(); });
+}
+
+void check_request(const Estimate& estimate, const Resampling& resampling) {
+  check_range("resamples", resampling.resamples, 2, kMaxResamples);
+  if (!estimate.bvls) throw InvalidInput("method", "resampling needs the bvls method");
+  if (!can_resample(estimate)) {
+    throw InvalidInput("resamples", "need at least " + std::to_string(kFewestEpochs) +
+                                        " unmixed epochs, and there are " +
+                                        std::to_string(unmixed_epochs(estimate)));
+  }
+}
+
+// How often each row is drawn in resample `index`.
+std::vector<int> draw_counts(std::size_t rows, std::uint32_t seed, int index) {
+  std::mt19937_64 random = random_stream(seed, Stream::kResample, index);
+  std::uniform_int_distribution<std::size_t> row(0, rows - 1);
+  std::vector<int> counts(rows);
+  for (std::size_t draw = 0; draw < rows; ++draw) ++counts[row(random)];
+  return counts;
+}
+
+Credible percentiles(const std::vector<double>& values, double offset) {
+  const auto at = [&](double fraction) { return offset + quantile(values, fraction); };
+  return {{at(0.16), at(0.84)}, {at(0.025), at(0.975)}};
+}
+
+double deviation(const std::vector<double>& values) {
+  Moments moments;
+  for (const double value : values) moments.add(value);
+  return moments.deviation();
+}
+
+struct Refit {
+  Axis axis;
+  std::map<std::string, std::vector<double>> layers;
+};
+
+Refit refit(const Target& target, const Fit& fit, const AreaData& data) {
+  LandFitter fitter(target, data);
+  fitter.start_from(fit.map.layers.at("land").value);
+  const auto chi2 = [&](const Axis& axis) { return fitter.chi2(axis); };
+  Refit result{fit.axis.value_or(Axis{})};
+  if (fits_axis(target)) {
+    double least = fit.rival_minima.empty() ? 0 : chi2(result.axis);
+    for (const Axis& rival : fit.rival_minima) {
+      if (const double value = chi2(rival); value < least) {
+        least = value;
+        result.axis = rival;
+      }
+    }
+    result.axis = refine_axis(chi2, target.planet.obliquity_range_deg, result.axis, 3, 0.1).axis;
+  }
+  chi2(result.axis);
+  result.layers["land"] = fitter.land();
+  for (std::size_t k = 0; k < target.surfaces.size(); ++k) {
+    const auto layer = fit.map.layers.find(target.surfaces[k].name);
+    if (layer == fit.map.layers.end()) continue;
+    result.layers[layer->first] = fitter.fit(data.surfaces[k], layer->second.value).x;
+  }
+  return result;
+}
+
+// EIC = χ² + N ln 2π + 2 b, where b is the mean over the resamples of
+//     ½ [χ²*(m) − χ²*(m*) + χ²(m*) − χ²(m)],
+// and a star marks the resample and the map that is fitted to it at the same axis.
+double information_criterion(const Estimate& estimate, const AreaData& data, const Axis& axis,
+                             int resamples, const Resampling& resampling) {
+  LandFitter whole(estimate.target, data);
+  const double chi2 = whole.chi2(axis);
+  const Columns& design = whole.design().matrix();
+  const double* residual = whole.solver().residual();
+  const int rows = design.rows(), pixels = design.columns();
+  const std::vector<double> lower(pixels, 0), upper(pixels, 1);
+
+  struct Workspace {
+    BvlsSolver solver;
+    Columns design;
+  };
+  std::vector<Workspace> workspaces(resampling.threads, {{}, Columns(rows, pixels)});
+  std::vector<double> twice_bias(resamples);
+  parallel_for(resamples, resampling.threads, [&](int index, int worker) {
+    if (resampling.stop.stop_requested()) return;
+    auto& [solver, drawn] = workspaces[worker];
+    const std::vector<int> counts = draw_counts(rows, estimate.seed, index);
+    Columns vectors(rows, 3);
+    double *factor = vectors[0], *land = vectors[1], *miss = vectors[2];
+    double sum = -chi2;
+    for (int i = 0; i < rows; ++i) {
+      factor[i] = std::sqrt(counts[i]);
+      land[i] = factor[i] * data.land[i];
+      miss[i] = -data.land[i];
+      sum += counts[i] * square(residual[i]);
+    }
+    for (int j = 0; j < pixels; ++j) multiply_elements(design[j], factor, design.stride(), drawn[j]);
+    const BvlsResult fitted =
+        solver.solve({drawn, {land, data.land.size()}, lower, upper}, whole.land());
+    add_columns(design.pointers(), fitted.x.data(), design.stride(), miss);
+    for (int i = 0; i < rows; ++i) sum += square(miss[i]);
+    twice_bias[index] = sum - fitted.residual_squared;
+  });
+  Moments mean;
+  for (const double value : twice_bias) mean.add(value);
+  return chi2 + rows * std::log(2 * kPi) + mean.mean();
+}
+
+}  // namespace
+
+bool can_resample(const Estimate& estimate) {
+  return estimate.bvls && estimate.bvls->chi2 && unmixed_epochs(estimate) >= kFewestEpochs;
+}
+
+bool add_bootstrap_errors(Estimate& estimate, const Resampling& resampling) {
+  check_request(estimate, resampling);
+  Fit& fit = estimate.bvls.value();
+  const AreaData data = area_data(estimate.target, estimate.epochs);
+  const Axis best = fit.axis.value_or(Axis{});
+
+  // Blocks bound the memory, and adding them up in order makes the sums the same on any number of
+  // threads.
+  const int block = std::max(100, 8 * resampling.threads);
+  std::vector<double> obliquities, theta_offsets;
+  std::map<std::string, std::vector<Moments>> pixels;
+  std::mutex progress_mutex;
+  int done = 0;
+  for (int first = 0; first < resampling.resamples; first += block) {
+    std::vector<Refit> refits(std::min(block, resampling.resamples - first));
+    parallel_for(static_cast<int>(refits.size()), resampling.threads, [&](int k, int) {
+      if (resampling.stop.stop_requested()) return;
+      refits[k] = refit(estimate.target, fit,
+                        resampled(data, draw_counts(data.rows.size(), estimate.seed, first + k)));
+      const std::lock_guard lock(progress_mutex);
+      if (resampling.progress) resampling.progress(++done, resampling.resamples);
+    });
+    if (resampling.stop.stop_requested()) return false;
+    for (const Refit& one : refits) {
+      obliquities.push_back(one.axis.obliquity_deg);
+      theta_offsets.push_back(wrap_180(one.axis.theta_s_deg - best.theta_s_deg));
+      for (const auto& [name, values] : one.layers) {
+        std::vector<Moments>& moments = pixels[name];
+        moments.resize(values.size());
+        for (std::size_t pixel = 0; pixel < values.size(); ++pixel) moments[pixel].add(values[pixel]);
+      }
+    }
+  }
+
+  fit.bootstrap_resamples = resampling.resamples;
+  for (const auto& [name, moments] : pixels) {
+    std::vector<double>& errors = fit.map.layers.at(name).error;
+    errors.clear();
+    for (const Moments& pixel : moments) errors.push_back(pixel.deviation());
+  }
+  if (fits_axis(estimate.target)) {
+    fit.obliquity_error_deg = deviation(obliquities);
+    fit.theta_s_error_deg = deviation(theta_offsets);
+    fit.obliquity_interval_deg = percentiles(obliquities, 0);
+    fit.theta_s_interval_deg = percentiles(theta_offsets, best.theta_s_deg);
+  }
+  return true;
+}
+
+bool add_eic(Estimate& estimate, const Resampling& resampling) {
+  check_request(estimate, resampling);
+  const Target& target = estimate.target;
+  if (!fits_axis(target)) {
+    throw InvalidInput("eic", "chooses an axis, but this target's axis is not fitted");
+  }
+  Fit& fit = estimate.bvls.value();
+  const AreaData data = area_data(target, estimate.epochs);
+  const Interval range = target.planet.obliquity_range_deg;
+
+  // The same resamples serve every axis, so the criterion is smooth enough to walk down.
+  std::map<std::pair<double, double>, double> known;
+  const auto evaluate = [&](const Axis& wanted) {
+    const Axis axis{std::clamp(std::round(wanted.obliquity_deg), range.low, range.high),
+                    wrap_360(std::round(wanted.theta_s_deg))};
+    const auto [entry, added] = known.try_emplace({axis.obliquity_deg, axis.theta_s_deg});
+    if (added) {
+      entry->second = information_criterion(estimate, data, axis, resampling.resamples, resampling);
+    }
+    return AxisValue{axis, entry->second};
+  };
+
+  // Its minimum can lie far from that of χ², so a rough scan offers other starts.
+  AxisSurface scan = axis_grid(range, 22.5, 30);
+  for (std::size_t node = 0; node < scan.delta_chi2.size(); ++node) {
+    scan.delta_chi2[node] = information_criterion(
+        estimate, data, axis_at(scan, node),
+        std::min(20, resampling.resamples), resampling);
+  }
+  AxisValue best = evaluate(fit.axis.value());
+  for (const AxisValue& start : local_minima(scan, 2)) {
+    best = std::ranges::min(best, evaluate(start.axis), {}, &AxisValue::value);
+  }
+  constexpr std::array<double, 4> kStepsDeg{8, 4, 2, 1};
+  for (int level = 0; level < std::ssize(kStepsDeg); ++level) {
+    for (Axis centre{-1, -1}; centre != best.axis && !resampling.stop.stop_requested();) {
+      centre = best.axis;
+      for (const auto& [tilt, turn] : {std::pair{1, 0}, {-1, 0}, {0, 1}, {0, -1}}) {
+        const AxisValue tried = evaluate({centre.obliquity_deg + tilt * kStepsDeg[level],
+                                          centre.theta_s_deg + turn * kStepsDeg[level]});
+        best = std::ranges::min(best, tried, {}, &AxisValue::value);
+      }
+    }
+    if (resampling.progress) resampling.progress(level + 1, static_cast<int>(kStepsDeg.size()));
+  }
+  if (resampling.stop.stop_requested()) return false;
+  fit.eic = {best.axis, best.value, resampling.resamples};
+  return true;
+}
+
+}  // namespace palemap

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "palemap/core/estimation/estimate.h"
+#include "palemap/core/folding/stacks.h"
+
+namespace palemap {
+
+// Returns the exposures behind the stacks with begin <= time < end, in Julian dates.
+using ExposureReader = std::function<std::vector<Exposure>(double begin, double end)>;
+
+// Folds again, without it, each cell that holds a wild exposure, and returns those exposures.
+//
+// In each phase and band, let the middle 80 % of the cells' mean albedos span [low, high]. An
+// exposure is wild when it lies outside that span by more than
+//     1.5 (high − low) + 4 × the cells' median scatter + 6 × its own error.
+// The rule reads only running sums, so it does not depend on the order of arrival, and `read` is
+// called only for phases that do hold such an exposure.
+std::vector<Outlier> remove_outliers(const Target& target, const ExposureReader& read,
+                                     Stacks& stacks);
+
+// A reader of exposures that are in memory. They must outlive it.
+ExposureReader reader_of(const std::vector<Exposure>& exposures);
+
+}  // namespace palemap

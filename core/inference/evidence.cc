@@ -1,0 +1,203 @@
+#include "palemap/core/inference/evidence.h"
+
+#include <Eigen/Eigenvalues>
+#include <Eigen/LU>
+
+#include "palemap/core/infra/statistics.h"
+#include "palemap/core/infra/vector_kernels.h"
+
+namespace palemap {
+namespace {
+
+using Eigen::MatrixXd;
+using Eigen::VectorXd;
+using Group = GaussianModel::Group;
+
+std::vector<double> flat(const MatrixXd& matrix) {
+  return {matrix.data(), matrix.data() + matrix.size()};
+}
+
+std::vector<double> power_spectrum(double slope) {
+  std::vector<double> power{0};
+  double variance = 0;
+  for (int l = 1; l <= kMapDegree; ++l) {
+    power.insert(power.end(), 2 * l + 1, std::pow(1 + l, -slope));
+    variance += (2 * l + 1) * power.back() / (4 * kPi);
+  }
+  for (double& value : power) value /= variance;
+  return power;
+}
+
+// A cell with the stated precision P and pull b, under noise s² P⁻¹ + T, has the precision
+// M⁻¹ P and the pull M⁻¹ b, where M = s² + P T. P may be singular. Both functions return what
+// T adds to twice the log likelihood of no map: Σ bᵀ T M⁻¹ b / s² − ln det(M / s²).
+double add_independent_groups(const Colours& colours, const MatrixXd& pulls, double s2,
+                              const VectorXd& excess, GaussianModel& model) {
+  const int n = colours.count;
+  double gain = 0;
+  for (int j = 0; j < n; ++j) {
+    Group group{j, 1, Columns(colours.cells, 1), Columns(colours.cells, 1)};
+    for (int i = 0; i < colours.cells; ++i) {
+      const double precision = colours.precision[i * n * n], m = s2 + precision * excess[j];
+      group.weight[0][i] = precision / m;
+      group.pull[0][i] = pulls(j, i) / m;
+      gain += square(pulls(j, i)) * excess[j] / (m * s2) - std::log(m / s2);
+    }
+    model.groups.push_back(std::move(group));
+  }
+  return gain;
+}
+
+double add_coupled_group(const Colours& colours, const MatrixXd& turn, const MatrixXd& pulls,
+                         double s2, const VectorXd& excess, GaussianModel& model) {
+  const int n = colours.count;
+  Group group{0, n, Columns(colours.cells, n * n), Columns(colours.cells, n)};
+  double gain = 0;
+  MatrixXd half(n, n), both(n, n + 1), m(n, n), solved(n, n + 1);
+  Eigen::PartialPivLU<MatrixXd> lu(n);
+  for (int i = 0; i < colours.cells; ++i) {
+    half = Eigen::Map<const MatrixXd>(&colours.precision[i * n * n], n, n).lazyProduct(turn);
+    both.leftCols(n) = turn.transpose().lazyProduct(half);
+    both.col(n) = pulls.col(i);
+    m = both.leftCols(n) * (excess / s2).asDiagonal() + MatrixXd::Identity(n, n);
+    solved = lu.compute(m).solve(both);
+    solved /= s2;
+    for (int k = 0; k < n * n; ++k) group.weight[k][i] = solved(k % n, k / n);
+    for (int j = 0; j < n; ++j) group.pull[j][i] = solved(j, n);
+    gain += pulls.col(i).cwiseProduct(excess).dot(solved.col(n)) / s2 - std::log(lu.determinant());
+  }
+  model.groups.push_back(std::move(group));
+  return gain;
+}
+
+}  // namespace
+
+GaussianModel gaussian_model(const Observations& observations, const Hyperparameters& hyper) {
+  const Colours& colours = observations.colours;
+  const int n = colours.count, mapped = static_cast<int>(hyper.amplitude.size());
+  const Eigen::Map<const MatrixXd> whitening(colours.whitening.data(), n, mapped);
+  const Eigen::Map<const VectorXd> amplitude(hyper.amplitude.data(), mapped);
+  const MatrixXd root = whitening * amplitude.asDiagonal();
+  const Eigen::SelfAdjointEigenSolver<MatrixXd> eigen(MatrixXd(root.lazyProduct(root.transpose())));
+  const VectorXd variance = eigen.eigenvalues().cwiseMax(1e-13 * eigen.eigenvalues().maxCoeff());
+  const MatrixXd& turn = eigen.eigenvectors();
+  const MatrixXd spread = root.transpose().lazyProduct(turn);
+
+  GaussianModel model{
+      .variance = flat(variance),
+      .power = power_spectrum(hyper.slope),
+      .offset_variance = 1e4 * whitening.squaredNorm(),
+      .to_colours = flat(turn),
+      .to_surfaces = flat(amplitude.asDiagonal() * spread * variance.cwiseInverse().asDiagonal()),
+      .amplitude = hyper.amplitude};
+  const MatrixXd pulls =
+      turn.transpose().lazyProduct(Eigen::Map<const MatrixXd>(colours.pull.data(), n, colours.cells));
+  const double s2 = square(hyper.noise_scale);
+  const VectorXd excess = square(hyper.excess_noise) * variance;
+  const double gain = colours.independent
+                          ? add_independent_groups(colours, pulls, s2, excess, model)
+                          : add_coupled_group(colours, turn, pulls, s2, excess, model);
+  model.log_evidence_of_noise = -(colours.chi2 / s2 + colours.measurements * std::log(s2)) / 2;
+  model.log_evidence_of_no_map = model.log_evidence_of_noise + gain / 2;
+  return model;
+}
+
+// Forms the precision A = Gᵀ W G + prior⁻¹ and the pull u of a group's coefficients. Leaves the
+// Cholesky factor L of A in factor_, and L⁻¹ u in solved_. Returns the gain in log evidence,
+// (uᵀ A⁻¹ u − ln det A − ln det prior) / 2.
+double EvidenceSolver::factorise(const GaussianModel& model, const Group& group,
+                                 const Columns& design) {
+  const int harmonics = design.columns(), size = group.count * harmonics;
+  const std::vector<const double*> columns = design.pointers();
+  weighted_.reshape(design.rows(), harmonics);
+  factor_.reshape(size + 1, size);  // The pull rides along as a last row.
+  prior_.resize(size);
+  solved_.resize(size);
+  for (int a = 0; a < group.count; ++a) {
+    for (int b = a; b < group.count; ++b) {
+      for (int j = 0; j < harmonics; ++j) {
+        multiply_elements(design[j], group.weight[a + b * group.count], design.stride(), weighted_[j]);
+      }
+      dot_columns_symmetric(columns, weighted_.pointers(), design.stride(),
+                            factor_[a * harmonics] + b * harmonics, factor_.stride());
+    }
+    dot_columns(columns, group.pull.pointers(a, 1), design.stride(), &solved_[a * harmonics], 0);
+    for (int j = 0; j < harmonics; ++j) {
+      prior_[a * harmonics + j] =
+          j == 0 ? model.offset_variance : model.variance[group.first + a] * model.power[j];
+    }
+  }
+
+  // Column by column, each from the earlier ones. The rows above the diagonal hold no meaning.
+  std::vector<const double*> earlier(size);
+  std::vector<double> row(size);
+  double gain = 0;
+  for (int j = 0; j < size; ++j) {
+    double* column = factor_[j];
+    column[j] += 1 / prior_[j];
+    column[size] = solved_[j];
+    const int skip = j / kLanes * kLanes;
+    for (int k = 0; k < j; ++k) {
+      earlier[k] = factor_[k] + skip;
+      row[k] = -factor_[k][j];
+    }
+    add_columns(std::span(earlier).first(j), row.data(), factor_.stride() - skip, column + skip);
+    const double pivot = column[j];
+    if (!(pivot > 0)) return -INFINITY;
+    std::fill(column, column + j, 0);
+    const double scale = 1 / std::sqrt(pivot);
+#pragma omp simd
+    for (int i = j; i <= size; ++i) column[i] *= scale;
+    solved_[j] = column[size];
+    gain += square(solved_[j]) - std::log(pivot * prior_[j]);
+  }
+  return gain / 2;
+}
+
+double EvidenceSolver::log_evidence(const GaussianModel& model, const Columns& design) {
+  double sum = model.log_evidence_of_no_map;
+  for (const Group& group : model.groups) sum += factorise(model, group, design);
+  return sum;
+}
+
+Coefficients EvidenceSolver::coefficients(const GaussianModel& model, const Columns& design,
+                                          bool covariance) {
+  const int harmonics = design.columns();
+  const int total = static_cast<int>(model.variance.size()) * harmonics;
+  Coefficients result{std::vector<double>(total)};
+  if (covariance) {
+    result.covariance.resize(static_cast<std::size_t>(total) * total);
+    result.parameters.resize(model.variance.size());
+  }
+  for (const Group& group : model.groups) {
+    if (!std::isfinite(factorise(model, group, design))) {
+      throw std::runtime_error("the posterior cannot be computed: the errors span too wide a range");
+    }
+    const int first = group.first * harmonics, size = group.count * harmonics;
+    const auto solve_upper = [&](double* x) {
+      for (int j = size - 1; j >= 0; --j) {
+        for (int i = j + 1; i < size; ++i) x[j] -= factor_[j][i] * x[i];
+        x[j] /= factor_[j][j];
+      }
+    };
+    solve_upper(solved_.data());
+    std::ranges::copy(solved_, result.mean.begin() + first);
+    if (!covariance) continue;
+    // The columns of L⁻ᵀ, then A⁻¹ = L⁻ᵀ L⁻¹ from its rows.
+    Columns column(size, 1), inverse(size, size);
+    for (int k = 0; k < size; ++k) {
+      column.reset(size, 1);
+      column[0][k] = 1;
+      solve_upper(column[0]);
+      for (int j = 0; j < size; ++j) inverse[j][k] = column[0][j];
+    }
+    double* block = &result.covariance[static_cast<std::size_t>(first) * (total + 1)];
+    dot_columns_symmetric(inverse.pointers(), inverse.pointers(), inverse.stride(), block, total);
+    for (int j = 0; j < size; ++j) {
+      result.parameters[group.first + j / harmonics] += 1 - block[j * (total + 1)] / prior_[j];
+    }
+  }
+  return result;
+}
+
+}  // namespace palemap

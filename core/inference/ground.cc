@@ -1,0 +1,49 @@
+#include "palemap/core/inference/ground.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "palemap/core/infra/random.h"
+#include "palemap/core/unmixing/unmixing.h"
+
+namespace palemap {
+
+Ground mean_ground(const Target& target, const Stacks& stacks) {
+  const std::vector<Surface>& surfaces = target.surfaces;
+  const auto rank = [](const Surface& surface) {
+    constexpr std::array kFillers{Role::kOcean, Role::kOther, Role::kLand, Role::kCloud};
+    return std::ranges::find(kFillers, surface.role) - kFillers.begin();
+  };
+  Ground ground;
+  ground.filler = static_cast<int>(std::ranges::min_element(surfaces, {}, rank) - surfaces.begin());
+  for (int k = 0; k < std::ssize(surfaces); ++k) {
+    if (k != ground.filler) {
+      (surfaces[k].role == Role::kCloud ? ground.clouds : ground.mapped).push_back(k);
+    }
+  }
+
+  const Unmixed mean = unmix(surfaces, total(stacks).bands, random_stream(0, Stream::kRadius));
+  ground.separable = !mean.areas.empty();
+  const double whole = std::reduce(mean.areas.begin(), mean.areas.end());
+  const double cloud = area_of(Role::kCloud, surfaces, mean.areas), clear = whole - cloud;
+  ground.fraction.resize(surfaces.size());
+  if (clear > 0) {
+    for (const int k : ground.mapped) ground.fraction[k] = mean.areas[k] / clear;
+    ground.fraction_error = std::min(0.5, mean.land_scatter / clear);
+    ground.cloud_cover = std::min(0.95, cloud / whole);
+  } else {
+    for (const int k : ground.mapped) ground.fraction[k] = 0.3 / static_cast<double>(ground.mapped.size());
+    ground.fraction_error = 0.3;
+    ground.cloud_cover = ground.clouds.empty() ? 0 : 0.5;
+  }
+  ground.fraction[ground.filler] = 1 - std::reduce(ground.fraction.begin(), ground.fraction.end());
+  ground.albedo.resize(target.bands.size());
+  for (std::size_t k = 0; k < surfaces.size(); ++k) {
+    for (std::size_t band = 0; band < ground.albedo.size(); ++band) {
+      ground.albedo[band] += ground.fraction[k] * surfaces[k].albedo[band];
+    }
+  }
+  return ground;
+}
+
+}  // namespace palemap

@@ -1,0 +1,67 @@
+#include "palemap/core/solver/local_search.h"
+
+#include <nlopt.h>
+
+#include <exception>
+#include <limits>
+#include <memory>
+#include <stdexcept>
+
+namespace palemap {
+namespace {
+
+struct Run {
+  const Objective& objective;
+  nlopt_opt optimiser;
+  LocalMinimum best;
+  std::exception_ptr failure;
+};
+
+// An exception must not unwind through NLopt's C code.
+double evaluate(unsigned size, const double* x, double* /*gradient*/, void* data) {
+  Run& run = *static_cast<Run*>(data);
+  try {
+    const double value = run.objective({x, size});
+    if (value < run.best.value) run.best = {{x, x + size}, value};
+    return value;
+  } catch (...) {
+    run.failure = std::current_exception();
+    nlopt_force_stop(run.optimiser);
+    return 0;
+  }
+}
+
+LocalMinimum minimise(nlopt_algorithm algorithm, const Objective& objective,
+                      const LocalSearch& search, const double* lower, const double* upper) {
+  const std::unique_ptr<nlopt_opt_s, decltype(&nlopt_destroy)> optimiser(
+      nlopt_create(algorithm, static_cast<unsigned>(search.start.size())), nlopt_destroy);
+  if (!optimiser) throw std::bad_alloc();
+  Run run{objective, optimiser.get(), {search.start, std::numeric_limits<double>::infinity()}};
+  std::vector<double> tolerances = search.step, x = search.start;
+  for (double& tolerance : tolerances) tolerance *= search.tolerance;
+  nlopt_set_min_objective(run.optimiser, evaluate, &run);
+  if (lower != nullptr) nlopt_set_lower_bounds(run.optimiser, lower);
+  if (upper != nullptr) nlopt_set_upper_bounds(run.optimiser, upper);
+  nlopt_set_initial_step(run.optimiser, search.step.data());
+  nlopt_set_xtol_abs(run.optimiser, tolerances.data());
+  nlopt_set_maxeval(run.optimiser, search.most_evaluations);
+  double value = 0;
+  const nlopt_result stop = nlopt_optimize(run.optimiser, x.data(), &value);
+  if (run.failure) std::rethrow_exception(run.failure);
+  if (stop == NLOPT_OUT_OF_MEMORY) throw std::bad_alloc();
+  if (stop == NLOPT_INVALID_ARGS) throw std::logic_error("NLopt refused a search's settings");
+  return run.best;
+}
+
+}  // namespace
+
+LocalMinimum nelder_mead(const Objective& objective, const LocalSearch& search) {
+  return minimise(NLOPT_LN_NELDERMEAD, objective, search, nullptr, nullptr);
+}
+
+LocalMinimum bobyqa(const Objective& objective, const LocalSearch& search,
+                    const std::vector<double>& lower, const std::vector<double>& upper) {
+  return minimise(NLOPT_LN_BOBYQA, objective, search, lower.data(), upper.data());
+}
+
+}  // namespace palemap

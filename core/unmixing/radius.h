@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "palemap/core/folding/stacks.h"
+
+namespace palemap {
+
+struct Radius {
+  double earths = 0;
+  double error = 0;
+};
+
+// Whether the target leaves the radius open and the flux can give it.
+inline bool estimates_radius(const Target& target) {
+  return !target.planet.radius_earth && target.flux_unit != FluxUnit::kApparentAlbedo;
+}
+
+// The stacks assume one Earth radius, so the areas sum to the squared radius. They are those of the
+// mean spectrum of all exposures: clipping at zero biases each epoch's own sum far more. Nothing
+// is returned where the radius is not open, or the sum is within 3σ of zero.
+std::optional<Radius> radius_from_areas(const Target& target, const Stacks& stacks,
+                                        std::uint32_t seed);
+
+}  // namespace palemap
