@@ -2,6 +2,9 @@ find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 pkg_check_modules(hwy REQUIRED IMPORTED_TARGET libhwy)
 pkg_check_modules(nlopt REQUIRED IMPORTED_TARGET nlopt)
 pkg_check_modules(healpix REQUIRED IMPORTED_TARGET GLOBAL healpix_cxx)
+# Static, because the shared library loads CFITSIO and its network stack at every start.
+find_library(PALEMAP_HEALPIX_ARCHIVE libhealpix_cxx.a REQUIRED)
+set_property(TARGET PkgConfig::healpix PROPERTY INTERFACE_LINK_LIBRARIES ${PALEMAP_HEALPIX_ARCHIVE})
 
 palemap_library(palemap_core RECURSE
   PRIVATE Eigen3::Eigen PkgConfig::hwy PkgConfig::nlopt PkgConfig::healpix Threads::Threads)

@@ -22,9 +22,9 @@ struct SubPoints {
 struct Exposure {
   double time = 0;  // Julian date at mid-exposure.
   std::string source;
-  std::optional<double> exposure_s;  // Needed when the flux is in counts.
-  std::vector<double> flux;          // NaN: the band was not measured, and its error is ignored.
-  std::vector<double> error;         // 1σ. For counts, NaN asks for the Poisson error.
+  std::optional<double> exposure_s;     // Needed when the flux is in counts.
+  std::vector<double> flux;             // NaN: the band was not measured, and its error is ignored.
+  std::vector<double> error;            // 1σ. For counts, NaN asks for the Poisson error.
   std::optional<SubPoints> sub_points;  // Needed when the geometry is per exposure.
 };
 

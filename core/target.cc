@@ -13,9 +13,13 @@
 namespace palemap {
 namespace {
 
-constexpr std::array<std::string_view, 7> kOtherColumns{
-    "time", "source", "exposure_s", "sub_observer_lat_deg", "sub_observer_lon_deg",
-    "sub_stellar_lat_deg", "sub_stellar_lon_deg"};
+constexpr std::array<std::string_view, 7> kOtherColumns{"time",
+                                                        "source",
+                                                        "exposure_s",
+                                                        "sub_observer_lat_deg",
+                                                        "sub_observer_lon_deg",
+                                                        "sub_stellar_lat_deg",
+                                                        "sub_stellar_lon_deg"};
 
 void check_name(const std::string& field, const std::string& name) {
   if (name.empty()) throw InvalidInput(field, "is missing");

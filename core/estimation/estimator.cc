@@ -28,9 +28,10 @@ void count_data(const Target& target, const Stacks& stacks, Estimate& estimate) 
 
 void list_outliers(std::vector<Outlier> outliers, Estimate& estimate) {
   if (outliers.empty()) return;
-  estimate.warnings.push_back(
-      (outliers.size() == 1 ? "1 exposure is" : std::to_string(outliers.size()) + " exposures are") +
-      " far from the rest and left out of the fits; see `outliers`");
+  estimate.warnings.push_back((outliers.size() == 1
+                                   ? "1 exposure is"
+                                   : std::to_string(outliers.size()) + " exposures are") +
+                              " far from the rest and left out of the fits; see `outliers`");
   outliers.resize(std::min(outliers.size(), kMostOutliersListed));
   estimate.outliers = std::move(outliers);
 }
@@ -76,8 +77,8 @@ Estimate Estimator::update(const Target& target, const Stacks& stacks, const Exp
     estimate.spin_search = spin.value_or(SpinSearch{.reason = "the search has not run yet"});
     if (!estimate.spin_search->period_hours || !target.planet.spin_period_hours) {
       estimate.target.planet.spin_period_hours.reset();
-      const Fit waiting{.reason = "still searching for the spin period: " +
-                                  estimate.spin_search->reason};
+      const Fit waiting{.reason =
+                            "still searching for the spin period: " + estimate.spin_search->reason};
       if (options.bvls) estimate.bvls = waiting;
       if (options.posterior) estimate.posterior = waiting;
       return estimate;
@@ -91,11 +92,11 @@ Estimate Estimator::update(const Target& target, const Stacks& stacks, const Exp
   const int threads = std::max(1, options.threads);
   if (options.bvls) estimate.bvls = fit_bvls(target, estimate.epochs, warm, threads);
   if (options.posterior) {
-    estimate.posterior = fit_posterior(
-        target, screened, estimate.epochs,
-        {.area_scale = area_scale,
-         .axis_shift_with_period = spin ? spin->axis_shift : std::nullopt,
-         .threads = threads});
+    estimate.posterior =
+        fit_posterior(target, screened, estimate.epochs,
+                      {.area_scale = area_scale,
+                       .axis_shift_with_period = spin ? spin->axis_shift : std::nullopt,
+                       .threads = threads});
   }
   if (spin && !spin->reason.empty()) {
     withhold(spin->reason, estimate.bvls);

@@ -112,7 +112,8 @@ double information_criterion(const Estimate& estimate, const AreaData& data, con
       miss[i] = -data.land[i];
       sum += counts[i] * square(residual[i]);
     }
-    for (int j = 0; j < pixels; ++j) multiply_elements(design[j], factor, design.stride(), drawn[j]);
+    for (int j = 0; j < pixels; ++j)
+      multiply_elements(design[j], factor, design.stride(), drawn[j]);
     const BvlsResult fitted =
         solver.solve({drawn, {land, data.land.size()}, lower, upper}, whole.land());
     add_columns(design.pointers(), fitted.x.data(), design.stride(), miss);
@@ -159,7 +160,8 @@ bool add_bootstrap_errors(Estimate& estimate, const Resampling& resampling) {
       for (const auto& [name, values] : one.layers) {
         std::vector<Moments>& moments = pixels[name];
         moments.resize(values.size());
-        for (std::size_t pixel = 0; pixel < values.size(); ++pixel) moments[pixel].add(values[pixel]);
+        for (std::size_t pixel = 0; pixel < values.size(); ++pixel)
+          moments[pixel].add(values[pixel]);
       }
     }
   }
@@ -204,9 +206,8 @@ bool add_eic(Estimate& estimate, const Resampling& resampling) {
   // Its minimum can lie far from that of χ², so a rough scan offers other starts.
   AxisSurface scan = axis_grid(range, 22.5, 30);
   for (std::size_t node = 0; node < scan.delta_chi2.size(); ++node) {
-    scan.delta_chi2[node] = information_criterion(
-        estimate, data, axis_at(scan, node),
-        std::min(20, resampling.resamples), resampling);
+    scan.delta_chi2[node] = information_criterion(estimate, data, axis_at(scan, node),
+                                                  std::min(20, resampling.resamples), resampling);
   }
   AxisValue best = evaluate(fit.axis.value());
   for (const AxisValue& start : local_minima(scan, 2)) {

@@ -23,7 +23,8 @@ std::optional<Interval> plausible(Stacks::const_iterator first, Stacks::const_it
   }
   if (means.size() < kFewestCells) return std::nullopt;
   const double low = quantile(means, 0.1), high = quantile(means, 0.9);
-  const double margin = 1.5 * (high - low) + 4 * (scatters.size() < 3 ? 0 : quantile(scatters, 0.5));
+  const double margin =
+      1.5 * (high - low) + 4 * (scatters.size() < 3 ? 0 : quantile(scatters, 0.5));
   return Interval{low - margin, high + margin};
 }
 

@@ -108,7 +108,8 @@ class Lattice {
           continue;
         }
         const int half = patch.span / 2;
-        for (int k = 0; k < 4; ++k) next.push_back({patch.i + k / 2 * half, patch.j + k % 2 * half, half});
+        for (int k = 0; k < 4; ++k)
+          next.push_back({patch.i + k / 2 * half, patch.j + k % 2 * half, half});
       }
       open = std::move(next);
     }
@@ -148,8 +149,10 @@ class Lattice {
       }
     });
     for (Patch& patch : patches) {
-      for (int k = 0; k < 16; ++k) patch.values[k / 4][k % 4] = nodes_.at(node(patch, k / 4, k % 4));
-      for (const int a : {1, 2}) highest_ = std::max({highest_, patch.values[a][1], patch.values[a][2]});
+      for (int k = 0; k < 16; ++k)
+        patch.values[k / 4][k % 4] = nodes_.at(node(patch, k / 4, k % 4));
+      for (const int a : {1, 2})
+        highest_ = std::max({highest_, patch.values[a][1], patch.values[a][2]});
     }
   }
 
@@ -179,7 +182,8 @@ void sample(const Lattice& lattice, const Patch& patch, double& highest,
       const double v = (b + 0.5) / columns, value = combine(cubic_weights(v), line);
       if (value < highest - kNegligible) continue;
       highest = std::max(highest, value);
-      samples.push_back({lattice.axis_at(patch.i + u * patch.span, patch.j + v * patch.span), size, value});
+      samples.push_back(
+          {lattice.axis_at(patch.i + u * patch.span, patch.j + v * patch.span), size, value});
     }
   }
 }
@@ -191,7 +195,8 @@ AxisSurface surface_of(const Lattice& lattice, const std::vector<Patch>& leaves,
   const Axis step = lattice.step();
   for (const Patch& patch : leaves) {
     for (std::size_t a = 0; a < surface.obliquity_deg.size(); ++a) {
-      const double u = ((surface.obliquity_deg[a] - range.low) / step.obliquity_deg - patch.i) / patch.span;
+      const double u =
+          ((surface.obliquity_deg[a] - range.low) / step.obliquity_deg - patch.i) / patch.span;
       if (std::abs(u - 0.5) > 0.5 + 1e-9) continue;
       for (std::size_t b = 0; b < columns; ++b) {
         const double v = (surface.theta_s_deg[b] / step.theta_s_deg - patch.j) / patch.span;
@@ -212,17 +217,21 @@ AxisDistribution explore_axes(const LogLikelihood& log_likelihood,
   AxisDistribution result;
   double highest = -INFINITY;
   for (const Patch& patch : leaves) {
-    if (patch.ceiling() >= lattice.highest() - kNegligible) sample(lattice, patch, highest, result.samples);
+    if (patch.ceiling() >= lattice.highest() - kNegligible)
+      sample(lattice, patch, highest, result.samples);
   }
-  std::erase_if(result.samples, [&](const AxisSample& s) { return s.log_density < highest - kNegligible; });
+  std::erase_if(result.samples,
+                [&](const AxisSample& s) { return s.log_density < highest - kNegligible; });
   double sum = 0;
   for (AxisSample& s : result.samples) {
-    sum += s.probability = std::exp(s.log_density - highest) * std::sin(radians(s.axis.obliquity_deg)) *
-                           radians(s.size.obliquity_deg) * radians(s.size.theta_s_deg);
+    sum += s.probability = std::exp(s.log_density - highest) *
+                           std::sin(radians(s.axis.obliquity_deg)) * radians(s.size.obliquity_deg) *
+                           radians(s.size.theta_s_deg);
   }
   for (AxisSample& s : result.samples) s.probability /= sum;
-  const double solid_angle = 2 * kPi * (std::cos(radians(obliquity_range_deg.low)) -
-                                        std::cos(radians(obliquity_range_deg.high)));
+  const double solid_angle =
+      2 * kPi *
+      (std::cos(radians(obliquity_range_deg.low)) - std::cos(radians(obliquity_range_deg.high)));
   result.log_mean = highest + std::log(sum / solid_angle);
   result.surface = surface_of(lattice, leaves, obliquity_range_deg, highest);
   return result;

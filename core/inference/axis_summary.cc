@@ -117,7 +117,8 @@ AxisSummary summarise(const std::vector<AxisSample>& samples, int draws) {
   for (const AxisSample& s : samples) by_peak[peak[square_of(s.axis)]].push_back(s);
   std::vector<std::pair<double, int>> ranked;
   ranked.reserve(by_peak.size());
-  for (const auto& [square, members] : by_peak) ranked.emplace_back(probability_of(members), square);
+  for (const auto& [square, members] : by_peak)
+    ranked.emplace_back(probability_of(members), square);
   std::ranges::sort(ranked, std::greater());
 
   AxisSummary summary;
@@ -144,8 +145,11 @@ double probability_near(const std::vector<AxisSample>& samples, const Axis& axis
 std::vector<AxisSample> blurred(const std::vector<AxisSample>& samples, const Axis& shift,
                                 const Interval& obliquity_range_deg) {
   // The five-point Gauss–Hermite rule.
-  constexpr std::array<std::pair<double, double>, 5> kRule{
-      {{-2.85697, 0.0112574}, {-1.35563, 0.2220759}, {0, 0.5333334}, {1.35563, 0.2220759}, {2.85697, 0.0112574}}};
+  constexpr std::array<std::pair<double, double>, 5> kRule{{{-2.85697, 0.0112574},
+                                                            {-1.35563, 0.2220759},
+                                                            {0, 0.5333334},
+                                                            {1.35563, 0.2220759},
+                                                            {2.85697, 0.0112574}}};
   std::vector<AxisSample> result;
   for (const AxisSample& s : samples) {
     for (const auto& [sigmas, weight] : kRule) {

@@ -28,11 +28,13 @@ int project_out(int clouds, MatrixXd& normal) {
 
 void round_to_independent(Colours& colours) {
   const int n = colours.count;
-  const auto precision = [&](int i) { return Eigen::Map<MatrixXd>(&colours.precision[i * n * n], n, n); };
+  const auto precision = [&](int i) {
+    return Eigen::Map<MatrixXd>(&colours.precision[i * n * n], n, n);
+  };
   for (int i = 0; i < colours.cells && colours.independent; ++i) {
     const double mean = precision(i).trace() / n;
-    colours.independent = (precision(i) - mean * MatrixXd::Identity(n, n)).norm() <=
-                          kNearlyIndependent * mean;
+    colours.independent =
+        (precision(i) - mean * MatrixXd::Identity(n, n)).norm() <= kNearlyIndependent * mean;
   }
   if (!colours.independent) return;
   for (int i = 0; i < colours.cells; ++i) {

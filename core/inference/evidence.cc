@@ -90,8 +90,8 @@ GaussianModel gaussian_model(const Observations& observations, const Hyperparame
       .to_colours = flat(turn),
       .to_surfaces = flat(amplitude.asDiagonal() * spread * variance.cwiseInverse().asDiagonal()),
       .amplitude = hyper.amplitude};
-  const MatrixXd pulls =
-      turn.transpose().lazyProduct(Eigen::Map<const MatrixXd>(colours.pull.data(), n, colours.cells));
+  const MatrixXd pulls = turn.transpose().lazyProduct(
+      Eigen::Map<const MatrixXd>(colours.pull.data(), n, colours.cells));
   const double s2 = square(hyper.noise_scale);
   const VectorXd excess = square(hyper.excess_noise) * variance;
   const double gain = colours.independent
@@ -116,7 +116,8 @@ double EvidenceSolver::factorise(const GaussianModel& model, const Group& group,
   for (int a = 0; a < group.count; ++a) {
     for (int b = a; b < group.count; ++b) {
       for (int j = 0; j < harmonics; ++j) {
-        multiply_elements(design[j], group.weight[a + b * group.count], design.stride(), weighted_[j]);
+        multiply_elements(design[j], group.weight[a + b * group.count], design.stride(),
+                          weighted_[j]);
       }
       dot_columns_symmetric(columns, weighted_.pointers(), design.stride(),
                             factor_[a * harmonics] + b * harmonics, factor_.stride());
@@ -171,7 +172,8 @@ Coefficients EvidenceSolver::coefficients(const GaussianModel& model, const Colu
   }
   for (const Group& group : model.groups) {
     if (!std::isfinite(factorise(model, group, design))) {
-      throw std::runtime_error("the posterior cannot be computed: the errors span too wide a range");
+      throw std::runtime_error(
+          "the posterior cannot be computed: the errors span too wide a range");
     }
     const int first = group.first * harmonics, size = group.count * harmonics;
     const auto solve_upper = [&](double* x) {

@@ -29,8 +29,8 @@ struct GaussianModel {
     Columns pull;    // That times the data: count columns.
   };
   std::vector<Group> groups;
-  std::vector<double> variance;     // Of each colour's field.
-  std::vector<double> power;        // Of each harmonic, for a field of unit variance.
+  std::vector<double> variance;  // Of each colour's field.
+  std::vector<double> power;     // Of each harmonic, for a field of unit variance.
   double offset_variance = 0;
   std::vector<double> to_colours;   // colours × colours: from these to those of Colours.
   std::vector<double> to_surfaces;  // mapped surfaces × colours

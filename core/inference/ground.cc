@@ -32,7 +32,8 @@ Ground mean_ground(const Target& target, const Stacks& stacks) {
     ground.fraction_error = std::min(0.5, mean.land_scatter / clear);
     ground.cloud_cover = std::min(0.95, cloud / whole);
   } else {
-    for (const int k : ground.mapped) ground.fraction[k] = 0.3 / static_cast<double>(ground.mapped.size());
+    for (const int k : ground.mapped)
+      ground.fraction[k] = 0.3 / static_cast<double>(ground.mapped.size());
     ground.fraction_error = 0.3;
     ground.cloud_cover = ground.clouds.empty() ? 0 : 0.5;
   }

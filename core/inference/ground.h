@@ -13,7 +13,7 @@ namespace palemap {
 // others leave. With cloud cover c, and δ_k the weighted departure of each other one from its mean,
 //     albedo = ground + c (cloud − ground) + (1 − mean cloud cover) Σ δ_k (a_k − a_filler).
 struct Ground {
-  int filler = 0;            // These are indices into the target's surfaces.
+  int filler = 0;  // These are indices into the target's surfaces.
   std::vector<int> mapped;
   std::vector<int> clouds;
   std::vector<double> fraction;  // For each surface; 0 for a cloud.

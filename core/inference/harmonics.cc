@@ -49,7 +49,8 @@ const std::vector<double>& KernelHarmonics::of(const Directions& directions) {
   const Vec3& s = directions.to_star;
   const double alpha = std::min(angle_between(s, directions.to_observer), kPi - 1e-4);
   Vec3 pole = cross(s, directions.to_observer);
-  if (dot(pole, pole) < 1e-16) pole = cross(s, std::abs(s[0]) < 0.5 ? Vec3{1, 0, 0} : Vec3{0, 1, 0});
+  if (dot(pole, pole) < 1e-16)
+    pole = cross(s, std::abs(s[0]) < 0.5 ? Vec3{1, 0, 0} : Vec3{0, 1, 0});
   pole = normalized(pole);
   const Vec3 side = cross(pole, s);
 
@@ -111,7 +112,8 @@ void HarmonicRotation::apply(const SpinFrame& frame, const Columns& in, Columns&
     dot_columns(weighted_.pointers(first, size), turned_.pointers(first, size), points_.stride(),
                 matrix_.data(), size);
     const std::vector<const double*> sources = in.pointers(first, size);
-    for (int a = 0; a < size; ++a) add_columns(sources, &matrix_[a * size], in.stride(), out[first + a]);
+    for (int a = 0; a < size; ++a)
+      add_columns(sources, &matrix_[a * size], in.stride(), out[first + a]);
   }
 }
 

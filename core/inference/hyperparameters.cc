@@ -47,8 +47,10 @@ Hyperparameters fit_hyperparameters(const Observations& observations, const Colu
   EvidenceSolver solver;
   const auto cost = [&](std::span<const double> x) {
     double penalty = square(x[0] - kTypicalSlope);
-    for (const double value : x.subspan(3)) penalty += square((value - std::log(kTypicalAmplitude)) / 1.5);
-    return std::min(1e100, penalty / 2 - solver.log_evidence(gaussian_model(observations, unpack(x)), design));
+    for (const double value : x.subspan(3))
+      penalty += square((value - std::log(kTypicalAmplitude)) / 1.5);
+    return std::min(
+        1e100, penalty / 2 - solver.log_evidence(gaussian_model(observations, unpack(x)), design));
   };
   return unpack(bobyqa(cost, search, lower, upper).x);
 }

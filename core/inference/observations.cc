@@ -34,7 +34,7 @@ Observations observe(const Target& target, const Stacks& stacks, double area_sca
                   spread(cell.days, cell.days_squared, cell.weight),
                   cell.turns / cell.weight,
                   spread(cell.turns, cell.turns_squared, cell.weight),
-{normalized(cell.to_star), normalized(cell.to_observer)}};
+                  {normalized(cell.to_star), normalized(cell.to_observer)}};
     const auto add = [&](const Directions& directions, double share_of_row) {
       const std::vector<double>& coefficients = kernel.of(directions);
       for (int j = 0; j < seen.kernels.columns(); ++j) {
@@ -72,7 +72,8 @@ void HarmonicDesign::set_extra_spin(double turns_per_day) {
     const double angle = 2 * kPi * (row.turns + turns_per_day * row.days);
     // The mean of exp(i m Φ) over phases that are spread evenly, with this scatter, is a sinc.
     const double half_width =
-        2 * kPi * std::sqrt(3 * (square(row.turns_spread) + square(turns_per_day * row.days_spread)));
+        2 * kPi *
+        std::sqrt(3 * (square(row.turns_spread) + square(turns_per_day * row.days_spread)));
     for (int m = 1; m <= degree_; ++m) {
       const double smear = half_width > 0 ? std::sin(m * half_width) / (m * half_width) : 1;
       spin_[2 * m - 2][i] = smear * std::cos(m * angle);

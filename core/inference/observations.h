@@ -49,7 +49,9 @@ class HarmonicDesign {
   void set_extra_spin(double turns_per_day);
 
   const Columns& build(const SpinFrame& frame);
-  const Columns& build(const Axis& axis) { return build(spin_frame(observations_.first_star, axis)); }
+  const Columns& build(const Axis& axis) {
+    return build(spin_frame(observations_.first_star, axis));
+  }
 
  private:
   const Observations& observations_;

@@ -115,7 +115,8 @@ Periodogram periodogram(const Target& target, const std::vector<Exposure>& expos
 
   Periodogram result{.resolution_per_day = 1 / stretch};
   std::vector<std::pair<double, PeriodogramPeak>> found;
-  for (int k = std::max(1, static_cast<int>(turns_per_day.low / step)); k * step < highest + step; ++k) {
+  for (int k = std::max(1, static_cast<int>(turns_per_day.low / step)); k * step < highest + step;
+       ++k) {
     const double below = power[k - 1], top = power[k], above = power[k + 1];
     if (top <= below || top < above) continue;
     const double sigmas = significance(power, k, spectra);

@@ -94,7 +94,8 @@ void add_axis(const AxisSummary& summary, const std::vector<AxisSample>& samples
   const double near = probability_near(samples, summary.axis, kConstrainedAngleDeg);
   if (fit.reason.empty() && near < kConstrainedProbability) {
     fit.reason = "only " + percent(near) + " of the probability lies within " +
-                 show(kConstrainedAngleDeg) + "° of this axis" + (rival.empty() ? "" : "; " + rival);
+                 show(kConstrainedAngleDeg) + "° of this axis" +
+                 (rival.empty() ? "" : "; " + rival);
   } else if (fit.reason.empty() && !rival.empty()) {
     fit.warnings.push_back(rival);
   }
@@ -122,9 +123,10 @@ void add_quality(const Target& target, const Observations& observations, const T
                            "period, the orbit and the spectra");
   }
   if (residuals.correlation > 2) {
-    fit.warnings.push_back("the residuals are correlated, as from clouds or a wrong period, and "
-                           "the answer is widened " +
-                           show(std::sqrt(residuals.correlation), 2) + " times");
+    fit.warnings.push_back(
+        "the residuals are correlated, as from clouds or a wrong period, and "
+        "the answer is widened " +
+        show(std::sqrt(residuals.correlation), 2) + " times");
   }
 }
 
@@ -132,7 +134,8 @@ void add_quality(const Target& target, const Observations& observations, const T
 
 Fit fit_posterior(const Target& target, const Stacks& stacks, std::vector<Epoch>& epochs,
                   const PosteriorSettings& settings) {
-  const Observations observations = observe(target, stacks, settings.area_scale, Orbits::kShareRows);
+  const Observations observations =
+      observe(target, stacks, settings.area_scale, Orbits::kShareRows);
   if (observations.rows.empty()) return {.reason = "there is no measurement yet"};
   if (observations.colours.count == 0) {
     return {.reason = "there are fewer bands than surfaces, and the clouds can mimic any ground"};

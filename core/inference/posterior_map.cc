@@ -48,7 +48,8 @@ std::vector<LayerSum> layer_sums(const Target& target, const Ground& ground) {
   LayerSum land{"land", 0, std::vector<double>(ground.mapped.size())};
   for (int k = 0; k < std::ssize(target.surfaces); ++k) {
     LayerSum layer{target.surfaces[k].name, ground.fraction[k]};
-    for (const int mapped : ground.mapped) layer.share.push_back((mapped == k) - (ground.filler == k));
+    for (const int mapped : ground.mapped)
+      layer.share.push_back((mapped == k) - (ground.filler == k));
     if (target.surfaces[k].role == Role::kLand) {
       land.mean += layer.mean;
       for (std::size_t m = 0; m < land.share.size(); ++m) land.share[m] += layer.share[m];
@@ -75,7 +76,8 @@ std::vector<double> layer_harmonics(const GaussianModel& model, const LayerSum& 
   const std::vector<double> shares = colour_shares(model, layer);
   std::vector<double> harmonics(kHarmonics);
   for (std::size_t j = 0; j < shares.size(); ++j) {
-    for (int h = 1; h < kHarmonics; ++h) harmonics[h] += shares[j] * solution.mean[j * kHarmonics + h];
+    for (int h = 1; h < kHarmonics; ++h)
+      harmonics[h] += shares[j] * solution.mean[j * kHarmonics + h];
   }
   harmonics[0] =
       (layer.mean - std::inner_product(view.begin(), view.end(), harmonics.begin(), 0.0)) / view[0];
@@ -88,7 +90,8 @@ Columns layer_covariance(const GaussianModel& model, const LayerSum& layer,
   const std::vector<double> shares = colour_shares(model, layer);
   const std::size_t total = solution.mean.size();
   double unseen = 0;
-  for (std::size_t m = 0; m < layer.share.size(); ++m) unseen += square(layer.share[m] * model.amplitude[m]);
+  for (std::size_t m = 0; m < layer.share.size(); ++m)
+    unseen += square(layer.share[m] * model.amplitude[m]);
   for (std::size_t j = 0; j < shares.size(); ++j) unseen -= square(shares[j]) * model.variance[j];
   Columns covariance(kHarmonics, kHarmonics);
   for (std::size_t b = 0; b < total; ++b) {
@@ -125,7 +128,8 @@ void bound_fractions(const Target& target, std::vector<std::vector<double>>& lay
     const double land = layers[surfaces][p] = std::clamp(layers[surfaces][p], 0.0, 1.0);
     std::array<double, 2> sums{};
     const auto is_land = [&](std::size_t k) { return target.surfaces[k].role == Role::kLand; };
-    for (std::size_t k = 0; k < surfaces; ++k) sums[is_land(k)] += layers[k][p] = std::max(0.0, layers[k][p]);
+    for (std::size_t k = 0; k < surfaces; ++k)
+      sums[is_land(k)] += layers[k][p] = std::max(0.0, layers[k][p]);
     for (std::size_t k = 0; k < surfaces; ++k) {
       if (layers[k][p] > 0) layers[k][p] *= (is_land(k) ? land : 1 - land) / sums[is_land(k)];
     }
@@ -145,7 +149,8 @@ std::vector<bool> seen_at(const Target& target, const Observations& observations
   Columns work(points.rows(), 2);
   for (const Row& row : observations.rows) {
     const Directions view = view_of(target, frame,
-                                    {.time = target.epoch + row.days, .spin_phase = row.turns,
+                                    {.time = target.epoch + row.days,
+                                     .spin_phase = row.turns,
                                      .to_star = row.directions.to_star,
                                      .to_observer = row.directions.to_observer});
     kernel_at_points(points, view.to_star, view.to_observer, work[0]);
@@ -189,7 +194,8 @@ void add_predictions(const Target& target, const Ground& ground, const SpinFrame
     std::vector<double> albedo(target.bands.size());
     for (std::size_t k = 0; k < target.surfaces.size(); ++k) {
       const double fraction = area(k);
-      for (std::size_t b = 0; b < albedo.size(); ++b) albedo[b] += fraction * target.surfaces[k].albedo[b];
+      for (std::size_t b = 0; b < albedo.size(); ++b)
+        albedo[b] += fraction * target.surfaces[k].albedo[b];
     }
     if (!ground.clouds.empty()) {
       if (const double cover = add_clouds(target, ground, epoch, albedo); !std::isnan(cover)) {
@@ -216,7 +222,8 @@ void add_posterior_map(const Target& target, const Observations& observations,
 
   std::vector<std::vector<Moments>> pixels(layers.size(), std::vector<Moments>(points.rows()));
   for (const Axis& draw : draws.empty() ? std::vector{axis} : draws) {
-    const Columns& design = designs.build(carried(frame, spin_frame(observations.first_star, draw).n));
+    const Columns& design =
+        designs.build(carried(frame, spin_frame(observations.first_star, draw).n));
     const Coefficients solution = solver.coefficients(model, design, false);
     const std::vector<double> view = mean_view(observations, design);
     for (std::size_t k = 0; k < layers.size(); ++k) {
@@ -235,13 +242,14 @@ void add_posterior_map(const Target& target, const Observations& observations,
   std::vector<std::vector<double>> values(layers.size()), errors(layers.size()), harmonics;
   for (std::size_t k = 0; k < layers.size(); ++k) {
     harmonics.push_back(layer_harmonics(model, layers[k], solution, view));
-    const std::vector<double> variance = pixel_variance(basis, layer_covariance(model, layers[k], solution));
+    const std::vector<double> variance =
+        pixel_variance(basis, layer_covariance(model, layers[k], solution));
     for (std::size_t p = 0; p < variance.size(); ++p) {
       values[k].push_back(pixels[k][p].mean());
       // No fraction in 0–1 can scatter by more than a half.
-      errors[k].push_back(std::min(
-          0.5, std::sqrt(variance_scale * std::max(0.0, variance[p]) + square(pixels[k][p].deviation()) +
-                         square(observations.ground.fraction_error))));
+      errors[k].push_back(std::min(0.5, std::sqrt(variance_scale * std::max(0.0, variance[p]) +
+                                                  square(pixels[k][p].deviation()) +
+                                                  square(observations.ground.fraction_error))));
     }
   }
   bound_fractions(target, values);

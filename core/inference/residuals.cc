@@ -44,7 +44,8 @@ Residuals residuals_of(const Observations& observations, const GaussianModel& mo
   const Coefficients solution = EvidenceSolver().coefficients(model, design, true);
   Columns predicted(design.rows(), colours.count);
   for (int j = 0; j < colours.count; ++j) {
-    add_columns(design.pointers(), &solution.mean[j * design.columns()], design.stride(), predicted[j]);
+    add_columns(design.pointers(), &solution.mean[j * design.columns()], design.stride(),
+                predicted[j]);
   }
   const double parameters = std::reduce(solution.parameters.begin(), solution.parameters.end());
   Residuals result{stated_chi2(colours, model, predicted), colours.measurements - parameters};

@@ -1,5 +1,7 @@
 #include "palemap/core/inference/spin_evidence.h"
 
+#include <stdexcept>
+
 #include "palemap/core/inference/hyperparameters.h"
 #include "palemap/core/inference/residuals.h"
 #include "palemap/core/infra/parallel.h"
@@ -22,7 +24,8 @@ Target folded_at(Target target, double turns_per_day) {
 // The length of an even run with the same scatter of times, so that a stray one hardly counts.
 double effective_span_days(const std::vector<Exposure>& exposures) {
   const std::size_t tenth = exposures.size() / 10;
-  return std::max(1e-3, (exposures[exposures.size() - 1 - tenth].time - exposures[tenth].time) / 0.8);
+  return std::max(1e-3,
+                  (exposures[exposures.size() - 1 - tenth].time - exposures[tenth].time) / 0.8);
 }
 
 Observations observe_at(const Target& target, const std::vector<Exposure>& exposures) {
@@ -73,7 +76,8 @@ std::vector<SpinCandidate> SpinEvidence::scan(double reach) {
       peaks.push_back(profile[k]);
     }
   }
-  if (peaks.empty()) throw std::runtime_error("the period search failed: the evidence is not finite");
+  if (peaks.empty())
+    throw std::runtime_error("the period search failed: the evidence is not finite");
   std::ranges::stable_sort(peaks, std::greater(), &SpinCandidate::log_evidence);
   peaks.resize(std::min(peaks.size(), kPeaksKept));
   return peaks;
@@ -96,11 +100,11 @@ std::vector<SpinCandidate> SpinEvidence::refine(std::vector<SpinCandidate> candi
       const std::array x{rate + i * step, axis.obliquity_deg, axis.theta_s_deg};
       start = std::ranges::max(start, candidate_at(x), {}, &SpinCandidate::log_evidence);
     }
-    const LocalMinimum found = nelder_mead(
-        [&](std::span<const double> x) { return -candidate_at(x).log_evidence; },
-        {.start = {start.turns_per_day, axis.obliquity_deg, axis.theta_s_deg},
-         .step = {step, 10, 10},
-         .tolerance = 0.005});
+    const LocalMinimum found =
+        nelder_mead([&](std::span<const double> x) { return -candidate_at(x).log_evidence; },
+                    {.start = {start.turns_per_day, axis.obliquity_deg, axis.theta_s_deg},
+                     .step = {step, 10, 10},
+                     .tolerance = 0.005});
     candidates[k] = candidate_at(found.x);
   });
   std::ranges::stable_sort(candidates, std::greater(), &SpinCandidate::log_evidence);
@@ -118,8 +122,8 @@ void SpinEvidence::tune(const SpinCandidate& candidate) {
   HarmonicDesign designs(observations_, kMapDegree);
   designs.set_extra_spin(candidate.turns_per_day - folded_at_);
   const Columns& design = designs.build(candidate.axis);
-  model_ = gaussian_model(
-      observations_, fit_hyperparameters(observations_, design, first_hyperparameters(observations_)));
+  model_ = gaussian_model(observations_, fit_hyperparameters(observations_, design,
+                                                             first_hyperparameters(observations_)));
   temperature_ = residuals_of(observations_, model_, design).correlation;
 }
 

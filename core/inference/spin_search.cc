@@ -63,12 +63,15 @@ SpinSearch report(const std::vector<SpinCandidate>& aliases, const SpinError& er
   const double hours = 24 / best.turns_per_day;
   SpinSearch search{.period_hours = hours, .axis_shift = error.axis_shift};
   double sum = 0, variance = square(hours * error.turns_per_day / best.turns_per_day);
-  for (const SpinCandidate& alias : aliases) sum += std::exp(alias.log_evidence - best.log_evidence);
+  for (const SpinCandidate& alias : aliases)
+    sum += std::exp(alias.log_evidence - best.log_evidence);
   for (const SpinCandidate& alias : aliases) {
-    search.aliases.push_back({24 / alias.turns_per_day, std::exp(alias.log_evidence - best.log_evidence) / sum});
+    search.aliases.push_back(
+        {24 / alias.turns_per_day, std::exp(alias.log_evidence - best.log_evidence) / sum});
   }
   if (search.aliases.front().probability < kConfident) {
-    for (const SpinAlias& alias : search.aliases) variance += alias.probability * square(alias.period_hours - hours);
+    for (const SpinAlias& alias : search.aliases)
+      variance += alias.probability * square(alias.period_hours - hours);
     search.reason = "the spin period is ambiguous: " + show(search.aliases[1].period_hours, 6) +
                     " h fits nearly as well as " + show(hours, 6) + " h";
   }
@@ -121,7 +124,8 @@ SpinSearch find_spin_period(const Target& target, const std::vector<Exposure>& e
     SpinEvidence evidence(target, sound, best.turns_per_day, range, threads);
     evidence.tune(evidence.refine({best}).front());
     aliases = evidence.refine(aliases);
-    if (round == 2 || std::abs(aliases.front().turns_per_day - best.turns_per_day) < per_orbit / 4) {
+    if (round == 2 ||
+        std::abs(aliases.front().turns_per_day - best.turns_per_day) < per_orbit / 4) {
       return report(aliases, evidence.error(aliases.front()));
     }
     best = aliases.front();

@@ -20,9 +20,9 @@ void refine(const Target& target, const AreaData& data, double step_deg, double 
             Candidate& candidate) {
   LandFitter fitter(target, data);
   fitter.start_from(candidate.land);
-  candidate.minimum =
-      refine_axis([&](const Axis& axis) { return fitter.chi2(axis); },
-                  target.planet.obliquity_range_deg, candidate.minimum.axis, step_deg, tolerance_deg);
+  candidate.minimum = refine_axis([&](const Axis& axis) { return fitter.chi2(axis); },
+                                  target.planet.obliquity_range_deg, candidate.minimum.axis,
+                                  step_deg, tolerance_deg);
   candidate.land = fitter.land();
 }
 

@@ -118,8 +118,8 @@ std::string why_unconstrained(const Target& target, const std::vector<Epoch>& ep
   }
   std::vector<AxisValue> rivals = search.minima;
   for (std::size_t node = 0; node < search.surface.delta_chi2.size(); ++node) {
-    rivals.push_back({axis_at(search.surface, node),
-                      search.surface.delta_chi2[node] + search.minima[0].value});
+    rivals.push_back(
+        {axis_at(search.surface, node), search.surface.delta_chi2[node] + search.minima[0].value});
   }
   for (const auto& [axis, chi2] : rivals) {
     if (separation_deg(axis, search.minima[0].axis) > kRivalDistanceDeg &&

@@ -10,7 +10,7 @@ namespace palemap {
 
 // The epochs as the paper's least-squares problem, with every row divided by its σ.
 struct AreaData {
-  std::vector<int> epoch;  // Each row's index among the estimate's epochs.
+  std::vector<int> epoch;      // Each row's index among the estimate's epochs.
   std::vector<double> weight;  // 1 / σ
   std::vector<DesignRow> rows;
   std::vector<double> land;

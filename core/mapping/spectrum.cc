@@ -12,14 +12,14 @@ DesignSpectrum design_spectrum(const Target& target, const Axis& axis) {
   check_grids(target.stack, target.map);
   check_range("obliquity_deg", axis.obliquity_deg, 0, 180);
   check_range("theta_s_deg", axis.theta_s_deg, -360, 360);
-  const Target geometry{.epoch = target.epoch, .orbit = target.orbit, .stack = target.stack,
-                        .map = target.map};
+  const Target geometry{
+      .epoch = target.epoch, .orbit = target.orbit, .stack = target.stack, .map = target.map};
   std::vector<DesignRow> rows;
   for (int phase = 0; phase < geometry.stack.orbit_bins; ++phase) {
     for (int bin = 0; bin < geometry.stack.spin_bins; ++bin) {
       const double time = (phase_start(geometry, phase) + phase_start(geometry, phase + 1)) / 2;
-      rows.push_back(
-          design_row(geometry, {.time = time, .spin_phase = (bin + 0.5) / geometry.stack.spin_bins}));
+      rows.push_back(design_row(
+          geometry, {.time = time, .spin_phase = (bin + 0.5) / geometry.stack.spin_bins}));
     }
   }
   // The kink at the terminator makes the quadrature converge slowly, and its error must lie well

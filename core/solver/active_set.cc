@@ -34,7 +34,8 @@ int ActiveSetMethod::steepest_held(const BoundedQuadratic& problem, double toler
   double best = tolerance * tolerance;
   for (int j = 0; j < std::ssize(problem.x); ++j) {
     const double descent = problem.descent[0][j];
-    const bool room = descent > 0 ? problem.x[j] < problem.upper[j] : problem.x[j] > problem.lower[j];
+    const bool room =
+        descent > 0 ? problem.x[j] < problem.upper[j] : problem.x[j] > problem.lower[j];
     if (state_[j] != State::kHeld || !room) continue;
     const double curvature = problem.hessian[j][j];
     if (descent * descent > best * curvature && curvature > 0) {
