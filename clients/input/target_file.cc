@@ -65,6 +65,16 @@ toml::table parse(const std::string& text, const std::string& file) {
   }
 }
 
+// So that the fault that is reported is the first in the file.
+std::vector<std::pair<std::string, const toml::node*>> in_file_order(const toml::table& table) {
+  std::vector<std::pair<std::string, const toml::node*>> entries;
+  for (const auto& [key, node] : table) entries.emplace_back(key.str(), &node);
+  std::sort(entries.begin(), entries.end(), [](const auto& a, const auto& b) {
+    return a.second->source().begin < b.second->source().begin;
+  });
+  return entries;
+}
+
 std::vector<std::string> keys_of(const Descriptor& table) {
   std::vector<std::string> keys;
   keys.reserve(table.field_count());
@@ -97,8 +107,8 @@ class Transcriber {
   explicit Transcriber(std::string file) : file_(std::move(file)) {}
 
   void fill(const toml::table& table, const std::string& prefix, Message& message) {
-    for (const auto& [toml_key, node] : table) {
-      const std::string key(toml_key.str());
+    for (const auto& [key, value] : in_file_order(table)) {
+      const toml::node& node = *value;
       if (prefix.empty() && key == "columns") continue;
       const Field* field = message.GetDescriptor()->FindFieldByName(key);
       if (field == nullptr) {

@@ -30,9 +30,20 @@ bool is_ruler(std::string_view line) {
   return line.find_first_not_of("-=+|:,; \t") == kNone && line.find_first_of("-=") != kNone;
 }
 
+// A spreadsheet writes #N/A or ######## in place of a value, and such a row is no comment.
+bool starts_with_spreadsheet_error(std::string_view line) {
+  constexpr std::array<std::string_view, 8> kErrors = {"#N/A",   "#VALUE!", "#REF!",  "#DIV/0!",
+                                                       "#NAME?", "#NUM!",   "#NULL!", "#SPILL!"};
+  const std::string_view cell = line.substr(0, line.find_first_of(",;\t"));
+  const bool overflowed = cell.size() > 3 && cell.find_first_not_of('#') == kNone &&
+                          line.find_first_of("0123456789") != kNone;
+  return overflowed || std::any_of(kErrors.begin(), kErrors.end(),
+                                   [&](std::string_view error) { return line.starts_with(error); });
+}
+
 std::optional<std::string_view> comment_in(std::string_view line) {
   line = trimmed(line);
-  if (!line.starts_with('#')) return std::nullopt;
+  if (!line.starts_with('#') || starts_with_spreadsheet_error(line)) return std::nullopt;
   return line.substr(std::min(line.find_first_not_of('#'), line.size()));
 }
 
@@ -81,6 +92,14 @@ std::string split_whole(const Header& header, std::string_view line,
     return "a quote is not closed at the end of its cell";
   }
   const std::size_t columns = header.layout.names.size();
+  // numpy.savetxt writes the header as it is given, whatever separates the rows' cells.
+  if (std::vector<std::string> other; cells.size() == 1) {
+    for (const char separator : kSeparators) {
+      if (!split_cells(line, separator, other) || other.size() != columns) continue;
+      cells = std::move(other);
+      return "";
+    }
+  }
   if (header.separator == kWhitespace && cells.size() > columns) join_dates_and_times(cells);
   while (cells.size() > columns && cells.back().empty()) cells.pop_back();
   if (cells.size() >= header.named && cells.size() <= columns) return "";
@@ -119,11 +138,8 @@ class TextTable : public Table {
   bool next(Row& row) override {
     while (const auto line = held_line_ ? std::exchange(held_line_, {}) : lines_.next()) {
       if (is_empty_row(*line) || (below_header_ && is_ruler(*line))) continue;
-      // Logs that were joined each bring a header, and its columns may be in another order.
       if (const auto comment = comment_in(*line)) {
-        ecsv_.read_comment(*comment);
-        Header header = as_header(trimmed(*comment));
-        if (header.usable() && (header_.commented || !below_header_)) offered_ = std::move(header);
+        read_comment(*line, *comment);
         continue;
       }
       // A comment may only mention the columns. It is a header if the next row fits it.
@@ -154,6 +170,19 @@ class TextTable : public Table {
  private:
   static bool has_digit(std::string_view cell) { return cell.find_first_of("0123456789") != kNone; }
 
+  // Logs that were joined each bring a header, and its columns may be in another order.
+  void read_comment(std::string_view line, std::string_view comment) {
+    ecsv_.read_comment(comment);
+    Header header = as_header(trimmed(comment));
+    if (header.usable() && (header_.commented || !below_header_)) offered_ = std::move(header);
+    std::vector<std::string> cells;
+    if (layout().source == 0 && split(header_, line, cells).empty() &&
+        holds_value(cells[*layout().time])) {
+      settings_.note(
+          describe(place(), "taken for a comment; a source that begins with # needs quotes"));
+    }
+  }
+
   Header as_header(std::string_view line) const {
     Header whole = best_split(line);
     const std::optional<std::string_view> unremarked = without_remark(line);
@@ -172,7 +201,10 @@ class TextTable : public Table {
       Header header{find_columns(names, settings_.target, settings_.renamed), separator,
                     names.size(), place()};
       while (header.named > 0 && names[header.named - 1].empty()) --header.named;
-      if (header.better_than(best)) best = std::move(header);
+      // Two tabs together in a header are there to line it up, and name no empty column.
+      const bool lined_up =
+          separator == kWhitespace && best.separator == '\t' && trimmed(line).find("\t\t") != kNone;
+      if (lined_up ? !best.better_than(header) : header.better_than(best)) best = std::move(header);
     }
     return best;
   }

@@ -84,6 +84,9 @@ std::vector<std::string> forms_of_the_clean_log() {
       spaced,
       "# Night 1\n# " + replaced(spaced, "red_err\n", "red_err\n# d - - - -\n"),
       "#" + kClean,
+      "# " + kHeader + spaced.substr(spaced.find('\n') + 1),
+      "# time blue blue_err red red_err\n" + kFirst + kSecond,
+      replaced(replaced(filled, ",", "\t"), "time", "time\t"),
       "#" + kHeader + "# Columns: time blue blue_err red red_err\n" + kFirst + kSecond,
       kHeader + kFirst + "# From here time blue blue_err red red_err are new\n" + kSecond,
       kHeader + "# time,red,red_err,blue,blue_err\n" + kFirst + kSecond,
@@ -140,6 +143,8 @@ TEST(LogReader, ABadRowIsReportedWithItsLineAndTheOthersAreKept) {
       {"2461041.8,0.1,0.01,0.1", "has 5 names but this row has 4 cells"},
       {"2461041,8,0.1,0.01,0.1,0.01", "decimal commas"},
       {"2461041.8,\"0.1,0.01,0.1,0.01", "quote"},
+      {"#N/A,0.1,0.01,0.1,0.01", "time: \"#N/A\" is not a number"},
+      {"########,0.1,0.01,0.1,0.01", "is not a number"},
       {"end of night", "has 1 cell"},
       {"2461041.75,0.126,0.01,-0.5,0.25", "conflict: line 2 has the same time"}};
   for (const auto& [row, problem] : cases) {
@@ -185,6 +190,11 @@ TEST(LogReader, AChoiceBetweenTimeColumnsIsAnnounced) {
       read_log("jd," + replaced(kHeader, "time", "bjd") + "2461041.7," + kFirst);
   EXPECT_EQ(reading.exposures.at(0).time, 2461041.75);
   EXPECT_THAT(reading.notes, ElementsAre(HasSubstr("from \"bjd\", not from \"jd\"")));
+}
+
+TEST(LogReader, ARowWhoseSourceMakesItLookLikeACommentIsAnnounced) {
+  EXPECT_THAT(read_log("source," + kHeader + "#1," + kFirst + "# dusk\n").notes,
+              ElementsAre(HasSubstr("line 2: taken for a comment")));
 }
 
 TEST(LogReader, ATargetFileCanNameTheColumns) {

@@ -71,6 +71,7 @@ TEST(TargetFile, AMissingKeyIsPlacedAtItsTable) {
 TEST(TargetFile, AValueOfTheWrongKindIsNotConverted) {
   EXPECT_THAT(error_with("24.0", "\"24\""),
               AllOf(HasSubstr("line 6"), HasSubstr("without quotes")));
+  EXPECT_THAT(error_with("name = ", "name = 1 #"), HasSubstr("line 1: name: must be text"));
   EXPECT_THAT(error_with("24.0", "true"), HasSubstr("must be a number"));
   EXPECT_THAT(error_with("[0.1, 0.04]", "0.1"), HasSubstr("must be a list"));
   EXPECT_THAT(error_of(kTargetText + std::string("[map]\nrings = 4.5")), HasSubstr("whole number"));
