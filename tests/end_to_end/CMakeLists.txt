@@ -1,0 +1,7 @@
+foreach(name solve formats stream)
+  add_test(NAME end_to_end.${name}
+    COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider
+            ${CMAKE_CURRENT_SOURCE_DIR}/test_${name}.py)
+  set_tests_properties(end_to_end.${name} PROPERTIES TIMEOUT 900
+    ENVIRONMENT "PALEMAP_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY};PYTEST_DISABLE_PLUGIN_AUTOLOAD=1")
+endforeach()
