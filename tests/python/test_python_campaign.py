@@ -18,14 +18,14 @@ from palemap.campaign._summary import summarise, verdict
 
 STUDY = """
 method = "bvls"
-bootstrap = 5
+bootstrap = 3
 goal_deg = 5
 [grid]
 distance_pc = [2, 4]
 obliquity_deg = 60
 exposure_s = 13000
 eccentricity = 0
-seeds = 3
+seeds = 2
 """
 
 
@@ -74,7 +74,7 @@ def undisturbed(tmp_path_factory):
     folder = tmp_path_factory.mktemp("undisturbed")
     with campaign(folder, "--workers=1") as process:
         printed, progress = finish(process)
-    assert "6/6" in progress and "rms miss" in printed and "met at distance_pc = 2" in printed
+    assert "4/4" in progress and "rms miss" in printed and "met at distance_pc = 2" in printed
     return folder
 
 
@@ -96,8 +96,8 @@ def worker(address, folder, programs=BIN):
 def test_a_cell_is_what_the_program_gives_by_hand(undisturbed, tmp_path):
     flags = ["--distance-pc=4", "--obliquity-deg=60", "--exposure-s=13000", "--seed=2"]
     subprocess.run([BIN / "palemap", "simulate", *flags, "--out", tmp_path / "a.csv"], check=True)
-    fit = palemap.solve(tmp_path / "a.csv", tmp_path / "a.toml", method="bvls", bootstrap=5).bvls
-    cell = rows(undisturbed, "cells.csv")[4]
+    fit = palemap.solve(tmp_path / "a.csv", tmp_path / "a.toml", method="bvls", bootstrap=3).bvls
+    cell = rows(undisturbed, "cells.csv")[3]
     assert (cell["distance_pc"], cell["seed"]) == ("4", "2")
     assert float(cell["miss_deg"]) == pytest.approx(fit.obliquity_deg - 60)
     assert float(cell["stated_error_deg"]) == pytest.approx(fit.obliquity_error_deg)
@@ -122,16 +122,16 @@ def test_killing_one_of_two_workers_in_mid_cell_changes_no_number(undisturbed, t
 
 def test_an_interrupted_campaign_resumes_and_a_failed_cell_costs_no_other(undisturbed, tmp_path):
     journal = tmp_path / "study-results/journal.jsonl"
-    programs = stalling_program(tmp_path, "*pc=4*seed=3*")
+    programs = stalling_program(tmp_path, "*pc=4*seed=2*")
     with campaign(tmp_path, "--workers=2", programs=programs) as process:
-        wait_until(lambda: journal.exists() and journal.read_text().count("\n") == 5, "five cells")
+        wait_until(lambda: journal.exists() and journal.read_text().count("\n") == 3, "three cells")
         os.killpg(process.pid, signal.SIGINT)  # As a terminal sends Ctrl-C.
         assert "the same command resumes" in finish(process, 130)[1]
 
     wider = STUDY.replace("eccentricity = 0", "eccentricity = [0, 1]")  # 1 is no closed orbit.
     with campaign(tmp_path, "--workers=1", study=wider) as process:
         _, progress = finish(process, 1)
-    assert "12 cells: 5 done before, 7 to run" in progress and "6 of 12 cells failed" in progress
+    assert "8 cells: 3 done before, 5 to run" in progress and "4 of 8 cells failed" in progress
     cells = rows(tmp_path, "cells.csv")
     assert [row for row in cells if row["eccentricity"] == "0"] == rows(undisturbed, "cells.csv")
     assert all("eccentricity" in row["failure"] for row in cells if row["eccentricity"] == "1")

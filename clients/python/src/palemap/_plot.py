@@ -14,8 +14,6 @@ except ImportError as error:
         "plots need matplotlib: `pip install matplotlib`, or Debian's python3-matplotlib"
     ) from error
 
-# The Δχ² that enclose 68, 95 and 99.7 % of a Gaussian in two parameters.
-_CONTOURS = [2.30, 6.18, 11.8]
 _OUTLINED = [patheffects.withStroke(linewidth=1.5, foreground="black")]
 
 
@@ -39,15 +37,14 @@ def plot_estimate(estimate: Estimate, layer: str, method: str | None, ax: Any) -
     title = f"{estimate.target} ({name}): {describe_axis(fit)}"
     if ax is None:
         figure = pyplot.figure(figsize=(9, 7.5), layout="constrained")
-        grid = figure.add_gridspec(2, 2, height_ratios=[3, 2])
-        ax = figure.add_subplot(grid[0, :], projection="hammer")
+        above, below = figure.add_gridspec(2, 1, height_ratios=[3, 2])
+        ax = figure.add_subplot(above, projection="hammer")
         if fit.axis_surface and len(fit.axis_surface.delta_chi2):
-            _draw_axis_surface(figure.add_subplot(grid[1, 0]), fit)
-            _draw_land(figure.add_subplot(grid[1, 1]), estimate, fit)
-        else:
-            _draw_land(figure.add_subplot(grid[1, :]), estimate, fit)
+            left, below = below.subgridspec(1, 2, width_ratios=[2, 3])
+            _draw_axis_surface(figure.add_subplot(left), fit)
+        _draw_land(figure.add_subplot(below), estimate, fit)
     image = draw_map(ax, fit.map, layer)
-    bar = ax.figure.colorbar(image, ax=ax, shrink=0.75)
+    bar = ax.figure.colorbar(image, cax=ax.inset_axes([1.03, 0.1, 0.02, 0.8]))
     bar.set_label(f"{layer} fraction (grey: not seen)", parse_math=False)
     cautions = [] if fit.constrained else [fit.reason]
     cautions += [f"Warning: {warning}" for warning in estimate.warnings + fit.warnings]
@@ -97,9 +94,7 @@ def _draw_axis_surface(ax: Any, fit: Fit) -> None:
     delta = surface.delta_chi2.reshape(len(y), len(x))
     shown = np.maximum(delta, 1)
     image = ax.pcolormesh(x, y, shown, shading="nearest", cmap="Blues_r", norm="log")
-    ax.figure.colorbar(image, ax=ax, label="Δχ²")
-    if min(delta.shape) > 1 and delta.min() < _CONTOURS[0] and delta.max() > _CONTOURS[-1]:
-        ax.contour(x, y, delta, _CONTOURS, colors="white", linewidths=0.6)
+    ax.figure.colorbar(image, cax=ax.inset_axes([1.03, 0, 0.05, 1]), label="Δχ²")
     if fit.constrained and fit.obliquity_deg is not None:
         ax.plot(fit.theta_s_deg, fit.obliquity_deg, "+", color="tab:orange", markersize=9)
     ax.set(xlabel="Θs (°)", ylabel="obliquity ζ (°)", xticks=range(0, 360, 90))

@@ -5,7 +5,7 @@ from importlib import resources
 from typing import Any, TypeVar
 
 import numpy as np
-from google.protobuf import descriptor_pb2, descriptor_pool, json_format, message_factory
+from google.protobuf import descriptor_pb2, descriptor_pool, message_factory
 
 from . import messages
 from ._record import Record
@@ -34,15 +34,36 @@ def to_record(kind: type[AnyRecord], message: Any) -> AnyRecord:
 
 def from_json(kind: type[AnyRecord], text: str | bytes) -> AnyRecord:
     """Fields that a later version has added are passed over."""
-    make, fields = message_class(kind.__name__), json.loads(text)
+    message = message_class(kind.__name__)()
     try:
-        message = make(**fields)  # Many times faster than json_format, where it is enough.
-    except (TypeError, ValueError):
-        try:
-            message = json_format.ParseDict(fields, make(), ignore_unknown_fields=True)
-        except (json_format.ParseError, TypeError) as error:
-            raise ValueError(f"not the JSON of a palemap {kind.__name__}: {error}") from None
+        _fill(message, json.loads(text))
+    except (AttributeError, TypeError, ValueError) as error:
+        raise ValueError(f"not the JSON of a palemap {kind.__name__}: {error}") from None
     return to_record(kind, message)
+
+
+def _fill(message: Any, fields: dict[str, Any]) -> None:
+    """json_format takes ten times as long, which would be much of a campaign's time."""
+    message.SetInParent()
+    for name, value in fields.items():
+        field = message.DESCRIPTOR.fields_by_name.get(name)
+        if field is None:
+            continue
+        place = getattr(message, name)
+        if not field.message_type and not is_repeated(field):
+            setattr(message, name, value)
+        elif not field.message_type:
+            place.extend(value)
+        elif not is_repeated(field):
+            _fill(place, value)
+        elif not field.message_type.GetOptions().map_entry:
+            for item in value:
+                _fill(place.add(), item)
+        elif field.message_type.fields_by_name["value"].message_type:
+            for key, item in value.items():
+                _fill(place[key], item)
+        else:
+            place.update(value)
 
 
 def is_repeated(field: Any) -> bool:

@@ -26,9 +26,13 @@ def connect(scheduler: str | None, workers: int | None) -> Iterator[Any]:
         address: Any = scheduler
         if scheduler is None:
             find_program()
+            # Workers mostly wait for the program, so they can share this process and its start-up.
             address = distributed.LocalCluster(
                 n_workers=workers or distributed.system.CPU_COUNT,
                 threads_per_worker=1,
+                processes=False,
+                memory_limit=0,
+                protocol="tcp",
                 host="127.0.0.1",
                 dashboard_address="127.0.0.1:0",  # It opens a port even with no dashboard.
                 scheduler_kwargs={"dashboard": False},
