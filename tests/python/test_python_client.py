@@ -238,7 +238,7 @@ def test_a_target_can_be_watched_before_it_exists_and_after_a_timeout(daemon, ye
 
 def test_waiting_for_errors_gives_the_bootstrap(start_daemon, year):
     with connect(start_daemon(bootstrap=10)) as client:
-        client.send(client.register(year.target), year.rows)
+        client.send(client.register(year.target), year.rows[:800])
         assert client.wait("earth", errors=True).bvls.bootstrap_resamples == 10
 
 

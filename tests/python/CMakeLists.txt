@@ -1,0 +1,6 @@
+foreach(name campaign client records solve)
+  add_test(NAME python.${name}
+    COMMAND /usr/bin/python3 -B -m pytest -q ${CMAKE_CURRENT_SOURCE_DIR}/test_python_${name}.py)
+  set_tests_properties(python.${name} PROPERTIES TIMEOUT 600
+    ENVIRONMENT "PALEMAP_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY};PYTEST_DISABLE_PLUGIN_AUTOLOAD=1")
+endforeach()
