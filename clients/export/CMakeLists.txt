@@ -8,7 +8,7 @@ find_path(PALEMAP_HEALPIX_HEADERS healpix_base.h PATH_SUFFIXES healpix_cxx REQUI
 
 palemap_library(palemap_export
   PUBLIC palemap_messages
-  PRIVATE palemap_proto palemap_web PNG::PNG ${PALEMAP_HEALPIX_ARCHIVE} ${PALEMAP_STB_ARCHIVE}
-          ${CMAKE_DL_LIBS})
+  PRIVATE palemap_proto palemap_web palemap_cfitsio PNG::PNG
+          ${PALEMAP_HEALPIX_ARCHIVE} ${PALEMAP_STB_ARCHIVE})
 target_include_directories(palemap_export SYSTEM PRIVATE ${PALEMAP_HEALPIX_HEADERS})
 set_source_files_properties(canvas.cc PROPERTIES COMPILE_DEFINITIONS PALEMAP_FONT="${PALEMAP_FONT}")

@@ -105,7 +105,7 @@ class Figure {
           const Values* values = values_of(map);
           return values ? scale_shader(*values, scale) : Shader{};
         },
-        errors ? "No errors" : "No land layer");
+        errors ? "Errors not computed" : "No land layer");
     y_ = draw_colour_bar(canvas_, whole(), scale,
                          errors ? "1σ error of the land fraction" : "land fraction") +
          kTextSize;

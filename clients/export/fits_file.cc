@@ -1,35 +1,16 @@
 #include "palemap/clients/export/fits_file.h"
 
-#include <dlfcn.h>
-#include <fitsio.h>
-
 #include <algorithm>
 #include <array>
 #include <cstdlib>
 #include <stdexcept>
 #include <utility>
 
+#include "palemap/clients/cfitsio/cfitsio.h"
 #include "palemap/clients/export/text.h"
 
 namespace palemap::exports {
 namespace {
-
-// CFITSIO is loaded on first use. It brings a network stack of thirty libraries with it, and
-// linking it would slow the start of every command.
-void* cfitsio_symbol(const char* name) {
-  static void* const kLibrary =
-      dlopen(("libcfitsio.so." + std::to_string(CFITSIO_SONAME)).c_str(), RTLD_LAZY);
-  void* symbol = kLibrary == nullptr ? nullptr : dlsym(kLibrary, name);
-  if (symbol == nullptr) {
-    throw std::runtime_error("CFITSIO cannot be loaded; install the package libcfitsio" +
-                             std::to_string(CFITSIO_SONAME));
-  }
-  return symbol;
-}
-
-#define PALEMAP_QUOTE(name) #name
-#define CFITSIO(function) \
-  reinterpret_cast<decltype(&(function))>(cfitsio_symbol(PALEMAP_QUOTE(function)))
 
 // Calls a CFITSIO function, whose last parameter is always the status.
 template <typename Function, typename... Arguments>
@@ -125,8 +106,14 @@ void FitsFile::add_table(const std::string& name, std::vector<FitsColumn> column
 }
 
 void FitsFile::set_text(const std::string& key, const std::string& value, const char* comment) {
-  const std::string text = ascii_escaped(value);
-  const bool continued = text.size() + std::ranges::count(text, '\'') > 68;
+  // Readers disagree over a quote that comes before a slash or in a value of several cards, and
+  // over & there, so only a simple value such as "Barnard's Star b" keeps them.
+  constexpr std::size_t kCardRoom = 68;
+  std::string text = ascii_escaped(value, "\\");
+  if (text.size() + std::ranges::count(text, '\'') > kCardRoom || text.find('/') != text.npos) {
+    text = ascii_escaped(value, "\\'&");
+  }
+  const bool continued = text.size() > kCardRoom;
   if (continued) call(CFITSIO(fits_write_key_longwarn), state_->file);
   call(CFITSIO(fits_write_key_longstr), state_->file, key.c_str(), text.c_str(),
        continued ? "" : comment);

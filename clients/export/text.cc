@@ -34,7 +34,7 @@ std::u32string code_points(std::string_view text) {
   return result;
 }
 
-std::string ascii_escaped(std::string_view text) {
+std::string ascii_escaped(std::string_view text, std::string_view also) {
   std::string result;
   const auto escape = [&](unsigned unit) {
     std::array<char, 12> buffer{};
@@ -42,7 +42,7 @@ std::string ascii_escaped(std::string_view text) {
     result += buffer.data();
   };
   for (const char32_t code : code_points(text)) {
-    if (code >= ' ' && code <= '~') {
+    if (code >= ' ' && code <= '~' && also.find(char(code)) == std::string_view::npos) {
       result += static_cast<char>(code);
     } else if (code < 0x10000) {
       escape(code);

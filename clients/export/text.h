@@ -8,8 +8,9 @@ namespace palemap::exports {
 // The code points of UTF-8 text, with U+FFFD for each byte that is not part of one.
 std::u32string code_points(std::string_view text);
 
-// Printable ASCII, with every other character written as JSON writes it: é becomes \u00e9.
-std::string ascii_escaped(std::string_view text);
+// Printable ASCII, with every other character, and those in `also`, written as JSON writes them:
+// é becomes \u00e9.
+std::string ascii_escaped(std::string_view text, std::string_view also = "");
 
 // The shortest text that reads back as the same number.
 std::string shortest(float value);

@@ -113,19 +113,32 @@ export function drawAxisSurface(method: Method | undefined, fit: Fit | undefined
     domain: [0, top],
     interpolate: (t: number) => interpolateCividis(1 - t),
   };
-  const [x1, x2] = edges(surface.theta_s_deg);
+  // Θs is periodic, so a column from each end is repeated beyond the other.
+  const thetas = surface.theta_s_deg;
+  const [count, rows] = [thetas.length, surface.obliquity_deg.length];
+  const columns = count + 2;
+  const values = range(rows * columns).map(
+    (i) => surface.delta_chi2[Math.floor(i / columns) * count + modulo((i % columns) - 1, count)],
+  );
+  const [x1, x2] = [-1.5, count + 0.5].map((steps) => thetas[0] + (steps * 360) / count);
   const [y1, y2] = edges(surface.obliquity_deg);
-  const [columns, rows] = [surface.theta_s_deg.length, surface.obliquity_deg.length];
   const best = !fit.constrained ? [] : fit.modes.length > 1 ? fit.modes : [fit];
   const mark = { x: "theta_s_deg", y: "obliquity_deg", r: 5, symbol: "plus" } as const;
   drawInto("surface", (width) => [
     chart(width, `${label} over ζ and Θs`, {
       height: 176,
       color,
-      x: { label: LABELS.theta_s, ticks: range(0, 361, 90), tickFormat: degrees },
-      y: { label: LABELS.obliquity, grid: false, tickFormat: degrees },
+      marginRight: 14,
+      x: { label: LABELS.theta_s, domain: [0, 360], ticks: range(0, 361, 90), tickFormat: degrees },
+      y: {
+        label: LABELS.obliquity,
+        domain: [Math.max(y1, 0), Math.min(y2, 180)],
+        grid: false,
+        ticks: y1 <= 0 && y2 >= 180 ? range(0, 181, 45) : 5,
+        tickFormat: degrees,
+      },
       marks: [
-        Plot.raster(surface.delta_chi2, { width: columns, height: rows, x1, x2, y1, y2 }),
+        Plot.raster(values, { width: columns, height: rows, x1, x2, y1, y2, clip: true }),
         Plot.dot(best, { ...mark, stroke: "#0a0f18", strokeWidth: 4 }),
         Plot.dot(best, { ...mark, stroke: "#ffffff", strokeWidth: 1.5 }),
       ],
