@@ -1,0 +1,130 @@
+"""The PNG, CSV and JSON exports, and what every export does when it fails."""
+import csv
+import json
+import resource
+import signal
+
+import made_up
+import numpy as np
+import pytest
+from PIL import Image
+
+OCEAN, SOIL, VEGETATION = (0x14, 0x3D, 0x7A), (0xE6, 0xC3, 0x86), (0x3F, 0x9B, 0x4B)
+HATCHING = (0xDD, 0xE1, 0xE7)
+
+
+def where(path, colour):
+    """Rows and columns of the pixels of that colour."""
+    return np.nonzero((np.asarray(Image.open(path)) == colour).all(axis=2))
+
+
+def rows_of(path):
+    with open(path, newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+@pytest.mark.parametrize("surfaces", [("ocean", "soil", "vegetation"), made_up.AWKWARD_SURFACES])
+@pytest.mark.parametrize("left_out", ["posterior", "bvls"])
+def test_the_composite_has_each_island_in_its_place_and_colour(tmp_path, left_out, surfaces):
+    estimate = made_up.estimate(surfaces=surfaces)
+    del estimate[left_out]
+    path = made_up.export(tmp_path / "map.png", estimate)
+    rows, columns = where(path, OCEAN)
+    left, width, top = columns.min(), np.ptp(columns), rows.min()
+
+    def centre(colour):
+        rows, columns = where(path, colour)
+        inside = rows < top + width / 2
+        return (columns[inside].mean() - left) / width, (rows[inside].mean() - top) / (width / 2)
+
+    assert centre(SOIL) == pytest.approx(made_up.hammer(*made_up.SOIL_ISLAND), abs=0.03)
+    assert centre(VEGETATION) == pytest.approx(made_up.hammer(*made_up.GREEN_ISLAND), abs=0.03)
+    assert centre(HATCHING)[1] > made_up.hammer(made_up.UNSEEN_BELOW_DEG, 0)[1]
+
+
+def test_an_unconstrained_fit_is_not_drawn_but_the_truth_beside_it_is(tmp_path):
+    truth = tmp_path / "truth.json"
+    truth.write_text(json.dumps({"obliquity_deg": 45, "map": made_up.healpix_map(errors=False)}))
+    path = made_up.export(tmp_path / "map.png", made_up.unconstrained(), truth=truth)
+    columns = where(path, OCEAN)[1]
+    in_truth = np.count_nonzero(columns < Image.open(path).width / 3)
+    assert in_truth > 50000 and len(columns) - in_truth < 300  # The key's swatch.
+
+
+def test_the_table_has_a_row_for_each_pixel_and_no_values_where_unseen(tmp_path):
+    estimate = made_up.estimate()
+    rows = rows_of(made_up.export(tmp_path / "map.CSV", estimate))
+    assert [row["method"] for row in rows] == ["posterior"] * 3072 + ["bvls"] * 207
+    source = estimate["posterior"]["map"]
+    for row, lat, soil in zip(rows, source["lat_deg"], source["layers"]["soil"]["value"]):
+        assert float(row["lat_deg"]) == pytest.approx(lat, abs=1e-4)
+        seen = lat > made_up.UNSEEN_BELOW_DEG
+        assert (row["seen"], row["soil"]) == (("true", f"{soil:g}") if seen else ("false", ""))
+    assert {row["land_error"] for row in rows[:3072]} == {"", "0.1", "0.2"}
+    assert {row["land_error"] for row in rows[3072:]} == {""}
+
+
+def test_the_table_of_an_unconstrained_fit_has_no_values(tmp_path):
+    rows = rows_of(made_up.export(tmp_path / "map.csv", made_up.unconstrained()))
+    assert {(row["constrained"], row["land"]) for row in rows} == {("false", "")}
+
+
+def test_a_column_named_like_a_formula_or_like_another_stays_apart_and_text(tmp_path):
+    estimate = made_up.estimate(surfaces=('=SUM(1,"2")', "@x", "pixel"))
+    first = rows_of(made_up.export(tmp_path / "map.csv", estimate))[0]
+    assert (first["'=SUM(1,\"2\")"], first["'@x"], first["pixel_2"]) == ("1", "0", "0")
+
+
+def test_a_folder_gets_every_format_whatever_the_targets_name(tmp_path):
+    estimate = made_up.estimate(made_up.AWKWARD_TARGET, made_up.AWKWARD_SURFACES)
+    made_up.export(f"{tmp_path}/new/out/", estimate)
+    names = ["epochs.csv", "estimate.json", "map.csv", "map.fits", "map.html", "map.png"]
+    out = tmp_path / "new" / "out"
+    assert sorted(p for p in tmp_path.rglob("*") if p.is_file()) == [out / name for name in names]
+    assert json.loads((out / "estimate.json").read_text())["target"] == made_up.AWKWARD_TARGET
+    epochs = rows_of(out / "epochs.csv")
+    assert [float(row["land"]) for row in epochs] == [e["land"] for e in estimate["epochs"]]
+    assert epochs[0]["area_végétation"] == "0.1"
+
+
+def test_an_estimate_with_no_fit_can_be_exported(tmp_path):
+    made_up.export(f"{tmp_path}/", {"target": "bare"})
+    assert len(list(tmp_path.iterdir())) == 6
+
+
+@pytest.mark.parametrize("extension", ["fits", "png", "csv", "html", "json"])
+def test_a_write_that_fails_midway_leaves_the_earlier_file_and_no_other(tmp_path, extension):
+    def allow_only_small_files():
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (10000, 10000))
+
+    path = tmp_path / f"map.{extension}"
+    path.write_text("earlier")
+    result = made_up.export(
+        path, made_up.estimate(), check=False, preexec_fn=allow_only_small_files
+    )
+    assert (result.returncode, result.stderr) == (1, f"cannot write {path}: File too large\n")
+    assert list(tmp_path.iterdir()) == [path] and path.read_text() == "earlier"
+
+
+@pytest.mark.parametrize(
+    "name, reason",
+    [
+        ("map.jpg", "must end in .fits, .png, .csv, .html or .json"),
+        ("missing/map.csv", "No such file or directory"),
+        ("folder.csv", "Is a directory"),
+    ],
+)
+def test_a_file_that_cannot_be_written_is_named_with_the_reason(tmp_path, name, reason):
+    (tmp_path / "folder.csv").mkdir()
+    result = made_up.export(tmp_path / name, made_up.estimate(), check=False)
+    assert result.returncode == 1 and name in result.stderr and reason in result.stderr
+    assert [path.name for path in tmp_path.iterdir()] == ["folder.csv"]
+
+
+def test_a_map_that_is_not_whole_is_refused_before_anything_is_written(tmp_path):
+    estimate = made_up.estimate()
+    estimate["bvls"]["map"]["layers"]["soil"]["value"].pop()
+    result = made_up.export(f"{tmp_path}/out/", estimate, check=False)
+    assert 'layer "soil" has 206 entries for 207 pixels' in result.stderr
+    assert not list(tmp_path.iterdir())
