@@ -82,7 +82,7 @@ void Canvas::blend(int x, int y, Colour colour, double opacity) {
   grow(y + 1);
   std::uint8_t* pixel = &pixels_[3 * (static_cast<std::size_t>(y) * width_ + x)];
   for (const double level : {colour.red, colour.green, colour.blue}) {
-    *pixel = static_cast<std::uint8_t>(std::lround(*pixel + (level - *pixel) * opacity));
+    *pixel = static_cast<std::uint8_t>(std::rint(*pixel + (level - *pixel) * opacity));
     ++pixel;
   }
 }

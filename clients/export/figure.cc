@@ -19,6 +19,7 @@ struct Column {
   std::vector<std::string> cautions;
   const v1::Map* map = nullptr;  // Null where there is none to show.
   std::string without_map = "No map";
+  bool exact = false;  // The truth, which has no errors to lack.
 };
 
 std::string angle(const std::string& symbol, double value, std::optional<double> error = {}) {
@@ -129,6 +130,7 @@ class Figure {
     add_row([&](const Column& column, const Slot& slot) {
       if (column.map == nullptr) return draw_no_map(canvas_, slot, column.without_map);
       const Shader shader = shader_of(*column.map);
+      if (!shader && column.exact) return slot.top;
       return shader ? draw_map(canvas_, slot, *column.map, shader)
                     : draw_no_map(canvas_, slot, without_shader);
     });
@@ -150,6 +152,7 @@ std::string figure_png(const v1::Estimate& estimate, const std::optional<v1::Tru
          angle("ζ", truth->obliquity_deg()) + ",  " + angle("Θₛ", truth->theta_s_deg()),
          {},
          truth->has_map() ? &truth->map() : nullptr});
+    columns.back().exact = true;
   }
   const auto methods = methods_of(estimate);
   for (const Method& method : methods) columns.push_back(fit_column(method, estimate.settings()));

@@ -5,7 +5,10 @@
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
+#include <thread>
+#include <vector>
 
+#include "palemap/core/infra/parallel.h"
 #include "palemap/proto/convert.h"
 
 namespace palemap::web {
@@ -101,17 +104,21 @@ std::string_view live_page() { return kBundle; }
 
 std::string saved_page(std::span<const v1::Estimate> history) {
   const std::size_t count = std::min(history.size(), kMaxSavedRevisions);
-  std::string summaries, blocks;
-  for (std::size_t i = 0; i < count; ++i) {
+  std::vector<std::string> blocks(count), summaries(count);
+  const int threads = std::clamp<int>(std::thread::hardware_concurrency(), 1, 8);
+  parallel_for(static_cast<int>(count), threads, [&](int i, int) {
     v1::Estimate estimate = history[(i + 1) * history.size() / count - 1];
     keep_what_is_drawn(estimate);
-    blocks += block("saved-" + std::to_string(i), to_json(estimate));
+    blocks[i] = block("saved-" + std::to_string(i), to_json(estimate));
     keep_summary(estimate);
-    summaries += (i > 0 ? "," : "") + to_json(estimate);
-  }
+    summaries[i] = (i > 0 ? "," : "") + to_json(estimate);
+  });
+  std::string list, data;
+  for (const std::string& summary : summaries) list += summary;
+  for (const std::string& saved : blocks) data += saved;
   std::string page(live_page());
   return page.replace(page.find(kDataMark), kDataMark.size(),
-                      block("saved-history", "[" + summaries + "]") + blocks);
+                      block("saved-history", "[" + list + "]") + data);
 }
 
 }  // namespace palemap::web

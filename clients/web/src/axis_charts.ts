@@ -1,6 +1,6 @@
 // ζ and Θs against phase, and the surface over both.
 import * as Plot from "@observablehq/plot";
-import { extent, interpolateCividis, max, range } from "d3";
+import { extent, format, interpolateMagma, max, range, ticks } from "d3";
 import { chart, colourBar, degrees, drawInto, keyEntry, methodEntry } from "./chart";
 import { byId, fill } from "./dom";
 import { modulo } from "./format";
@@ -45,16 +45,16 @@ function trace(history: Estimate[], shown: Estimate, angle: Angle, width: number
   const [low = 0, high = 0] = extent(all.flatMap((p) => [p.value, p.low, p.high]));
   const margin = Math.max(0.15 * (high - low), 0.1);
   const [least, most] = angle === "obliquity" ? [0, 180] : [-Infinity, Infinity];
-  const lastPhase = max(byPhase.keys()) ?? 1;
+  const lastPhase = max(byPhase.keys()) || 1;
   const open = estimates.filter((e) => constrained(e).length === 0).map((e) => e.phases_complete);
   return [
     chart(width, `${LABELS[angle]} against the phases completed`, {
       clip: true,
+      marginLeft: 56,
       x: {
         label: "Phases completed",
-        domain: [0, lastPhase + 0.5],
-        interval: 1,
-        ticks: Math.min(6, lastPhase),
+        domain: [0.5, lastPhase + 0.5],
+        ticks: ticks(1, lastPhase, 5).filter(Number.isInteger),
         tickFormat: "d",
       },
       y: {
@@ -64,10 +64,11 @@ function trace(history: Estimate[], shown: Estimate, angle: Angle, width: number
       },
       marks: [
         Plot.rectX(open, {
-          x1: (phase: number) => phase - 1,
-          x2: (phase: number) => phase,
+          x1: (phase: number) => phase - 0.5,
+          x2: (phase: number) => phase + 0.5,
           fill: "#8b98ab",
           fillOpacity: 0.14,
+          shapeRendering: "crispEdges",
         }),
         Plot.ruleX([shown.phases_complete], { strokeOpacity: 0.6, strokeDasharray: "3 3" }),
         series.map(({ colour, symbol, points }) => [
@@ -109,9 +110,9 @@ export function drawAxisSurface(method: Method | undefined, fit: Fit | undefined
   const label = `${METHOD_NAMES[method]}: ${method === "bvls" ? "Δχ²" : "−2 Δ ln evidence"}`;
   const top = Math.max(max(surface.delta_chi2) ?? 0, 10);
   const color: Plot.ScaleOptions = {
-    type: "symlog",
+    type: "sqrt",
     domain: [0, top],
-    interpolate: (t: number) => interpolateCividis(1 - t),
+    interpolate: (t: number) => interpolateMagma(1 - 0.94 * t),
   };
   // Θs is periodic, so a column from each end is repeated beyond the other.
   const thetas = surface.theta_s_deg;
@@ -128,6 +129,7 @@ export function drawAxisSurface(method: Method | undefined, fit: Fit | undefined
     chart(width, `${label} over ζ and Θs`, {
       height: 176,
       color,
+      marginLeft: 56,
       marginRight: 14,
       x: { label: LABELS.theta_s, domain: [0, 360], ticks: range(0, 361, 90), tickFormat: degrees },
       y: {
@@ -144,7 +146,10 @@ export function drawAxisSurface(method: Method | undefined, fit: Fit | undefined
       ],
     }),
   ]);
-  const step = Math.ceil(Math.log10(top) / 5);
-  const ticks = [0, ...range(step, Math.log10(top) + 1e-9, step).map((power) => 10 ** power)];
-  fill(byId("surface-key"), colourBar(color, { label, ticks, tickFormat: "~s" }));
+  const levels = [0, 0.1, 0.4, 0.9].map((share) => Number((share * top).toPrecision(1)));
+  const tickFormat = format("~s");
+  fill(
+    byId("surface-key"),
+    colourBar(color, { label, ticks: levels.filter((level) => level <= top), tickFormat }),
+  );
 }

@@ -96,9 +96,9 @@ function curveCharts(estimate: Estimate, method: Method | undefined, bin: number
         ? element("p", "empty", "Not measured in this bin")
         : chart(Math.floor(width / across), `Light curve in ${band}`, {
             height: 170,
-            marginLeft: 56,
+            marginLeft: 62,
             x: { label: "Spin phase (turns)", domain: [0, 1], ticks: 4 },
-            y: { label: "Apparent albedo", ticks: 4 },
+            y: { label: "Apparent albedo", labelOffset: 52, ticks: 4 },
             marks: [dataAndModel(points, method, 2.2)],
           }),
     );

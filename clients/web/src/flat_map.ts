@@ -1,7 +1,7 @@
 import { geoGraticule, geoPath, select } from "d3";
 import { geoHammer, geoHammerRaw } from "d3-geo-projection";
 import { bearing } from "./format";
-import { COLUMNS, columnOf, rowOf, type Texture } from "./texture";
+import { COLUMNS, columnOf, rowOf, ROWS, type Texture } from "./texture";
 
 const [WIDTH, HEIGHT] = [1000, 500];
 const SCALE = HEIGHT / 2 / Math.SQRT2;
@@ -9,10 +9,11 @@ const { invert } = geoHammerRaw(2, 2);
 
 /** Latitude and longitude at a point of the picture, if it is inside the outline. */
 function placeAt(x: number, y: number): [number, number] | undefined {
-  const [u, v] = [(x - WIDTH / 2) / SCALE, (HEIGHT / 2 - y) / SCALE];
+  const u = (x - WIDTH / 2) / SCALE;
+  const v = (HEIGHT / 2 - y) / SCALE;
   if ((u * u) / 8 + (v * v) / 2 >= 1) return undefined;
-  const [lon, lat] = invert(u, v);
-  return [(lat * 180) / Math.PI, (lon * 180) / Math.PI];
+  const radians = invert(u, v);
+  return [(radians[1] * 180) / Math.PI, (radians[0] * 180) / Math.PI];
 }
 
 function drawGraticule(svg: SVGSVGElement): void {
@@ -48,15 +49,7 @@ export class FlatMap {
   ) {
     Object.assign(canvas, { width: WIDTH, height: HEIGHT });
     drawGraticule(graticule);
-    for (let y = 0; y < HEIGHT; y++) {
-      for (let x = 0; x < WIDTH / 2; x++) {
-        const place = placeAt(x + 0.5, y + 0.5);
-        if (!place) continue;
-        const row = rowOf(place[0]) * COLUMNS;
-        this.lookup[y * WIDTH + x] = row + columnOf(place[1]);
-        this.lookup[y * WIDTH + WIDTH - 1 - x] = row + columnOf(-place[1]);
-      }
-    }
+    for (let y = 0; y < HEIGHT / 2; y++) this.fillRows(y);
     const point = ({ offsetX, offsetY }: PointerEvent) =>
       onPoint(
         placeAt((offsetX * WIDTH) / canvas.clientWidth, (offsetY * HEIGHT) / canvas.clientHeight),
@@ -66,9 +59,26 @@ export class FlatMap {
     canvas.addEventListener("pointerleave", () => onPoint());
   }
 
+  /** Works out the western half of a northern row, and mirrors it both ways. */
+  private fillRows(y: number): void {
+    const { lookup } = this;
+    const [top, bottom] = [y * WIDTH, (HEIGHT - 1 - y) * WIDTH];
+    for (let x = WIDTH / 2 - 1; x >= 0; x--) {
+      const place = placeAt(x + 0.5, y + 0.5);
+      if (!place) return;
+      const north = rowOf(place[0]) * COLUMNS;
+      const south = (ROWS - 1) * COLUMNS - north;
+      const west = columnOf(place[1]);
+      lookup[top + x] = north + west;
+      lookup[bottom + x] = south + west;
+      lookup[top + WIDTH - 1 - x] = north + COLUMNS - 1 - west;
+      lookup[bottom + WIDTH - 1 - x] = south + COLUMNS - 1 - west;
+    }
+  }
+
   draw(texture?: Texture): void {
     const image = new ImageData(WIDTH, HEIGHT);
-    const pixels = new Uint32Array(image.data.buffer);
+    const pixels = new Int32Array(image.data.buffer);
     for (let i = 0; texture && i < pixels.length; i++) {
       if (this.lookup[i] >= 0) pixels[i] = texture[this.lookup[i]];
     }

@@ -97,7 +97,7 @@ export class Globe {
     context?.clearRect(0, 0, SIZE, SIZE);
     if (!context || !texture) return;
     this.updateLookup();
-    const pixels = new Uint32Array(this.image.data.buffer);
+    const pixels = new Int32Array(this.image.data.buffer);
     const shift = columnOf(this.lon);
     for (let i = 0; i < pixels.length; i++) {
       if (lookup[i] < 0) continue;

@@ -1,4 +1,5 @@
 // The numbers, each with the warnings that qualify it.
+import { arc, create } from "d3";
 import { byId, element, fill } from "./dom";
 import { count, decimalsFor, measured } from "./format";
 import {
@@ -24,8 +25,8 @@ function angle(name: "obliquity" | "theta_s", fit: Fit): HTMLElement | undefined
     "div",
     `angle ${name}`,
     name === "obliquity"
-      ? element("dt", "", "Obliquity ζ")
-      : element("dt", "", "Season Θ", element("sub", "", "s")),
+      ? element("dt", "", "ζ")
+      : element("dt", "", "Θ", element("sub", "", "s")),
     element(
       "dd",
       "value",
@@ -35,6 +36,21 @@ function angle(name: "obliquity" | "theta_s", fit: Fit): HTMLElement | undefined
     interval &&
       element("dd", "detail", `95 %: ${degrees(interval.low_95)} to ${degrees(interval.high_95)}`),
   );
+}
+
+/** The axis against the orbit's normal, with a wedge for its 1σ error. */
+function tiltSketch({ obliquity_deg: tilt, obliquity_error_deg: error = 0 }: Fit) {
+  if (tilt === undefined) return undefined;
+  const svg = create("svg").attr("viewBox", "-32 -32 64 64").attr("aria-hidden", true);
+  const half = (error * Math.PI) / 180;
+  const wedge = arc()({ innerRadius: 0, outerRadius: 30, startAngle: -half, endAngle: half });
+  svg.append("path").attr("class", "orbit-frame").attr("d", "M-32 0H32M0 0V-32");
+  const planet = svg.append("g").attr("transform", `rotate(${tilt})`);
+  planet.append("path").attr("class", "wedge").attr("d", wedge);
+  planet.append("path").attr("d", "M0 22V-30m-3 5l3-5l3 5");
+  planet.append("circle").attr("r", 14);
+  planet.append("path").attr("d", "M-14 0a14 4 0 0 0 28 0");
+  return svg.node() ?? undefined;
 }
 
 function axisNotes(estimate: Estimate, fit: Fit): (HTMLElement | false | undefined)[] {
@@ -63,6 +79,7 @@ function fitCard(estimate: Estimate, method: Method, fit: Fit): HTMLElement {
     ),
     ...(fit.constrained
       ? [
+          tiltSketch(fit),
           element("dl", "", angle("obliquity", fit), angle("theta_s", fit)),
           ...axisNotes(estimate, fit),
           fit.unique === false && detail("Other maps within the bounds fit as well."),

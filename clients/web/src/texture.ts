@@ -8,12 +8,12 @@ export const COLUMNS = 1024;
 export const ROWS = 512;
 
 /** RGBA, row by row from the north and east from longitude 0. Transparent where unseen. */
-export type Texture = Uint32Array;
+export type Texture = Int32Array;
 
 /** Red, green and blue for each pixel of a map, or one value and the colours of its scale. */
 export type Paint =
   | { channels: [Float32Array, Float32Array, Float32Array] }
-  | { channels: [Float32Array]; colours: Uint32Array };
+  | { channels: [Float32Array]; colours: Int32Array };
 
 /** Pixels of one latitude: pixel `first + stride · i` lies at `lon + 360° · i / count`. */
 interface Ring {
@@ -39,7 +39,7 @@ export function scalePaint(values: number[], high: number, ramp: (t: number) => 
   const colours = range(256).map((i) => rgb(ramp(i / 255)));
   return {
     channels: [Float32Array.from(values, (v) => 255 * Math.min(Math.max(v / high, 0), 1))],
-    colours: Uint32Array.from(colours, ({ r, g, b }) => pack(r, g, b)),
+    colours: Int32Array.from(colours, ({ r, g, b }) => pack(r, g, b)),
   };
 }
 
@@ -98,45 +98,62 @@ export function pixelAt(map: SurfaceMap, lat: number, lon: number): number | und
   return map.seen[pixel] ? pixel : undefined;
 }
 
+/** Four numbers for each place: the weight of what is seen there, then channels weighted by it. */
+type Weighted = Float32Array;
+
+function weigh(map: SurfaceMap, { channels }: Paint): Weighted {
+  const pixels = new Float32Array(4 * map.seen.length);
+  map.seen.forEach((seen, pixel) => {
+    if (seen) pixels.set([1, ...channels.map((values) => values[pixel])], 4 * pixel);
+  });
+  return pixels;
+}
+
+function spread(pixels: Weighted, { first, stride, count, lon }: Ring, smooth: boolean): Weighted {
+  const line = new Float32Array(4 * COLUMNS);
+  for (let column = 0; column < COLUMNS; column++) {
+    const place = ((column + 0.5) / COLUMNS - lon / 360 + 1) * count;
+    const step = Math.floor(place);
+    const share = smooth ? place - step : Math.round(place - step);
+    const west = 4 * (first + stride * (step % count));
+    const east = 4 * (first + stride * ((step + 1) % count));
+    for (let i = 0; i < 4; i++) {
+      line[4 * column + i] = pixels[west + i] * (1 - share) + pixels[east + i] * share;
+    }
+  }
+  return line;
+}
+
+function paintRow(row: Texture, north: Weighted, south: Weighted, share: number, paint: Paint) {
+  const colours = "colours" in paint ? paint.colours : undefined;
+  for (let column = 0, i = 0; column < COLUMNS; column++, i += 4) {
+    const seen = north[i] * share + south[i] * (1 - share);
+    if (seen < 0.5) continue;
+    const a = share / seen;
+    const b = (1 - share) / seen;
+    const first = (north[i + 1] * a + south[i + 1] * b + 0.5) | 0;
+    const second = (north[i + 2] * a + south[i + 2] * b + 0.5) | 0;
+    const third = (north[i + 3] * a + south[i + 3] * b + 0.5) | 0;
+    row[column] = colours ? colours[first] : pack(first, second, third);
+  }
+}
+
 /** HEALPix maps hold smooth fields and are interpolated; the sector grid keeps its edges. */
 export function makeTexture(map: SurfaceMap, paint: Paint): Texture {
-  const texture = new Uint32Array(COLUMNS * ROWS);
+  const texture = new Int32Array(COLUMNS * ROWS);
   const ringsAt = ringFinder(map);
-  // The first channel is the weight of what is seen, and the others are weighted by it.
-  const channels = [map.seen.map(() => 1), ...paint.channels].map((values) =>
-    Float32Array.from(values, (value, pixel) => (map.seen[pixel] ? value : 0)),
-  );
-  const spread = new Map<number, Float32Array[]>();
-  const alongRing = ({ first, stride, count, lon }: Ring, values: Float32Array) =>
-    new Float32Array(COLUMNS).map((_, column) => {
-      const place = ((column + 0.5) / COLUMNS - lon / 360 + 1) * count;
-      const west = Math.floor(place);
-      const share = map.healpix_nside > 0 ? place - west : Math.round(place - west);
-      const at = (step: number) => values[first + stride * (step % count)];
-      return at(west) * (1 - share) + at(west + 1) * share;
-    });
-  const linesOf = (ring: Ring) => {
-    const lines = spread.get(ring.first) ?? channels.map((values) => alongRing(ring, values));
-    spread.set(ring.first, lines);
-    return lines;
+  const pixels = weigh(map, paint);
+  const lines = new Map<number, Weighted>();
+  const lineOf = (ring: Ring) => {
+    const line = lines.get(ring.first) ?? spread(pixels, ring, map.healpix_nside > 0);
+    lines.set(ring.first, line);
+    return line;
   };
-
-  const colours = "colours" in paint ? paint.colours : undefined;
   for (let row = 0; row < ROWS; row++) {
     const rings = ringsAt(90 - ((row + 0.5) * 180) / ROWS);
     if (rings.length === 0) continue;
-    const [north, south] = [linesOf(rings[0][0]), linesOf(rings[rings.length - 1][0])];
-    const share = rings[0][1];
-    const read = (channel: number, column: number) =>
-      north[channel][column] * share + south[channel][column] * (1 - share);
-    for (let column = 0; column < COLUMNS; column++) {
-      const seen = read(0, column);
-      if (seen < 0.5) continue;
-      const first = Math.round(read(1, column) / seen);
-      texture[row * COLUMNS + column] = colours
-        ? colours[first]
-        : pack(first, Math.round(read(2, column) / seen), Math.round(read(3, column) / seen));
-    }
+    const [[north, share], [south]] = [rings[0], rings[rings.length - 1]];
+    paintRow(texture.subarray(row * COLUMNS), lineOf(north), lineOf(south), share, paint);
   }
   return texture;
 }
