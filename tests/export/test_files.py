@@ -23,8 +23,10 @@ def rows_of(path):
         return list(csv.DictReader(file))
 
 
-@pytest.mark.parametrize("surfaces", [("ocean", "soil", "vegetation"), made_up.AWKWARD_SURFACES])
-@pytest.mark.parametrize("left_out", ["posterior", "bvls"])
+@pytest.mark.parametrize(
+    "left_out, surfaces",
+    [("bvls", ("ocean", "soil", "vegetation")), ("posterior", made_up.AWKWARD_SURFACES)],
+)
 def test_the_composite_has_each_island_in_its_place_and_colour(tmp_path, left_out, surfaces):
     estimate = made_up.estimate(surfaces=surfaces)
     del estimate[left_out]

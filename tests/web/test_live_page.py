@@ -3,7 +3,7 @@ import json
 import subprocess
 from urllib.parse import urlencode
 
-from daemons import BIN, wait_until
+from daemons import BIN
 from made_up import AWKWARD_TARGET
 
 OBLIQUITY = "#fit-bvls .obliquity b"
@@ -40,7 +40,7 @@ def test_the_map_and_the_obliquity_change_during_a_replay(page, start_daemon, tm
     assert "Not yet constrained" in page.text("#fit-bvls") and page.text(OBLIQUITY) == ""
 
     seen = [(flat_map(page), "")]
-    for share in (0.7, 1):
+    for share in (0.85, 1):
         replay(share, "--wait")
         fit = caught_up()
         assert page.text(OBLIQUITY) == f"{fit['obliquity_deg']:.1f}°"
@@ -68,7 +68,7 @@ def test_the_page_says_when_the_daemon_is_gone_and_resumes_when_it_is_back(page,
 
     daemon.start()
     daemon.run("simulate", "--name", "earth", "--days", "50", "--wait")
-    page.wait_for_text("#subtitle", "3 phases")
+    page.wait_for_text("#subtitle", "1,150 exposures")
     assert page.text("#alert") == "" and page.text("#connection") == "Live"
     assert all("net::ERR_" in complaint for complaint in page.complaints())
 
@@ -79,7 +79,8 @@ def test_targets_are_chosen_by_their_links_whatever_their_names(page, start_daem
         daemon.run("simulate", "--name", name, "--days", days, "--wait")
     page.get(f"{daemon.url}#{urlencode({'target': 'third'})}")
     page.wait_for_text("#notice", "No target is named “third”")
-    for index, name, phases in ((2, "second", "2 phases"), (1, AWKWARD_TARGET, "1 phase")):
+    for index, name, count in ((2, "second", 35 * 23), (1, AWKWARD_TARGET, 20 * 23)):
         page.find(f".target:nth-child({index})").click()
-        wait_until(lambda: page.text("h1") == name and phases in page.text("#subtitle"), name)
+        page.wait_for_text("#subtitle", f"{count} exposures")
+        assert page.text("h1") == name
     assert page.find_elements("css selector", "img") == []
