@@ -7,7 +7,7 @@ install(PROGRAMS ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/palemap
                  ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/palemapd TYPE BIN)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/proto/palemap/v1/
   DESTINATION ${CMAKE_INSTALL_DATADIR}/palemap/proto/palemap/v1)
-install(FILES ${PROJECT_SOURCE_DIR}/README.md TYPE DOC)
+install(FILES ${PROJECT_SOURCE_DIR}/README.md TYPE DOC OPTIONAL)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs examples TYPE DOC)
 foreach(program palemap palemapd)
   install(FILES completion.bash RENAME ${program}
@@ -17,11 +17,11 @@ endforeach()
 # The manual pages are made from the programs' own help, so the two cannot disagree.
 set(pages ${CMAKE_CURRENT_BINARY_DIR}/man1)
 install(CODE "
-  file(REMOVE_RECURSE \"${pages}\")
   execute_process(COMMAND_ERROR_IS_FATAL ANY COMMAND \"${CMAKE_CURRENT_SOURCE_DIR}/manual.py\"
     \"${pages}\" \"${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/palemap\"
     \"${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/palemapd\")")
 install(DIRECTORY ${pages} TYPE MAN)
+install(CODE "file(REMOVE_RECURSE \"${pages}\")")  # After sudo, the user could not replace them.
 
 set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME library)
 set_target_properties(palemap_client PROPERTIES EXPORT_NAME client)
