@@ -13,7 +13,9 @@ _palemap() {
   # What the help shows after the previous word, if that is an option with a value.
   value=$(awk -v flag="$previous" '/^  -/ && $1 == flag && index($0, flag "  ") == 0 { print $2 }' \
     <<<"$help")
+  value=${value%%=*}
   case $value in
+    HOST:*) _palemap_offer -W off -- "$word" ;;
     *'{'*'}') value=${value#*\{} && _palemap_offer -W "${value//[,\}]/ }" -- "$word" ;;
     *'|'*) _palemap_offer -W "${value//|/ }" -- "$word" ;;
     DIR) compopt -o dirnames 2>/dev/null ;;

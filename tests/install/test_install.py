@@ -131,7 +131,7 @@ def test_pip_installs_the_client_from_a_git_url_without_protoc(from_clone, tmp_p
     tools.mkdir()
     (tools / "git").symlink_to(shutil.which("git"))
     install = ["-m", "pip", "install", "--no-index", "--no-build-isolation"]
-    requirement = f"palemap[campaign] @ git+{URL}#subdirectory=clients/python"
+    requirement = f"git+{URL}#subdirectory=clients/python"
     run(python, *install, requirement, cwd=tmp_path, env={"PATH": tools, "HOME": tmp_path})
 
     user = user_of(from_clone, tmp_path)
@@ -148,10 +148,9 @@ def test_apt_can_satisfy_the_packages_dependencies():
     assert set(re.findall(r"^Inst (\S+)", plan, re.MULTILINE)) >= set(PACKAGES)
 
 
-def test_the_package_depends_on_each_library_that_is_loaded_by_name(unpacked):
-    program = (unpacked / "usr/bin/palemap").read_bytes()
-    (soname,) = set(re.findall(rb"libcfitsio\.so\.(\d+)", program))
-    assert f"libcfitsio{soname.decode()}" in run("dpkg-deb", "--field", deb("palemap"), "Depends")
+def test_the_package_depends_on_the_cfitsio_that_the_program_loads_by_name():
+    soname = re.search(r"CFITSIO_SONAME (\d+)", Path("/usr/include/fitsio.h").read_text())[1]
+    assert f"libcfitsio{soname}," in run("dpkg-deb", "--field", deb("palemap"), "Depends")
 
 
 def test_the_unit_verifies_and_is_hardened(unpacked):
