@@ -96,7 +96,8 @@ void serve(Settings settings) {
 
   const timespec second{.tv_sec = 1};
   while (sigtimedwait(&endings, nullptr, &second) < 0) store.recover();
-  log::info("stopping");
+  log::info("stopping once the solves under way have ended; a second signal does not wait");
+  pthread_sigmask(SIG_UNBLOCK, &endings, nullptr);
 }
 
 int run(const Settings& settings) {

@@ -1,0 +1,1 @@
+palemap_test(client_test palemap_client palemap_pipeline palemap_transport)

@@ -1,0 +1,1 @@
+palemap_test(daemon_test palemap_pipeline palemap_transport PkgConfig::rocksdb)

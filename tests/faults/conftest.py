@@ -1,0 +1,7 @@
+import pytest
+from wire import Planet
+
+
+@pytest.fixture(scope="session")
+def planet(tmp_path_factory):
+    return Planet(tmp_path_factory.mktemp("planet"))

@@ -1,0 +1,23 @@
+from killing import clients_carry_on, kill_rounds
+from wire import Wire
+
+
+def test_sigkill_at_random_moments_loses_nothing_and_changes_no_result(planet):
+    assert kill_rounds(planet, rounds=10, seed=1).total() == 10
+
+
+def test_a_feeder_and_a_subscriber_carry_on_by_themselves(planet):
+    clients_carry_on(planet, kills=3, seed=1)
+
+
+def test_sigterm_stops_it_during_a_bootstrap_and_the_restart_finishes_the_work(make_daemon, planet):
+    daemon = make_daemon(bootstrap=100000).start()
+    daemon.run("replay", planet.log, "--target", planet.file, "--wait")
+    point = Wire(daemon).get(target="p")
+    daemon.stop()
+    assert daemon.log().endswith("stopped\n")
+    daemon.flags["bootstrap"] = 20
+    with_errors = Wire(daemon.start()).final("p")
+    assert (with_errors.cause, with_errors.revision) == ("errors", point.revision + 1)
+    assert with_errors.bvls.obliquity_deg == point.bvls.obliquity_deg
+    assert with_errors.bvls.obliquity_error_deg > 0
