@@ -15,6 +15,8 @@ namespace palemap::daemon {
 namespace {
 
 constexpr std::uint64_t kUntilFlush = UINT64_MAX;
+// When cores are short, ingest comes first, then point estimates, then their errors.
+constexpr int kSolveNiceness = 3;
 constexpr int kBootstrapNiceness = 10;
 constexpr std::chrono::milliseconds kWaitForDisk{100};
 
@@ -48,7 +50,7 @@ Reviser::Reviser(Store& store, Slots& slots, ReviserOptions options)
     : store_(store),
       slots_(slots),
       options_(std::move(options)),
-      solves_(options_.solve.threads, 0,
+      solves_(options_.solve.threads, kSolveNiceness,
               [this](const std::string& name, const std::stop_token&) { return take_turn(name); }),
       bootstraps_(1, kBootstrapNiceness, [this](const std::string& name, const auto& stop) {
         add_errors(name, stop);
