@@ -1,6 +1,6 @@
+import os
 import resource
 import threading
-from pathlib import Path
 
 import pytest
 import zmq
@@ -10,18 +10,13 @@ from wire import Error, Reply, Request, Wire, connect
 HEADROOM_MB = 256
 
 
-def sanitized(daemon):
-    """A sanitizer holds on to freed memory, so no bound on it can be checked."""
-    return "san.so" in Path(f"/proc/{daemon.process.pid}/maps").read_text()
-
-
 @pytest.fixture
 def capped(start_daemon, planet):
     """A daemon that dies if it takes much more memory or CPU time than it has so far."""
     daemon = start_daemon(threads=2)
     planet.feed(Wire(daemon), slice(80))
     Wire(daemon).settled("p")
-    if not sanitized(daemon):
+    if not os.environ.get("PALEMAP_SANITIZED"):  # A sanitizer holds on to freed memory.
         cap = int((daemon.memory_mb("VmData") + HEADROOM_MB) * 1e6)
         resource.prlimit(daemon.process.pid, resource.RLIMIT_DATA, (cap, cap))
         resource.prlimit(daemon.process.pid, resource.RLIMIT_CPU, (20, 20))
