@@ -8,9 +8,12 @@ namespace {
 using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
-// A precision that is this close to a multiple of the identity is taken for one. Each cell's
-// estimate stays exact; only its weight is rounded.
-constexpr double kNearlyIndependent = 0.2;
+// Colours are solved for one by one while no cell's precision has eigenvalues further apart.
+constexpr double kMostImbalance = 6;
+
+void append(const MatrixXd& matrix, std::vector<double>& out) {
+  out.insert(out.end(), matrix.data(), matrix.data() + matrix.size());
+}
 
 // Removes from a cell's normal equations what its first `clouds` unknowns can absorb, and returns
 // how many measurements that took.
@@ -26,25 +29,24 @@ int project_out(int clouds, MatrixXd& normal) {
   return spent;
 }
 
-void round_to_independent(Colours& colours) {
+void add_estimates(Colours& colours) {
   const int n = colours.count;
-  const auto precision = [&](int i) {
-    return Eigen::Map<MatrixXd>(&colours.precision[i * n * n], n, n);
-  };
-  for (int i = 0; i < colours.cells && colours.independent; ++i) {
-    const double mean = precision(i).trace() / n;
-    colours.independent =
-        (precision(i) - mean * MatrixXd::Identity(n, n)).norm() <= kNearlyIndependent * mean;
-  }
-  if (!colours.independent) return;
+  colours.least_chi2 = colours.chi2;
+  Eigen::SelfAdjointEigenSolver<MatrixXd> eigen(n);
   for (int i = 0; i < colours.cells; ++i) {
-    const double mean = precision(i).trace() / n;
-    if (mean <= 0) continue;
-    Eigen::Map<VectorXd> pull(&colours.pull[i * n], n);
-    const VectorXd z = MatrixXd(precision(i)).llt().solve(VectorXd(pull));
-    colours.chi2 += mean * z.squaredNorm() - z.dot(pull);
-    pull = mean * z;
-    precision(i) = mean * MatrixXd::Identity(n, n);
+    eigen.compute(MatrixXd(Eigen::Map<const MatrixXd>(&colours.precision[i * n * n], n, n)));
+    if (kMostImbalance * eigen.eigenvalues()[0] <= std::max(0.0, eigen.eigenvalues()[n - 1])) {
+      colours.estimate.clear();
+      colours.covariance.clear();
+      return;
+    }
+    const MatrixXd half = eigen.eigenvectors() * eigen.eigenvalues().cwiseInverse().asDiagonal();
+    const MatrixXd covariance = half.lazyProduct(eigen.eigenvectors().transpose());
+    const Eigen::Map<const VectorXd> pull(&colours.pull[i * n], n);
+    const VectorXd estimate = covariance.lazyProduct(pull);
+    colours.least_chi2 -= estimate.dot(pull);
+    append(estimate, colours.estimate);
+    append(covariance, colours.covariance);
   }
 }
 
@@ -95,16 +97,13 @@ Colours colours_of(const Target& target, const Ground& ground, const std::vector
   const MatrixXd directions = eigen.eigenvectors().rightCols(n).transpose();
   const MatrixXd whitening = root.asDiagonal() * directions;
   const MatrixXd dual = root.cwiseInverse().asDiagonal() * directions;
-  const auto append = [](const MatrixXd& matrix, std::vector<double>& out) {
-    out.insert(out.end(), matrix.data(), matrix.data() + matrix.size());
-  };
   append(whitening, colours.whitening);
   for (const MatrixXd& normal : normals) {
     const MatrixXd half = dual.lazyProduct(normal.block(clouds, clouds, mapped, mapped + 1));
     append(half.leftCols(mapped).lazyProduct(dual.transpose()), colours.precision);
     append(half.col(mapped), colours.pull);
   }
-  round_to_independent(colours);
+  add_estimates(colours);
   return colours;
 }
 

@@ -20,8 +20,12 @@ struct Colours {
   std::vector<double> pull;       // count × cells
   double chi2 = 0;                // Σ chi2_i
   int measurements = 0;           // Bands in all cells, less those spent on the clouds.
-  // Every precision is a multiple of the identity, as when the bands' errors keep their ratios.
-  bool independent = true;
+
+  // Set where every cell measures all colours about equally well, as it does unless bands are
+  // missing. The colours' noises are then nearly uncorrelated in any basis, and on average exactly.
+  std::vector<double> estimate;    // count × cells: the z of least χ²
+  std::vector<double> covariance;  // count × count × cells: its inverse precision
+  double least_chi2 = 0;           // Σ χ²_i there
 };
 
 // Albedos are divided by `area_scale`.

@@ -28,32 +28,42 @@ std::vector<double> power_spectrum(double slope) {
   return power;
 }
 
-// A cell with the stated precision P and pull b, under noise s² P⁻¹ + T, has the precision
-// M⁻¹ P and the pull M⁻¹ b, where M = s² + P T. P may be singular. Both functions return what
-// T adds to twice the log likelihood of no map: Σ bᵀ T M⁻¹ b / s² − ln det(M / s²).
-double add_independent_groups(const Colours& colours, const MatrixXd& pulls, double s2,
+// Both functions return what the colours add to twice the log likelihood of no map, beyond
+// −(χ² of the cells about no map) / s² − measurements · ln s². `excess` is T, the added variance.
+double add_independent_groups(const Colours& colours, const MatrixXd& turn, double s2,
                               const VectorXd& excess, GaussianModel& model) {
   const int n = colours.count;
-  double gain = 0;
+  double gain = (colours.chi2 - colours.least_chi2) / s2;
   for (int j = 0; j < n; ++j) {
     Group group{j, 1, Columns(colours.cells, 1), Columns(colours.cells, 1)};
+    const double* colour = turn.col(j).data();
     for (int i = 0; i < colours.cells; ++i) {
-      const double precision = colours.precision[i * n * n], m = s2 + precision * excess[j];
-      group.weight[0][i] = precision / m;
-      group.pull[0][i] = pulls(j, i) / m;
-      gain += square(pulls(j, i)) * excess[j] / (m * s2) - std::log(m / s2);
+      double value = 0, stated = 0;
+      for (int a = 0; a < n; ++a) {
+        value += colour[a] * colours.estimate[i * n + a];
+        for (int b = 0; b < n; ++b)
+          stated += colour[a] * colours.covariance[(i * n + a) * n + b] * colour[b];
+      }
+      const double variance = s2 * stated + excess[j];
+      group.weight[0][i] = 1 / variance;
+      group.pull[0][i] = value / variance;
+      gain -= value * value / variance + std::log(variance / (s2 * stated));
     }
     model.groups.push_back(std::move(group));
   }
   return gain;
 }
 
-double add_coupled_group(const Colours& colours, const MatrixXd& turn, const MatrixXd& pulls,
-                         double s2, const VectorXd& excess, GaussianModel& model) {
+// A cell with the stated precision P and pull b, under noise s² P⁻¹ + T, has the precision M⁻¹ P
+// and the pull M⁻¹ b, where M = s² + P T. This holds for a singular P too.
+double add_coupled_group(const Colours& colours, const MatrixXd& turn, double s2,
+                         const VectorXd& excess, GaussianModel& model) {
   const int n = colours.count;
   Group group{0, n, Columns(colours.cells, n * n), Columns(colours.cells, n)};
   double gain = 0;
   MatrixXd half(n, n), both(n, n + 1), m(n, n), solved(n, n + 1);
+  const MatrixXd pulls = turn.transpose().lazyProduct(
+      Eigen::Map<const MatrixXd>(colours.pull.data(), n, colours.cells));
   Eigen::PartialPivLU<MatrixXd> lu(n);
   for (int i = 0; i < colours.cells; ++i) {
     half = Eigen::Map<const MatrixXd>(&colours.precision[i * n * n], n, n).lazyProduct(turn);
@@ -90,15 +100,36 @@ GaussianModel gaussian_model(const Observations& observations, const Hyperparame
       .to_colours = flat(turn),
       .to_surfaces = flat(amplitude.asDiagonal() * spread * variance.cwiseInverse().asDiagonal()),
       .amplitude = hyper.amplitude};
-  const MatrixXd pulls = turn.transpose().lazyProduct(
-      Eigen::Map<const MatrixXd>(colours.pull.data(), n, colours.cells));
   const double s2 = square(hyper.noise_scale);
   const VectorXd excess = square(hyper.excess_noise) * variance;
-  const double gain = colours.independent
-                          ? add_independent_groups(colours, pulls, s2, excess, model)
-                          : add_coupled_group(colours, turn, pulls, s2, excess, model);
+  const double gain = colours.estimate.empty()
+                          ? add_coupled_group(colours, turn, s2, excess, model)
+                          : add_independent_groups(colours, turn, s2, excess, model);
   model.log_evidence_of_noise = -(colours.chi2 / s2 + colours.measurements * std::log(s2)) / 2;
   model.log_evidence_of_no_map = model.log_evidence_of_noise + gain / 2;
+  return model;
+}
+
+GaussianModel with_shared_weights(GaussianModel model) {
+  const Group* leader = nullptr;
+  for (Group& group : model.groups) {
+    if (leader != nullptr) {
+      const auto weights = [](const Group& of) {
+        return Eigen::Map<const Eigen::ArrayXd>(of.weight[0], of.weight.rows());
+      };
+      const Eigen::ArrayXd ratio = weights(group) / weights(*leader);
+      const double mean = weights(group).sum() / weights(*leader).sum();
+      if (((ratio / mean - 1).abs() < 0.1).all()) {
+        for (int i = 0; i < group.weight.rows(); ++i) {
+          group.weight[0][i] *= mean / ratio[i];
+          group.pull[0][i] *= mean / ratio[i];
+        }
+        group.weight_ratio = mean;
+        continue;
+      }
+    }
+    leader = &group;
+  }
   return model;
 }
 
@@ -110,17 +141,27 @@ double EvidenceSolver::factorise(const GaussianModel& model, const Group& group,
   const int harmonics = design.columns(), size = group.count * harmonics;
   const std::vector<const double*> columns = design.pointers();
   weighted_.reshape(design.rows(), harmonics);
+  gram_.reshape(harmonics, harmonics);
   factor_.reshape(size + 1, size);  // The pull rides along as a last row.
   prior_.resize(size);
   solved_.resize(size);
   for (int a = 0; a < group.count; ++a) {
     for (int b = a; b < group.count; ++b) {
-      for (int j = 0; j < harmonics; ++j) {
-        multiply_elements(design[j], group.weight[a + b * group.count], design.stride(),
-                          weighted_[j]);
+      if (group.weight_ratio == 0) {
+        for (int j = 0; j < harmonics; ++j) {
+          multiply_elements(design[j], group.weight[a + b * group.count], design.stride(),
+                            weighted_[j]);
+        }
+        dot_columns_symmetric(columns, weighted_.pointers(), design.stride(), gram_[0],
+                              gram_.stride());
       }
-      dot_columns_symmetric(columns, weighted_.pointers(), design.stride(),
-                            factor_[a * harmonics] + b * harmonics, factor_.stride());
+      const double ratio = group.weight_ratio > 0 ? group.weight_ratio : 1;
+      for (int j = 0; j < harmonics; ++j) {
+        const double* from = gram_[j];
+        double* to = factor_[a * harmonics + j] + b * harmonics;
+#pragma omp simd
+        for (int i = 0; i < harmonics; ++i) to[i] = ratio * from[i];
+      }
     }
     dot_columns(columns, group.pull.pointers(a, 1), design.stride(), &solved_[a * harmonics], 0);
     for (int j = 0; j < harmonics; ++j) {
@@ -138,9 +179,10 @@ double EvidenceSolver::factorise(const GaussianModel& model, const Group& group,
     column[j] += 1 / prior_[j];
     column[size] = solved_[j];
     const int skip = j / kLanes * kLanes;
-    for (int k = 0; k < j; ++k) {
-      earlier[k] = factor_[k] + skip;
-      row[k] = -factor_[k][j];
+    const double* start = factor_[0];
+    for (int k = 0, stride = factor_.stride(); k < j; ++k, start += stride) {
+      earlier[k] = start + skip;
+      row[k] = -start[j];
     }
     add_columns(std::span(earlier).first(j), row.data(), factor_.stride() - skip, column + skip);
     const double pivot = column[j];

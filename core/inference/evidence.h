@@ -27,6 +27,8 @@ struct GaussianModel {
     int count = 0;
     Columns weight;  // The precision with all noise included: count² columns.
     Columns pull;    // That times the data: count columns.
+    // Positive where the weights are this multiple of those of the last group where it is 0.
+    double weight_ratio = 0;
   };
   std::vector<Group> groups;
   std::vector<double> variance;  // Of each colour's field.
@@ -41,6 +43,10 @@ struct GaussianModel {
 };
 
 GaussianModel gaussian_model(const Observations& observations, const Hyperparameters& hyper);
+
+// Rounds weights that are proportional to within a tenth to ones that are exactly so. Each row
+// keeps its data. Evidences are then comparable between axes, but not between hyperparameters.
+GaussianModel with_shared_weights(GaussianModel model);
 
 // The posterior of the coefficients, colour after colour; harmonic 0 holds the offset.
 struct Coefficients {
@@ -62,6 +68,7 @@ class EvidenceSolver {
                    const Columns& design);
 
   Columns weighted_;
+  Columns gram_;  // Of the last group that had weights of its own.
   Columns factor_;
   std::vector<double> prior_, solved_;
 };

@@ -32,7 +32,7 @@ Tuned tune(const Observations& observations, const Axis& axis, const Hyperparame
   HarmonicDesign designs(observations, kMapDegree);
   const Columns& design = designs.build(axis);
   Tuned tuned{fit_hyperparameters(observations, design, start)};
-  tuned.model = gaussian_model(observations, tuned.hyper);
+  tuned.model = with_shared_weights(gaussian_model(observations, tuned.hyper));
   tuned.residuals = residuals_of(observations, tuned.model, design);
   tuned.log_evidence = EvidenceSolver().log_evidence(tuned.model, design);
   return tuned;

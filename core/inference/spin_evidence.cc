@@ -124,6 +124,7 @@ void SpinEvidence::tune(const SpinCandidate& candidate) {
   const Columns& design = designs.build(candidate.axis);
   model_ = gaussian_model(observations_, fit_hyperparameters(observations_, design,
                                                              first_hyperparameters(observations_)));
+  model_ = with_shared_weights(std::move(model_));
   temperature_ = residuals_of(observations_, model_, design).correlation;
 }
 

@@ -46,7 +46,15 @@ HWY_INLINE void dot_strip(ColumnList a, int first, const double* const* b, int s
                           int out_stride) {
   const int count = static_cast<int>(a.size());
   int i = first;
+  if constexpr (kColumns == 1) {
+    for (; i + 8 <= count; i += 8) dot_tile<8, 1>(&a[i], b, stride, out + i, out_stride);
+  }
   for (; i + 4 <= count; i += 4) dot_tile<4, kColumns>(&a[i], b, stride, out + i, out_stride);
+  // A lone product waits on its own sums, so it is quicker to repeat some in a whole tile.
+  if (i < count && count >= 4) {
+    dot_tile<4, kColumns>(&a[count - 4], b, stride, out + count - 4, out_stride);
+    return;
+  }
   for (; i < count; ++i) dot_tile<1, kColumns>(&a[i], b, stride, out + i, out_stride);
 }
 
@@ -62,25 +70,39 @@ void dot(ColumnList a, ColumnList b, int stride, double* out, int out_stride, bo
   }
 }
 
-template <int kCount>
-HWY_INLINE void add_tile(const double* const* columns, const double* coefficient, int stride,
-                         double* HWY_RESTRICT out) {
+// A stretch of the sum that stays in registers while every column is added to it.
+template <int kVectors>
+HWY_INLINE void add_tile(ColumnList columns, const double* coefficient, int first, double* out) {
   const Doubles d;
-  for (int k = 0; k < stride; k += kDoubleLanes) {
-    auto sum = hn::Load(d, out + k);
+  hn::Vec<Doubles> sum[kVectors];
 #pragma GCC unroll 8
-    for (int j = 0; j < kCount; ++j) {
-      sum = hn::MulAdd(hn::Set(d, coefficient[j]), hn::Load(d, columns[j] + k), sum);
+  for (int t = 0; t < kVectors; ++t) sum[t] = hn::Load(d, out + first + t * kDoubleLanes);
+  for (std::size_t j = 0; j < columns.size(); ++j) {
+    const auto factor = hn::Set(d, coefficient[j]);
+    const double* column = columns[j] + first;
+#pragma GCC unroll 8
+    for (int t = 0; t < kVectors; ++t) {
+      sum[t] = hn::MulAdd(factor, hn::Load(d, column + t * kDoubleLanes), sum[t]);
     }
-    hn::Store(sum, d, out + k);
   }
+#pragma GCC unroll 8
+  for (int t = 0; t < kVectors; ++t) hn::Store(sum[t], d, out + first + t * kDoubleLanes);
 }
 
 void add(ColumnList columns, const double* coefficient, int stride, double* out) {
-  const int count = static_cast<int>(columns.size());
-  int j = 0;
-  for (; j + 4 <= count; j += 4) add_tile<4>(&columns[j], coefficient + j, stride, out);
-  for (; j < count; ++j) add_tile<1>(&columns[j], coefficient + j, stride, out);
+  // More columns at once than the processor can prefetch would each wait for memory.
+  constexpr std::size_t kBatch = 24;
+  for (std::size_t j = 0; j < columns.size(); j += kBatch) {
+    const ColumnList batch = columns.subspan(j, std::min(kBatch, columns.size() - j));
+    int k = 0;
+    for (; k + 8 * kDoubleLanes <= stride; k += 8 * kDoubleLanes) {
+      add_tile<8>(batch, coefficient + j, k, out);
+    }
+    // Only wide vectors leave a remainder.
+    if (k + 6 * kDoubleLanes == stride) add_tile<6>(batch, coefficient + j, k, out);
+    if (k + 4 * kDoubleLanes == stride) add_tile<4>(batch, coefficient + j, k, out);
+    if (k + 2 * kDoubleLanes == stride) add_tile<2>(batch, coefficient + j, k, out);
+  }
 }
 
 void multiply(const double* a, const double* b, int stride, double* out) {

@@ -11,6 +11,7 @@ void ActiveSetMethod::restart() {
   factor_.clear();
   free_.clear();
   state_.clear();
+  inverse_curvature_.clear();
 }
 
 bool ActiveSetMethod::release(const BoundedQuadratic& problem, int variable) {
@@ -32,16 +33,14 @@ void ActiveSetMethod::hold(int position) {
 int ActiveSetMethod::steepest_held(const BoundedQuadratic& problem, double tolerance) const {
   int steepest = -1;
   double best = tolerance * tolerance;
-  for (int j = 0; j < std::ssize(problem.x); ++j) {
-    const double descent = problem.descent[0][j];
-    const bool room =
-        descent > 0 ? problem.x[j] < problem.upper[j] : problem.x[j] > problem.lower[j];
-    if (state_[j] != State::kHeld || !room) continue;
-    const double curvature = problem.hessian[j][j];
-    if (descent * descent > best * curvature && curvature > 0) {
-      best = descent * descent / curvature;
-      steepest = j;
-    }
+  const double* descent = problem.descent[0];
+  for (int j = 0, size = static_cast<int>(problem.x.size()); j < size; ++j) {
+    // Without branches, which the signs of the gradient would defeat.
+    const bool can_move = (state_[j] == State::kHeld) &
+                          can_descend(descent[j], problem.x[j], problem.lower[j], problem.upper[j]);
+    const double slope = can_move * descent[j] * descent[j] * inverse_curvature_[j];
+    steepest = slope > best ? j : steepest;
+    best = std::max(best, slope);
   }
   return steepest;
 }
@@ -89,7 +88,10 @@ bool ActiveSetMethod::take_step(BoundedQuadratic& problem) {
 }
 
 int ActiveSetMethod::minimise(BoundedQuadratic& problem, double tolerance, int most_steps) {
-  state_.resize(problem.x.size(), State::kHeld);
+  for (int j = static_cast<int>(state_.size()); j < std::ssize(problem.x); ++j) {
+    state_.push_back(State::kHeld);
+    inverse_curvature_.push_back(problem.hessian[j][j] > 0 ? 1 / problem.hessian[j][j] : 0);
+  }
   for (int j = 0; j < std::ssize(problem.x); ++j) {
     const bool inside = problem.lower[j] < problem.x[j] && problem.x[j] < problem.upper[j];
     if (inside && state_[j] == State::kHeld) release(problem, j);

@@ -16,6 +16,11 @@ struct BoundedQuadratic {
   std::vector<double> x, lower, upper;
 };
 
+// Whether a variable can move the way its negative gradient points.
+inline bool can_descend(double descent, double x, double lower, double upper) {
+  return ((descent > 0) & (x < upper)) | ((descent < 0) & (x > lower));
+}
+
 // Lawson and Hanson's active-set method on the normal equations. A variable whose column depends
 // on those of the free ones stays where it is, so the Hessian may be singular. Keeps its memory
 // between problems. Not thread-safe.
@@ -40,6 +45,7 @@ class ActiveSetMethod {
   UpdatedCholesky factor_;
   std::vector<int> free_;  // In the factor's order.
   std::vector<State> state_;
+  std::vector<double> inverse_curvature_;
   std::vector<double> step_;
   std::vector<const double*> columns_;
 };

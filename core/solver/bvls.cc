@@ -14,10 +14,6 @@ constexpr double kTolerance = 1e-11;
 // The most variables that a round takes off their bounds, while the working set is small.
 constexpr int kEnteringPerRound = 24;
 
-bool can_descend(double descent, double x, double lower, double upper) {
-  return (descent > 0 && x < upper) || (descent < 0 && x > lower);
-}
-
 }  // namespace
 
 // Sets the residual and the gradient at x, and returns the squared residual.

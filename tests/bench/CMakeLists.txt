@@ -1,0 +1,3 @@
+add_executable(solver_timings solver_timings.cc)
+set_target_properties(solver_timings PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/test)
+target_link_libraries(solver_timings PRIVATE palemap_core)
