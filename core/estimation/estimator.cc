@@ -5,7 +5,7 @@
 #include "palemap/core/inference/posterior.h"
 #include "palemap/core/inference/spin_search.h"
 #include "palemap/core/mapping/bvls_fit.h"
-#include "palemap/core/unmixing/radius.h"
+#include "palemap/core/unmixing/mean_spectrum.h"
 #include "palemap/core/unmixing/unmixing.h"
 
 namespace palemap {

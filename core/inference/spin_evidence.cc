@@ -7,7 +7,7 @@
 #include "palemap/core/infra/parallel.h"
 #include "palemap/core/infra/statistics.h"
 #include "palemap/core/solver/local_search.h"
-#include "palemap/core/unmixing/radius.h"
+#include "palemap/core/unmixing/mean_spectrum.h"
 
 namespace palemap {
 namespace {

@@ -1,4 +1,4 @@
-#include "palemap/core/unmixing/radius.h"
+#include "palemap/core/unmixing/mean_spectrum.h"
 
 #include <cmath>
 #include <numeric>

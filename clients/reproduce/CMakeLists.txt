@@ -1,0 +1,1 @@
+palemap_library(palemap_reproduce PUBLIC palemap_core PRIVATE palemap_export palemap_proto)

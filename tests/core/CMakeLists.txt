@@ -1,0 +1,1 @@
+palemap_test(core_test palemap_core)

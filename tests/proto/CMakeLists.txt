@@ -1,0 +1,1 @@
+palemap_test(proto_test palemap_proto)
