@@ -36,7 +36,8 @@ void score(Run& run) {
 void draw_finer_surface(Estimate& estimate, int threads) {
   Fit& fit = estimate.bvls.value();
   fit.axis_surface = axis_grid(estimate.target.planet.obliquity_range_deg, 5, 7.5);
-  scan_chi2(estimate.target, area_data(estimate.target, estimate.epochs), threads, fit.axis_surface);
+  scan_chi2(estimate.target, area_data(estimate.target, estimate.epochs), threads,
+            fit.axis_surface);
   for (double& chi2 : fit.axis_surface.delta_chi2) chi2 = std::max(0.0, chi2 - fit.chi2.value());
 }
 
@@ -116,10 +117,11 @@ Results run_experiments(const Settings& settings) {
   }
   for (const double distance : {5, 10}) {
     for (const double obliquity : {90, 60, 45, 30}) {
-      step(std::string("case ") + (distance == 5 ? "A" : "B") + " at ζ = " + show(obliquity) + "°", 1);
+      step(std::string("case ") + (distance == 5 ? "A" : "B") + " at ζ = " + show(obliquity) + "°",
+           1);
       const auto seed = static_cast<std::uint32_t>(8 * settings.seed + results.photometry.size());
-      results.photometry.push_back(
-          from_photometry({.seed = seed, .axis = {obliquity, 180}, .distance_pc = distance}, settings));
+      results.photometry.push_back(from_photometry(
+          {.seed = seed, .axis = {obliquity, 180}, .distance_pc = distance}, settings));
     }
   }
   step("counts and null vectors", 0.1);

@@ -28,7 +28,8 @@ svg text { font-size: 12px; fill: #1b2430 }
 
 std::string element(const std::string& tag, const std::string& content,
                     const std::string& attributes) {
-  return "<" + tag + (attributes.empty() ? "" : " " + attributes) + ">" + content + "</" + tag + ">\n";
+  return "<" + tag + (attributes.empty() ? "" : " " + attributes) + ">" + content + "</" + tag +
+         ">\n";
 }
 
 std::string table(const std::vector<std::vector<std::string>>& rows) {
@@ -53,7 +54,8 @@ std::string png_figure(const std::string& png, const std::string& caption) {
 std::string document(const std::string& title, const std::string& body) {
   return "<!doctype html>\n<html lang=en>\n<meta charset=utf-8>\n"
          "<meta name=viewport content=\"width=device-width, initial-scale=1\">\n" +
-         element("title", title) + element("style", kStyle) + element("h1", title) + body + "</html>\n";
+         element("title", title) + element("style", kStyle) + element("h1", title) + body +
+         "</html>\n";
 }
 
 }  // namespace palemap::reproduce

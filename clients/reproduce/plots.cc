@@ -26,10 +26,11 @@ class Plot {
   Plot(Scale x, Scale y, double width = 320) : x_(std::move(x)), y_(std::move(y)), width_(width) {}
 
   void box(double x0, double x1, double y0, double y1, const std::string& colour) {
-    marks_ += element("rect", "", attribute("x", px(x0)) + attribute("y", py(y1)) +
-                                      attribute("width", px(x1) - px(x0)) +
-                                      attribute("height", py(y0) - py(y1)) + "fill=" + colour +
-                                      " shape-rendering=crispEdges");
+    marks_ +=
+        element("rect", "",
+                attribute("x", px(x0)) + attribute("y", py(y1)) +
+                    attribute("width", px(x1) - px(x0)) + attribute("height", py(y0) - py(y1)) +
+                    "fill=" + colour + " shape-rendering=crispEdges");
   }
 
   // `path` is SVG path data, relative to the point.
@@ -44,15 +45,17 @@ class Plot {
       path += (joined && i > 0 ? "L" : "M") + point(static_cast<double>(i + 1), values[i]);
       if (!joined) path += "h0";
     }
-    marks_ += element("path", "", "d=\"" + path + "\" fill=none stroke-linecap=round stroke=" + colour +
-                                      " stroke-width=" + (joined ? "1.2" : "3"));
+    marks_ += element("path", "",
+                      "d=\"" + path + "\" fill=none stroke-linecap=round stroke=" + colour +
+                          " stroke-width=" + (joined ? "1.2" : "3"));
   }
 
   std::string figure(const std::string& caption) const {
-    std::string svg = marks_ + element("rect", "", attribute("x", kLeft) + attribute("y", kTop) +
-                                                       attribute("width", px(x_.high) - kLeft) +
-                                                       attribute("height", kBottom - kTop) +
-                                                       "fill=none stroke=#46505e");
+    std::string svg =
+        marks_ + element("rect", "",
+                         attribute("x", kLeft) + attribute("y", kTop) +
+                             attribute("width", px(x_.high) - kLeft) +
+                             attribute("height", kBottom - kTop) + "fill=none stroke=#46505e");
     const auto text = [&](const std::string& words, double x, double y, const std::string& more) {
       svg += element("text", words, attribute("x", x) + attribute("y", y) + "text-anchor=" + more);
     };
@@ -60,8 +63,9 @@ class Plot {
     for (const double y : ticks(y_)) text(show(y, 4), kLeft - 5, py(y) + 4, "end");
     text(x_.label, (kLeft + px(x_.high)) / 2, kBottom + 33, "middle");
     text(y_.label, -(kTop + kBottom) / 2, 12, "middle transform=rotate(-90)");
-    return element("figure", element("svg", svg, "role=img aria-label=\"" + caption + "\" viewBox=\"0 0 " +
-                                                     show(width_) + " " + show(kBottom + 40) + "\"") +
+    return element("figure", element("svg", svg,
+                                     "role=img aria-label=\"" + caption + "\" viewBox=\"0 0 " +
+                                         show(width_) + " " + show(kBottom + 40) + "\"") +
                                  element("figcaption", caption));
   }
 
@@ -99,24 +103,32 @@ std::string surface_figure(const Fit& fit, const Axis& truth, const std::string&
   for (std::size_t i = 0; i < tilts.size(); ++i) {
     for (std::size_t j = 0; j <= turns.size(); ++j) {  // The first column shows again at 360°.
       const double value = delta[i * turns.size() + j % turns.size()];
-      const auto* shade = std::ranges::find_if(kShades, [&](const auto& s) { return value < s.first; });
+      const auto* shade =
+          std::ranges::find_if(kShades, [&](const auto& s) { return value < s.first; });
       if (shade == kShades.end()) continue;
       const double turn = j < turns.size() ? turns[j] : 360;
-      plot.box(turn - half_turn, turn + half_turn, tilts[i] - half_tilt, tilts[i] + half_tilt, shade->second);
+      plot.box(turn - half_turn, turn + half_turn, tilts[i] - half_tilt, tilts[i] + half_tilt,
+               shade->second);
     }
   }
   const Axis found = fit.axis.value();
-  plot.mark(found.theta_s_deg, found.obliquity_deg, "m-5 0a5 5 0 1 0 10 0a5 5 0 1 0-10 0", "stroke=#ffb000 stroke-width=2");
-  plot.mark(truth.theta_s_deg, truth.obliquity_deg, "m-5-5l10 10m0-10l-10 10", "stroke=#e0301e stroke-width=2");
+  plot.mark(found.theta_s_deg, found.obliquity_deg, "m-5 0a5 5 0 1 0 10 0a5 5 0 1 0-10 0",
+            "stroke=#ffb000 stroke-width=2");
+  plot.mark(truth.theta_s_deg, truth.obliquity_deg, "m-5-5l10 10m0-10l-10 10",
+            "stroke=#e0301e stroke-width=2");
   return plot.figure(caption);
 }
 
-std::string light_curve_figure(const Estimate& estimate, std::size_t band, const std::string& caption) {
+std::string light_curve_figure(const Estimate& estimate, std::size_t band,
+                               const std::string& caption) {
   std::vector<double> albedos;
   albedos.reserve(estimate.epochs.size());
   for (const Epoch& epoch : estimate.epochs) albedos.push_back(epoch.albedo[band]);
-  Plot plot({"epoch: 23 turns of the planet, one for each phase of the orbit", 0, static_cast<double>(albedos.size()), 46},
-            {"apparent albedo", std::min(0.0, std::ranges::min(albedos)), std::ranges::max(albedos), 0.1}, 1100);
+  Plot plot(
+      {"epoch: 23 turns of the planet, one for each phase of the orbit", 0,
+       static_cast<double>(albedos.size()), 46},
+      {"apparent albedo", std::min(0.0, std::ranges::min(albedos)), std::ranges::max(albedos), 0.1},
+      1100);
   plot.series(albedos, false, "#9aa5b1");
   plot.series(estimate.bvls.value().predicted_albedo[band], true, "#08519c");
   return plot.figure(caption);
@@ -125,7 +137,8 @@ std::string light_curve_figure(const Estimate& estimate, std::size_t band, const
 std::string singular_value_figure(const std::vector<double>& values, const std::string& caption) {
   std::vector<double> logarithms = values;
   for (double& value : logarithms) value = std::log10(std::max(value, 1e-8));
-  Plot plot({"rank", 0, static_cast<double>(values.size() + 5), 50}, {"log₁₀ singular value", -8, 1, 2});
+  Plot plot({"rank", 0, static_cast<double>(values.size() + 5), 50},
+            {"log₁₀ singular value", -8, 1, 2});
   plot.series(std::vector<double>(values.size(), std::log10(kNullSingularValue)), true, "#9a4a00");
   plot.series(logarithms, false, "#08519c");
   return plot.figure(caption);

@@ -12,7 +12,8 @@ namespace palemap::reproduce {
 std::string surface_figure(const Fit& fit, const Axis& truth, const std::string& caption);
 
 // One band's folded albedos, with the BVLS maps' prediction.
-std::string light_curve_figure(const Estimate& estimate, std::size_t band, const std::string& caption);
+std::string light_curve_figure(const Estimate& estimate, std::size_t band,
+                               const std::string& caption);
 
 std::string singular_value_figure(const std::vector<double>& values, const std::string& caption);
 

@@ -10,7 +10,8 @@ struct AxisResult {
 };
 
 // Section 2.3, at 10 % and 30 % noise.
-inline constexpr std::array<AxisResult, 2> kFreeAxis{{{46.3, 0.6, 181.8, 0.8}, {50.3, 2.3, 183.0, 2.3}}};
+inline constexpr std::array<AxisResult, 2> kFreeAxis{
+    {{46.3, 0.6, 181.8, 0.8}, {50.3, 2.3, 183.0, 2.3}}};
 
 // Table 3, in counts for each epoch.
 using ByBand = std::array<double, 4>;

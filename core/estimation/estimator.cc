@@ -88,6 +88,9 @@ Estimate Estimator::update(const Target& target, const Stacks& stacks, const Exp
   Stacks screened = stacks;
   list_outliers(remove_outliers(target, read, screened), estimate);
   const double area_scale = estimate_radius(target, screened, estimate);
+  for (std::string& warning : spectrum_warnings(target, screened, area_scale)) {
+    estimate.warnings.push_back(std::move(warning));
+  }
   estimate.epochs = memory_->unmixer.epochs(target, screened, options.seed, area_scale);
   const int threads = std::max(1, options.threads);
   if (options.bvls) estimate.bvls = fit_bvls(target, estimate.epochs, warm, threads);

@@ -3,6 +3,7 @@
 #include <mutex>
 
 #include "palemap/core/estimation/estimator.h"
+#include "palemap/core/estimation/intervals.h"
 #include "palemap/core/geometry/coverage.h"
 #include "palemap/core/infra/checks.h"
 #include "palemap/core/infra/parallel.h"
@@ -43,12 +44,6 @@ std::vector<int> draw_counts(std::size_t rows, std::uint32_t seed, int index) {
 Credible percentiles(const std::vector<double>& values, double offset) {
   const auto at = [&](double fraction) { return offset + quantile(values, fraction); };
   return {{at(0.16), at(0.84)}, {at(0.025), at(0.975)}};
-}
-
-double deviation(const std::vector<double>& values) {
-  Moments moments;
-  for (const double value : values) moments.add(value);
-  return moments.deviation();
 }
 
 struct Refit {
@@ -173,10 +168,7 @@ bool add_bootstrap_errors(Estimate& estimate, const Resampling& resampling) {
     for (const Moments& pixel : moments) errors.push_back(pixel.deviation());
   }
   if (fits_axis(estimate.target)) {
-    fit.obliquity_error_deg = deviation(obliquities);
-    fit.theta_s_error_deg = deviation(theta_offsets);
-    fit.obliquity_interval_deg = percentiles(obliquities, 0);
-    fit.theta_s_interval_deg = percentiles(theta_offsets, best.theta_s_deg);
+    set_intervals(percentiles(obliquities, 0), percentiles(theta_offsets, best.theta_s_deg), fit);
   }
   return true;
 }

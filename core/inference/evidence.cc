@@ -1,8 +1,8 @@
 #include "palemap/core/inference/evidence.h"
 
-#include <Eigen/Eigenvalues>
-#include <Eigen/LU>
+#include <stdexcept>
 
+#include "palemap/core/infra/decompositions.h"
 #include "palemap/core/infra/statistics.h"
 #include "palemap/core/infra/vector_kernels.h"
 
@@ -64,17 +64,16 @@ double add_coupled_group(const Colours& colours, const MatrixXd& turn, double s2
   MatrixXd half(n, n), both(n, n + 1), m(n, n), solved(n, n + 1);
   const MatrixXd pulls = turn.transpose().lazyProduct(
       Eigen::Map<const MatrixXd>(colours.pull.data(), n, colours.cells));
-  Eigen::PartialPivLU<MatrixXd> lu(n);
   for (int i = 0; i < colours.cells; ++i) {
     half = Eigen::Map<const MatrixXd>(&colours.precision[i * n * n], n, n).lazyProduct(turn);
     both.leftCols(n) = turn.transpose().lazyProduct(half);
     both.col(n) = pulls.col(i);
     m = both.leftCols(n) * (excess / s2).asDiagonal() + MatrixXd::Identity(n, n);
-    solved = lu.compute(m).solve(both);
-    solved /= s2;
+    solved = both / s2;
+    const double determinant = solve_in_place(m, solved);
     for (int k = 0; k < n * n; ++k) group.weight[k][i] = solved(k % n, k / n);
     for (int j = 0; j < n; ++j) group.pull[j][i] = solved(j, n);
-    gain += pulls.col(i).cwiseProduct(excess).dot(solved.col(n)) / s2 - std::log(lu.determinant());
+    gain += pulls.col(i).cwiseProduct(excess).dot(solved.col(n)) / s2 - std::log(determinant);
   }
   model.groups.push_back(std::move(group));
   return gain;
@@ -88,9 +87,9 @@ GaussianModel gaussian_model(const Observations& observations, const Hyperparame
   const Eigen::Map<const MatrixXd> whitening(colours.whitening.data(), n, mapped);
   const Eigen::Map<const VectorXd> amplitude(hyper.amplitude.data(), mapped);
   const MatrixXd root = whitening * amplitude.asDiagonal();
-  const Eigen::SelfAdjointEigenSolver<MatrixXd> eigen(MatrixXd(root.lazyProduct(root.transpose())));
-  const VectorXd variance = eigen.eigenvalues().cwiseMax(1e-13 * eigen.eigenvalues().maxCoeff());
-  const MatrixXd& turn = eigen.eigenvectors();
+  const SymmetricEigen eigen = symmetric_eigen(root.lazyProduct(root.transpose()));
+  const VectorXd variance = eigen.values.cwiseMax(1e-13 * eigen.values.maxCoeff());
+  const MatrixXd& turn = eigen.vectors;
   const MatrixXd spread = root.transpose().lazyProduct(turn);
 
   GaussianModel model{

@@ -1,5 +1,6 @@
 #include "palemap/core/inference/posterior.h"
 
+#include "palemap/core/estimation/intervals.h"
 #include "palemap/core/geometry/coverage.h"
 #include "palemap/core/inference/axis_summary.h"
 #include "palemap/core/inference/evidence_search.h"
@@ -77,12 +78,8 @@ std::string why_unconstrained(const Target& target, const Observations& observat
 }
 
 void add_axis(const AxisSummary& summary, const std::vector<AxisSample>& samples, Fit& fit) {
-  const auto half_width = [](const Credible& c) { return (c.p68.high - c.p68.low) / 2; };
   fit.axis = summary.axis;
-  fit.obliquity_interval_deg = summary.obliquity_deg;
-  fit.theta_s_interval_deg = summary.theta_s_deg;
-  fit.obliquity_error_deg = half_width(summary.obliquity_deg);
-  fit.theta_s_error_deg = half_width(summary.theta_s_deg);
+  set_intervals(summary.obliquity_deg, summary.theta_s_deg, fit);
   fit.modes = summary.modes;
   std::string rival;
   if (fit.modes.size() > 1) {

@@ -1,9 +1,8 @@
 #include "palemap/core/mapping/spectrum.h"
 
-#include <Eigen/Eigenvalues>
-
 #include "palemap/core/folding/stacks.h"
 #include "palemap/core/infra/checks.h"
+#include "palemap/core/infra/decompositions.h"
 #include "palemap/core/mapping/design_matrix.h"
 
 namespace palemap {
@@ -31,14 +30,14 @@ DesignSpectrum design_spectrum(const Target& target, const Axis& axis) {
   const int pixels = matrix.columns();
   Eigen::MatrixXd gram(pixels, pixels);
   dot_columns_symmetric(matrix.pointers(), matrix.pointers(), matrix.stride(), gram.data(), pixels);
-  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> eigen(gram);
+  const SymmetricEigen eigen = symmetric_eigen(gram);
 
   DesignSpectrum spectrum{.null_vectors = design.empty_map()};
   auto& layers = spectrum.null_vectors.layers;
   for (int k = pixels - 1; k >= 0; --k) {
-    spectrum.singular_values.push_back(std::sqrt(std::max(0.0, eigen.eigenvalues()[k])));
+    spectrum.singular_values.push_back(std::sqrt(std::max(0.0, eigen.values[k])));
     if (spectrum.singular_values.back() >= kNullSingularValue) continue;
-    const double* vector = eigen.eigenvectors().col(k).data();
+    const double* vector = eigen.vectors.col(k).data();
     layers["null_" + std::to_string(layers.size() + 1)].value.assign(vector, vector + pixels);
   }
   return spectrum;

@@ -2,9 +2,12 @@
 
 #include <cstdint>
 #include <optional>
+#include <string>
+#include <vector>
 
 #include "palemap/core/folding/stacks.h"
 
+// What the mean spectrum of all exposures says about the planet and its target file.
 namespace palemap {
 
 struct Radius {
@@ -22,5 +25,9 @@ inline bool estimates_radius(const Target& target) {
 // is returned where the radius is not open, or the sum is within 3σ of zero.
 std::optional<Radius> radius_from_areas(const Target& target, const Stacks& stacks,
                                         std::uint32_t seed);
+
+// Warns where the surfaces cannot make that spectrum, or their areas do not sum to `area_scale`.
+std::vector<std::string> spectrum_warnings(const Target& target, const Stacks& stacks,
+                                           double area_scale);
 
 }  // namespace palemap

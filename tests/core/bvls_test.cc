@@ -20,29 +20,46 @@ struct Problem {
   }
 };
 
-Problem from_columns(const std::vector<std::vector<double>>& columns, const std::vector<double>& b) {
+Problem from_columns(const std::vector<std::vector<double>>& columns,
+                     const std::vector<double>& b) {
   const int count = static_cast<int>(columns.size());
-  Problem problem{Columns(static_cast<int>(b.size()), count), b, std::vector(count, 0.0), std::vector(count, 1.0)};
+  Problem problem{Columns(static_cast<int>(b.size()), count), b, std::vector(count, 0.0),
+                  std::vector(count, 1.0)};
   for (int j = 0; j < count; ++j) std::ranges::copy(columns[j], problem.a[j]);
   return problem;
 }
 
-enum class Kind { kPlain, kUnderdetermined, kLowRank, kDuplicates, kZeroColumns, kEqualBounds, kOpenBounds, kBadScales, kIntegers };
+enum class Kind {
+  kPlain,
+  kUnderdetermined,
+  kLowRank,
+  kDuplicates,
+  kZeroColumns,
+  kEqualBounds,
+  kOpenBounds,
+  kBadScales,
+  kIntegers
+};
 
 Problem random_problem(Kind kind, std::mt19937& random) {
   std::normal_distribution<double> normal;
-  const auto pick = [&](int low, int high) { return std::uniform_int_distribution(low, high)(random); };
-  const int size = pick(2, 70), rows = kind == Kind::kUnderdetermined ? pick(1, size - 1) : pick(size, 90);
+  const auto pick = [&](int low, int high) {
+    return std::uniform_int_distribution(low, high)(random);
+  };
+  const int size = pick(2, 70),
+            rows = kind == Kind::kUnderdetermined ? pick(1, size - 1) : pick(size, 90);
   const auto draw = [&] { return kind == Kind::kIntegers ? pick(-1, 1) : normal(random); };
   Problem p{Columns(rows, size)};
   for (int i = 0; i < rows; ++i) p.b.push_back(3 * draw());
   for (int j = 0; j < size; ++j) {
     const int twin = pick(0, j), other = pick(0, j);
     const bool odd = pick(0, 2) == 0;
-    const double scale = kind == Kind::kBadScales ? std::pow(10, pick(-4, 4)) : 1, mix = normal(random);
+    const double scale = kind == Kind::kBadScales ? std::pow(10, pick(-4, 4)) : 1,
+                 mix = normal(random);
     for (int i = 0; i < rows; ++i) {
       p.a[j][i] = scale * draw();
-      if (kind == Kind::kLowRank && j > size / 3) p.a[j][i] = p.a[twin % (size / 3 + 1)][i] + mix * p.a[other % (size / 3 + 1)][i];
+      if (kind == Kind::kLowRank && j > size / 3)
+        p.a[j][i] = p.a[twin % (size / 3 + 1)][i] + mix * p.a[other % (size / 3 + 1)][i];
       if (kind == Kind::kDuplicates && odd) p.a[j][i] = p.a[twin][i];
       if (kind == Kind::kZeroColumns && odd) p.a[j][i] = 0;
     }
@@ -97,7 +114,8 @@ TEST(Bvls, MeetsTheOptimalityConditionsFromAnyStartOnEveryKindOfProblem) {
 }
 
 TEST(Bvls, HitsSeveralBoundsInOneStep) {
-  const BvlsResult result = from_columns({{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, {2, 2, -1}).solve({0.5, 0.5, 0.5});
+  const BvlsResult result =
+      from_columns({{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, {2, 2, -1}).solve({0.5, 0.5, 0.5});
   EXPECT_EQ(result.x, (std::vector<double>{1, 1, 0}));
   EXPECT_EQ(result.stop, BvlsStop::kOptimal);
   EXPECT_LE(result.steps, 2);

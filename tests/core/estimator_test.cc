@@ -25,16 +25,21 @@ Estimate solved(const Simulation& simulation, const SolveOptions& options = {}) 
   return solve(simulated_target(simulation), simulate(simulation), options);
 }
 
-bool mentions(const std::string& text, const std::string& words) { return text.find(words) != std::string::npos; }
+bool mentions(const std::string& text, const std::string& words) {
+  return text.find(words) != std::string::npos;
+}
 
 bool warns(const std::vector<std::string>& warnings, const std::string& words) {
-  return std::ranges::any_of(warnings, [&](const std::string& text) { return mentions(text, words); });
+  return std::ranges::any_of(warnings,
+                             [&](const std::string& text) { return mentions(text, words); });
 }
 
 void expect_within_its_errors(const Fit& fit, const Axis& truth) {
   ASSERT_TRUE(fit.constrained) << fit.reason;
-  EXPECT_NEAR(fit.axis.value().obliquity_deg, truth.obliquity_deg, 3.5 * fit.obliquity_error_deg.value());
-  EXPECT_NEAR(wrap_180(fit.axis.value().theta_s_deg - truth.theta_s_deg), 0, 3.5 * fit.theta_s_error_deg.value());
+  EXPECT_NEAR(fit.axis.value().obliquity_deg, truth.obliquity_deg,
+              3.5 * fit.obliquity_error_deg.value());
+  EXPECT_NEAR(wrap_180(fit.axis.value().theta_s_deg - truth.theta_s_deg), 0,
+              3.5 * fit.theta_s_error_deg.value());
 }
 
 void expect_unconstrained(const Estimate& estimate, const std::string& words) {
@@ -60,7 +65,8 @@ TEST(Estimator, BothMethodsMapARetrogradePlanetOnAnInclinedEccentricOrbit) {
   for (const Fit& fit : {bvls, posterior}) {
     Moments pull;
     for (std::size_t i = 0; i < estimate.epochs.size(); ++i) {
-      pull.add((estimate.epochs[i].albedo[3] - fit.predicted_albedo[3][i]) / estimate.epochs[i].albedo_error[3]);
+      pull.add((estimate.epochs[i].albedo[3] - fit.predicted_albedo[3][i]) /
+               estimate.epochs[i].albedo_error[3]);
     }
     EXPECT_NEAR(pull.deviation(), 1, fit.prior ? 0.12 : 0.6);
   }
@@ -77,7 +83,8 @@ TEST(Estimator, ThePosteriorFindsAFaintPlanetThatThePapersMethodDeclines) {
   EXPECT_GT(map.layers.at("land").error.back(), map.layers.at("land").error.front());
   for (std::size_t p = 0; p < map.seen.size(); ++p) {
     const auto at = [&](const char* layer) { return map.layers.at(layer).value[p]; };
-    for (const auto& [name, layer] : map.layers) ASSERT_TRUE(layer.value[p] >= 0 && layer.value[p] <= 1);
+    for (const auto& [name, layer] : map.layers)
+      ASSERT_TRUE(layer.value[p] >= 0 && layer.value[p] <= 1);
     ASSERT_NEAR(at("land"), at("soil") + at("vegetation") + at("snow"), 1e-9);
     ASSERT_NEAR(at("land") + at("ocean"), 1, 1e-9);
   }
@@ -89,7 +96,8 @@ TEST(Estimator, AnEdgeOnOrbitHasTwoModesThatMirrorEachOther) {
   const Fit fit = solved(simulation, kPosterior).posterior.value();
   ASSERT_EQ(fit.modes.size(), 2U);
   EXPECT_NEAR(fit.modes[0].probability, 0.5, 0.02);
-  EXPECT_NEAR(std::abs(wrap_180(fit.modes[0].axis.theta_s_deg - fit.modes[1].axis.theta_s_deg)), 180, 0.5);
+  EXPECT_NEAR(std::abs(wrap_180(fit.modes[0].axis.theta_s_deg - fit.modes[1].axis.theta_s_deg)),
+              180, 0.5);
   EXPECT_NEAR(fit.axis.value().obliquity_deg, 50, 3.5 * fit.obliquity_error_deg.value());
   EXPECT_TRUE(mentions(fit.reason, "second mode"));
 }
@@ -107,7 +115,8 @@ TEST(Estimator, CloudsAreMeasuredInEachEpochAndLeftOffTheMap) {
 }
 
 TEST(Estimator, FindsTheSiderealPeriodAndNotTheSolarDay) {
-  const Simulation simulation = year({.axis = {35, 250}, .spin_period_hours = 27.31, .spin_period_search_hours = {{20, 60}}});
+  const Simulation simulation =
+      year({.axis = {35, 250}, .spin_period_hours = 27.31, .spin_period_search_hours = {{20, 60}}});
   const Estimate estimate = solved(simulation, kPosterior);
   const SpinSearch& search = estimate.spin_search.value();
   // One cycle in an orbit is 0.085 h.
@@ -117,8 +126,12 @@ TEST(Estimator, FindsTheSiderealPeriodAndNotTheSolarDay) {
 }
 
 TEST(Estimator, KeepsSearchingWithoutEnoughOrbitOrSignal) {
-  expect_unconstrained(solved(year({.spin_period_search_hours = {{8, 60}}, .days = 60})), "repeats in about 24");
-  expect_unconstrained(solved(year({.world = World::kOcean, .spin_period_search_hours = {{8, 60}}, .cloud_cover = 0.5})), "still searching");
+  expect_unconstrained(solved(year({.spin_period_search_hours = {{8, 60}}, .days = 60})),
+                       "repeats in about 24");
+  expect_unconstrained(
+      solved(year(
+          {.world = World::kOcean, .spin_period_search_hours = {{8, 60}}, .cloud_cover = 0.5})),
+      "still searching");
 }
 
 TEST(Estimator, GivesAReasonForEachPlanetThatCannotBeMapped) {
@@ -127,7 +140,9 @@ TEST(Estimator, GivesAReasonForEachPlanetThatCannotBeMapped) {
   expect_unconstrained(solved(featureless), "does not change with the spin");
   expect_unconstrained(solved(year({.distance_pc = 300})), "does not change with the spin");
   expect_unconstrained(solved({.days = 7, .noise_scale = 0.01}), "of the orbit");
-  expect_unconstrained(solved({.spin_period_hours = 365 * 24, .exposure_s = 86400, .noise_scale = 0.1}), "tidally locked");
+  expect_unconstrained(
+      solved({.spin_period_hours = 365 * 24, .exposure_s = 86400, .noise_scale = 0.1}),
+      "tidally locked");
   expect_unconstrained(solve(simulated_target({}), {}, {}), "no ");
 
   std::vector<Exposure> two_bands = simulate({.days = 40});
@@ -182,8 +197,9 @@ TEST(Estimator, NeitherOrderNorThreadsNorAWrongStartChangeTheResult) {
   std::vector<Exposure> exposures = simulate(year());
   const Estimate first = solve(target, exposures, {});
   std::ranges::shuffle(exposures, std::mt19937(1));
-  const Estimate second = Estimator().update(target, fold_all(target, exposures), reader_of(exposures),
-                                             {.threads = 3}, {Axis{140, 10}, std::vector(207, 0.9)});
+  const Estimate second =
+      Estimator().update(target, fold_all(target, exposures), reader_of(exposures), {.threads = 3},
+                         {Axis{140, 10}, std::vector(207, 0.9)});
   for (const auto method : {&Estimate::bvls, &Estimate::posterior}) {
     const Fit &a = (first.*method).value(), &b = (second.*method).value();
     EXPECT_LT(separation_deg(a.axis.value(), b.axis.value()), 1e-3);
@@ -234,7 +250,8 @@ TEST(Resampling, TheEicAgreesWithChi2OnABrightPlanetAndChargesForItsFreePixels) 
   EXPECT_EQ(eic.axis.obliquity_deg, std::round(eic.axis.obliquity_deg));
   // Akaike's penalty: twice the parameters, in units of the residuals' variance.
   const auto count = static_cast<double>(estimate.epochs.size());
-  const auto free = std::ranges::count_if(fit.map.layers.at("land").value, [](double v) { return v > 0 && v < 1; });
+  const auto free = std::ranges::count_if(fit.map.layers.at("land").value,
+                                          [](double v) { return v > 0 && v < 1; });
   const double penalty = eic.value - fit.chi2.value() - count * std::log(2 * kPi);
   EXPECT_NEAR(penalty / (2 * static_cast<double>(free) * fit.chi2.value() / count), 1.2, 0.5);
 }

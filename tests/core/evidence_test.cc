@@ -65,7 +65,9 @@ void expect_the_evidence_of_the_full_covariance(bool bands_missing) {
         double field = i == j ? square(hyper.excess_noise) : 0, colour = 0;
         for (int h = 1; h < g.columns(); ++h) field += g[h][i] * g[h][j] * model.power[h];
         for (int k = 1; k < 4; ++k) {
-          const auto contrast = [&](int band) { return target.surfaces[k].albedo[band] - target.surfaces[0].albedo[band]; };
+          const auto contrast = [&](int band) {
+            return target.surfaces[k].albedo[band] - target.surfaces[0].albedo[band];
+          };
           colour += square(hyper.amplitude[k - 1]) * contrast(a) * contrast(b);
         }
         c[p][q] = field * colour + (p == q ? square(hyper.noise_scale * exposures[i].error[a]) : 0);
@@ -80,7 +82,9 @@ void expect_the_evidence_of_the_full_covariance(bool bands_missing) {
 }
 
 TEST(Evidence, IsThatOfTheFullCovariance) { expect_the_evidence_of_the_full_covariance(false); }
-TEST(Evidence, IsThatOfTheFullCovarianceWhenBandsAreMissing) { expect_the_evidence_of_the_full_covariance(true); }
+TEST(Evidence, IsThatOfTheFullCovarianceWhenBandsAreMissing) {
+  expect_the_evidence_of_the_full_covariance(true);
+}
 
 // Close to a Gaussian of this width on the sphere.
 double peak(const Axis& axis, const Axis& centre, double width_deg) {
@@ -102,8 +106,10 @@ TEST(AxisPosterior, ResolvesAPeakOfAnyWidthAcrossZeroLongitude) {
     const auto function = [&](const Axis& axis, int) { return peak(axis, centre, width); };
     const AxisSummary summary = summarise(explore_axes(function, {0, 180}, 2).samples, 4);
     EXPECT_LT(separation_deg(summary.axis, centre), 0.05 * width);
-    EXPECT_NEAR(summary.obliquity_deg.p68.high - summary.obliquity_deg.p68.low, 1.989 * width, 0.04 * width);
-    EXPECT_NEAR(summary.theta_s_deg.p95.high - summary.theta_s_deg.p95.low, 3.92 * width / 0.992, 0.08 * width);
+    EXPECT_NEAR(summary.obliquity_deg.p68.high - summary.obliquity_deg.p68.low, 1.989 * width,
+                0.04 * width);
+    EXPECT_NEAR(summary.theta_s_deg.p95.high - summary.theta_s_deg.p95.low, 3.92 * width / 0.992,
+                0.08 * width);
   }
 }
 
@@ -111,7 +117,8 @@ TEST(AxisPosterior, TreatsAPeakAtThePoleAsOneMode) {
   const auto function = [](const Axis& axis, int) { return peak(axis, {0, 0}, 3); };
   const AxisSummary summary = summarise(explore_axes(function, {0, 180}, 1).samples, 4);
   EXPECT_EQ(summary.modes.size(), 1U);
-  EXPECT_NEAR(summary.axis.obliquity_deg, 3 * std::sqrt(2 * std::log(2)), 0.1);  // Rayleigh's median.
+  EXPECT_NEAR(summary.axis.obliquity_deg, 3 * std::sqrt(2 * std::log(2)),
+              0.1);  // Rayleigh's median.
 }
 
 TEST(AxisPosterior, WeighsANarrowModeAgainstABroadOne) {

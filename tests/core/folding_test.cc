@@ -21,7 +21,9 @@ Target albedo_target() {
 }
 
 Exposure flat(double days, double albedo, double error) {
-  return {.time = Simulation().epoch + days, .flux = std::vector(4, albedo), .error = std::vector(4, error)};
+  return {.time = Simulation().epoch + days,
+          .flux = std::vector(4, albedo),
+          .error = std::vector(4, error)};
 }
 
 template <class Call>
@@ -68,7 +70,8 @@ TEST(Folding, WeighsByInverseVarianceAndKeepsTimeApartFromSpinPhase) {
   const Target target = albedo_target();
   Exposure partial = flat(9.02, 0.4, 0.2);
   partial.flux[3] = NAN;
-  const Epoch epoch = EpochUnmixer().epochs(target, fold_all(target, {flat(2.01, 0.1, 0.1), partial}), 1).at(0);
+  const Epoch epoch =
+      EpochUnmixer().epochs(target, fold_all(target, {flat(2.01, 0.1, 0.1), partial}), 1).at(0);
   EXPECT_NEAR(epoch.albedo[0], (100 * 0.1 + 25 * 0.4) / 125, 1e-12);
   EXPECT_NEAR(epoch.albedo_error[0], 1 / std::sqrt(125), 1e-12);
   EXPECT_NEAR(epoch.albedo[3], 0.1, 1e-12);
@@ -117,7 +120,8 @@ TEST(Checks, NameTheKeyOfABadTarget) {
   };
   EXPECT_EQ(field([](Target& t) { t.epoch = 61041; }), "epoch");
   EXPECT_EQ(field([](Target& t) { t.orbit.eccentricity = NAN; }), "orbit.eccentricity");
-  EXPECT_EQ(field([](Target& t) { t.planet.spin_period_hours.reset(); }), "planet.spin_period_hours");
+  EXPECT_EQ(field([](Target& t) { t.planet.spin_period_hours.reset(); }),
+            "planet.spin_period_hours");
   EXPECT_EQ(field([](Target& t) { t.map.rings = 400; }), "map.rings");
   EXPECT_EQ(field([](Target& t) { t.bands[2].name = "b469_err"; }), "band[2].name");
   EXPECT_EQ(field([](Target& t) { t.flux_unit = FluxUnit::kCounts; }), "band[0].star_rate_per_s");
@@ -129,7 +133,8 @@ TEST(Checks, RefuseAWrongUnitButNotOneWildValue) {
   const std::vector<Exposure> albedos{flat(1, 0.1, 0.1), flat(2, 1e9, 0.1), flat(3, -0.1, 0.1)};
   EXPECT_EQ(refused_field([&] { check_flux_scale(albedo_target(), albedos); }), "nothing");
   EXPECT_EQ(refused_field([&] { check_flux_scale(simulated_target({}), albedos); }), "flux_unit");
-  EXPECT_EQ(refused_field([] { check_flux_scale(albedo_target(), {flat(1, 1e-10, 1e-11)}); }), "flux_unit");
+  EXPECT_EQ(refused_field([] { check_flux_scale(albedo_target(), {flat(1, 1e-10, 1e-11)}); }),
+            "flux_unit");
 }
 
 TEST(Outliers, AreExactlyTheWildExposures) {
@@ -151,11 +156,13 @@ TEST(Outliers, AreExactlyTheWildExposures) {
     EXPECT_EQ(found[1].band, "b645");
     exposures.erase(exposures.begin() + 523);
     exposures.erase(exposures.begin() + 500);
-    EXPECT_NEAR(total(stacks).bands[1].albedo / total(fold_all(target, exposures)).bands[1].albedo, 1, 1e-12);
+    EXPECT_NEAR(total(stacks).bands[1].albedo / total(fold_all(target, exposures)).bands[1].albedo,
+                1, 1e-12);
   }
 }
 
-std::vector<BandSums> spectrum(const std::vector<double>& albedos, const std::vector<double>& errors) {
+std::vector<BandSums> spectrum(const std::vector<double>& albedos,
+                               const std::vector<double>& errors) {
   std::vector<BandSums> bands;
   for (std::size_t b = 0; b < albedos.size(); ++b) {
     bands.push_back({1, std::pow(errors[b], -2), albedos[b] * std::pow(errors[b], -2)});
@@ -179,7 +186,8 @@ TEST(Unmixing, RecoversAnyMixtureOfTheSurfaces) {
 }
 
 TEST(Unmixing, ClipsAtZeroAndResamplesTheNoise) {
-  const std::vector<Surface> surfaces{{"sea", Role::kOcean, {1, 0}}, {"rock", Role::kLand, {0, 0.5}}};
+  const std::vector<Surface> surfaces{{"sea", Role::kOcean, {1, 0}},
+                                      {"rock", Role::kLand, {0, 0.5}}};
   const Unmixed found = unmix(surfaces, spectrum({-0.2, 0.3}, {0.1, 0.01}), std::mt19937_64(1));
   EXPECT_EQ(found.areas[0], 0);
   EXPECT_NEAR(found.areas[1], 0.6, 1e-12);

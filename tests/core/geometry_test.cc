@@ -15,7 +15,9 @@ namespace {
 
 std::mt19937 generator(7);
 
-double uniform(double low, double high) { return std::uniform_real_distribution(low, high)(generator); }
+double uniform(double low, double high) {
+  return std::uniform_real_distribution(low, high)(generator);
+}
 
 Vec3 any_direction() { return unit_vector(degrees(std::asin(uniform(-1, 1))), uniform(0, 360)); }
 
@@ -27,18 +29,22 @@ TEST(Viewing, TheDefaultsGiveThePapersWeightFunction) {
   const Target target = simulated_target({});
   for (int trial = 0; trial < 200; ++trial) {
     const Axis axis{uniform(0, 180), uniform(0, 360)};
-    const double days = uniform(0, 365), spin = uniform(0, 7), theta = uniform(0, kPi), phi = uniform(0, 7);
+    const double days = uniform(0, 365), spin = uniform(0, 7), theta = uniform(0, kPi),
+                 phi = uniform(0, 7);
     const Directions d = orbit_point(target, target.epoch + days).directions;
     const Vec3 r = unit_vector(90 - degrees(theta), degrees(phi));
     const auto cosine = [&](const Vec3& v) {
       return dot(r, in_planet_frame(spin_frame(target, axis), std::cos(spin), std::sin(spin), v));
     };
     using std::cos, std::sin;
-    const double zeta = radians(axis.obliquity_deg), orbit = radians(axis.theta_s_deg) + 2 * kPi * days / 365;
+    const double zeta = radians(axis.obliquity_deg),
+                 orbit = radians(axis.theta_s_deg) + 2 * kPi * days / 365;
     EXPECT_NEAR(cosine(d.to_star),
                 cos(theta) * cos(orbit) * sin(zeta) - sin(theta) * sin(phi + spin) * sin(orbit) -
-                    sin(theta) * cos(phi + spin) * cos(orbit) * cos(zeta), 1e-9);
-    EXPECT_NEAR(cosine(d.to_observer), sin(theta) * cos(phi + spin) * sin(zeta) + cos(theta) * cos(zeta), 1e-9);
+                    sin(theta) * cos(phi + spin) * cos(orbit) * cos(zeta),
+                1e-9);
+    EXPECT_NEAR(cosine(d.to_observer),
+                sin(theta) * cos(phi + spin) * sin(zeta) + cos(theta) * cos(zeta), 1e-9);
     EXPECT_NEAR(1 / kernel_sum(d), 1.5, 1e-9);
   }
 }
@@ -50,7 +56,8 @@ TEST(Viewing, AnEccentricOrbitObeysKeplersEquation) {
     target.orbit.eccentricity = e;
     target.orbit.periastron_deg = omega;
     target.orbit.periastron_time = target.epoch + 50;
-    const OrbitPoint point = orbit_point(target, target.epoch + 50 + 365 * (3 + (anomaly - e * std::sin(anomaly)) / (2 * kPi)));
+    const OrbitPoint point = orbit_point(
+        target, target.epoch + 50 + 365 * (3 + (anomaly - e * std::sin(anomaly)) / (2 * kPi)));
     const double f = 2 * std::atan(std::sqrt((1 + e) / (1 - e)) * std::tan(anomaly / 2));
     EXPECT_NEAR(dot(point.directions.to_star, unit_vector(0, omega + degrees(f) - 90)), 1, 1e-9);
     EXPECT_NEAR(point.relative_distance, (1 - e * e) / (1 + e * std::cos(f)), 1e-8);
@@ -80,12 +87,15 @@ TEST(DesignMatrix, MatchesABruteForceSumOverEachPixelWithEitherInstructionSet) {
       double sum = 0;
       for (int pixel = 0; pixel < g.columns(); ++pixel) {
         const int sector = pixel / 9, ring = pixel % 9;
-        const double north = std::sin(radians(edges[ring])), south = std::sin(radians(edges[ring + 1]));
+        const double north = std::sin(radians(edges[ring])),
+                     south = std::sin(radians(edges[ring + 1]));
         double mean = 0;
         for (int a = 0; a < 30; ++a) {
           for (int b = 0; b < 8; ++b) {
-            mean += kernel(rows[i].directions, unit_vector(degrees(std::asin(std::lerp(south, north, (a + 0.5) / 30))),
-                                                           (sector + (b + 0.5) / 8) * 360 / 23)) / 240;
+            mean += kernel(rows[i].directions,
+                           unit_vector(degrees(std::asin(std::lerp(south, north, (a + 0.5) / 30))),
+                                       (sector + (b + 0.5) / 8) * 360 / 23)) /
+                    240;
           }
         }
         ASSERT_NEAR(g[pixel][i], mean * (north - south) * 2 * kPi / 23, 2e-4);
@@ -142,18 +152,20 @@ TEST(Harmonics, OfAKernelMatchASumOverTheSphereAndRotateWithIt) {
   for (int trial = 0; trial < 6; ++trial) {
     const Vec3 s = any_direction(), aside = any_direction();
     const double lean = 0.4 * trial;  // From full phase on.
-    const Directions d{s, normalized({s[0] + lean * aside[0], s[1] + lean * aside[1], s[2] + lean * aside[2]})};
+    const Directions d{
+        s, normalized({s[0] + lean * aside[0], s[1] + lean * aside[1], s[2] + lean * aside[2]})};
     const std::vector<double> found = harmonics.of(d);
     for (int h = 0; h < 81; ++h) {
       double sum = 0;
-      for (int p = 0; p < points.rows(); ++p) sum += y[h][p] * kernel(d, {points[0][p], points[1][p], points[2][p]});
+      for (int p = 0; p < points.rows(); ++p)
+        sum += y[h][p] * kernel(d, {points[0][p], points[1][p], points[2][p]});
       EXPECT_NEAR(found[h] * kernel_sum(d), sum * 4 * kPi / points.rows(), 3e-4);
       before[h][0] = found[h];
     }
     const SpinFrame frame = spin_frame(any_direction(), {uniform(0, 180), uniform(0, 360)});
     HarmonicRotation(8).apply(frame, before, after);
-    const std::vector<double> turned =
-        harmonics.of({in_planet_frame(frame, 1, 0, d.to_star), in_planet_frame(frame, 1, 0, d.to_observer)});
+    const std::vector<double> turned = harmonics.of(
+        {in_planet_frame(frame, 1, 0, d.to_star), in_planet_frame(frame, 1, 0, d.to_observer)});
     for (int h = 0; h < 81; ++h) EXPECT_NEAR(after[h][0], turned[h], 1e-4);
   }
 }

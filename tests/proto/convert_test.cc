@@ -45,7 +45,8 @@ TEST(Convert, AnExposureSurvivesTheRoundTrip) {
 TEST(Convert, JsonPrintsZerosButNeitherNanNorAnErrorThatWasNotComputed) {
   std::vector<Exposure> exposures = simulate({.days = 2});
   exposures.back().flux[0] = NAN;
-  const std::string json = to_json(to_proto(solve(simulated_target({}), exposures, {.posterior = false})));
+  const std::string json =
+      to_json(to_proto(solve(simulated_target({}), exposures, {.posterior = false})));
   EXPECT_NE(json.find("\"orbit_bin\":0"), std::string::npos);
   EXPECT_NE(json.find("\"constrained\":false"), std::string::npos);
   EXPECT_EQ(json.find("obliquity_error_deg"), std::string::npos);
