@@ -14,7 +14,6 @@ constexpr double kBaseStepDeg = 15;
 constexpr int kBaseSpan = 1 << 12;  // A base cell, in the lattice's finest steps.
 constexpr int kTurn = static_cast<int>(360 / kBaseStepDeg) * kBaseSpan;
 constexpr double kNegligible = 11;  // Below the peak, in the logarithm.
-constexpr std::size_t kMostNodes = 6000;
 
 using Four = std::array<double, 4>;
 
@@ -33,6 +32,7 @@ double combine(const Four& weights, const Four& values) {
 struct Patch {
   int i = 0, j = 0, span = 0;
   std::array<Four, 4> values{};
+  double top = 0;  // Its ceiling().
 
   Four along_theta(double u) const {
     const Four weights = cubic_weights(u);
@@ -91,19 +91,20 @@ class Lattice {
   }
 
   // Splits cells until the rest are negligible or resolved, and returns all that were not split.
-  std::vector<Patch> leaves() {
+  std::vector<Patch> leaves(std::size_t most_nodes) {
     std::vector<Patch> open, done;
     for (int i = 0; i < base_rows_; ++i) {
       for (int j = 0; j < kTurn; j += kBaseSpan) open.push_back({i * kBaseSpan, j, kBaseSpan});
     }
     while (!open.empty()) {
       fill(open);
+      std::ranges::stable_sort(open, std::greater(), &Patch::top);
       std::vector<Patch> next;
       for (const Patch& patch : open) {
-        const double depth = highest_ - patch.ceiling();
+        const double depth = highest_ - patch.top;
         // A cubic's error is about a fiftieth of the third difference, and matters less in a tail.
         if (depth > kNegligible || patch.roughness() < 2 + std::max(0.0, depth) ||
-            patch.span == 1 || nodes_.size() + next.size() > kMostNodes) {
+            patch.span == 1 || nodes_.size() + next.size() > most_nodes) {
           done.push_back(patch);
           continue;
         }
@@ -151,6 +152,7 @@ class Lattice {
     for (Patch& patch : patches) {
       for (int k = 0; k < 16; ++k)
         patch.values[k / 4][k % 4] = nodes_.at(node(patch, k / 4, k % 4));
+      patch.top = patch.ceiling();
       for (const int a : {1, 2})
         highest_ = std::max({highest_, patch.values[a][1], patch.values[a][2]});
     }
@@ -211,13 +213,14 @@ AxisSurface surface_of(const Lattice& lattice, const std::vector<Patch>& leaves,
 }  // namespace
 
 AxisDistribution explore_axes(const LogLikelihood& log_likelihood,
-                              const Interval& obliquity_range_deg, int threads) {
+                              const Interval& obliquity_range_deg, int threads,
+                              std::size_t most_evaluations) {
   Lattice lattice(log_likelihood, obliquity_range_deg, threads);
-  const std::vector<Patch> leaves = lattice.leaves();
+  const std::vector<Patch> leaves = lattice.leaves(most_evaluations);
   AxisDistribution result;
   double highest = -INFINITY;
   for (const Patch& patch : leaves) {
-    if (patch.ceiling() >= lattice.highest() - kNegligible)
+    if (patch.top >= lattice.highest() - kNegligible)
       sample(lattice, patch, highest, result.samples);
   }
   std::erase_if(result.samples,

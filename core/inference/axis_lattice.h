@@ -26,8 +26,10 @@ using LogLikelihood = std::function<double(const Axis&, int)>;
 
 // The posterior under an isotropic prior. The function is evaluated on a 15° lattice and
 // interpolated by cubics. A cell of the lattice is split while it may hold probability and its
-// cubic is not yet good enough, so a peak of any width is resolved, and so is every mode.
+// cubic is not yet good enough, so a peak of any width is resolved, and so is every mode,
+// unless `most_evaluations` stops it.
 AxisDistribution explore_axes(const LogLikelihood& log_likelihood,
-                              const Interval& obliquity_range_deg, int threads);
+                              const Interval& obliquity_range_deg, int threads,
+                              std::size_t most_evaluations = 5000);
 
 }  // namespace palemap

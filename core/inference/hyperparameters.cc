@@ -14,6 +14,8 @@ constexpr double kTypicalSlope = 2.5;
 // thousands of measurements, nearer to that of the others.
 constexpr double kNoiseScaleStretch = 4;
 
+double in_steps(double value) { return std::round(value * 1024) / 1024; }
+
 Hyperparameters unpack(std::span<const double> x) {
   Hyperparameters hyper{.slope = x[0],
                         .noise_scale = std::exp(x[1] / kNoiseScaleStretch),
@@ -49,8 +51,9 @@ Hyperparameters fit_hyperparameters(const Observations& observations, const Colu
     double penalty = square(x[0] - kTypicalSlope);
     for (const double value : x.subspan(3))
       penalty += square((value - std::log(kTypicalAmplitude)) / 1.5);
-    return std::min(
-        1e100, penalty / 2 - solver.log_evidence(gaussian_model(observations, unpack(x)), design));
+    // BOBYQA magnifies rounding, which differs with the order in which exposures arrived.
+    return in_steps(std::min(
+        1e100, penalty / 2 - solver.log_evidence(gaussian_model(observations, unpack(x)), design)));
   };
   return unpack(bobyqa(cost, search, lower, upper).x);
 }

@@ -1,6 +1,7 @@
 #include "palemap/core/inference/periodogram.h"
 
 #include <map>
+#include <utility>
 
 #include "palemap/core/geometry/sphere.h"
 #include "palemap/core/inference/colours.h"
@@ -13,6 +14,11 @@ namespace {
 constexpr int kOversampling = 4;
 constexpr double kMostFrequencies = 2e5;
 constexpr double kLeastSignificance = 5.5;
+
+// Where the parabola through three neighbouring values peaks, from the middle one.
+double vertex_offset(double below, double top, double above) {
+  return (below - above) / (2 * (below - 2 * top + above));
+}
 
 struct Samples {
   std::vector<double> days;  // Since the epoch, in order.
@@ -120,12 +126,45 @@ Periodogram periodogram(const Target& target, const std::vector<Exposure>& expos
     const double below = power[k - 1], top = power[k], above = power[k + 1];
     if (top <= below || top < above) continue;
     const double sigmas = significance(power, k, spectra);
-    const double vertex = k + (below - above) / (2 * (below - 2 * top + above));
-    if (sigmas > kLeastSignificance) found.push_back({top, {vertex * step, sigmas}});
+    const double vertex = k + vertex_offset(below, top, above);
+    // Of a peak and its copies beyond the cadence, the slowest should come first.
+    if (sigmas > kLeastSignificance)
+      found.push_back({top * std::pow(vertex, -0.1), {vertex * step, sigmas}});
   }
   std::ranges::stable_sort(found, std::greater(), [](const auto& peak) { return peak.first; });
   for (const auto& [top, peak] : found) result.peaks.push_back(peak);
   return result;
+}
+
+std::vector<double> cadence_frequencies(const std::vector<double>& times, double highest_per_day) {
+  const double span = times.back() - times.front();
+  const double step = std::max(0.1 / span, highest_per_day / (5 * kMostFrequencies));
+  constexpr int kSamples = 256;
+  Columns steps(kSamples, 2), waves(kSamples, 2), shares(kSamples, 1);
+  for (int i = 0; i < kSamples; ++i) {
+    const double angle = 2 * kPi * step * (times[even_sample(i, times.size())] - times.front());
+    steps[0][i] = std::cos(angle);
+    steps[1][i] = std::sin(angle);
+    waves[0][i] = 1;
+    shares[0][i] = 1.0 / kSamples;
+  }
+  std::vector<std::pair<double, double>> found;
+  const std::vector<const double*> wave = waves.pointers(), share = shares.pointers();
+  double below = 1, top = 1;
+  for (int k = 0; k * step < highest_per_day; ++k) {
+    rotate_elements(steps[0], steps[1], waves.stride(), waves[0], waves[1]);
+    std::array<double, 2> mean{};
+    dot_columns(wave, share, waves.stride(), mean.data(), 0);
+    const double above = square(mean[0]) + square(mean[1]);
+    if (top > 0.5 && top > below && top >= above)
+      found.emplace_back(top, step * (k + vertex_offset(below, top, above)));
+    below = std::exchange(top, above);
+  }
+  std::ranges::stable_sort(found, std::greater(), [](const auto& peak) { return peak.first; });
+  std::vector<double> frequencies;
+  frequencies.reserve(found.size());
+  for (const auto& [strength, frequency] : found) frequencies.push_back(frequency);
+  return frequencies;
 }
 
 }  // namespace palemap

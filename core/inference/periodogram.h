@@ -21,6 +21,10 @@ struct Periodogram {
 Periodogram periodogram(const Target& target, const std::vector<Exposure>& exposures,
                         const Interval& turns_per_day);
 
+// The frequencies up to `highest` at which these times, in order, nearly repeat, strongest first.
+// Exposures at such times can hardly tell a spin from one that is so much faster or slower.
+std::vector<double> cadence_frequencies(const std::vector<double>& times, double highest_per_day);
+
 inline constexpr int kSpinOvertones = 3;
 
 }  // namespace palemap

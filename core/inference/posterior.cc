@@ -18,6 +18,8 @@ constexpr double kLeastSpinSignal = 30;
 constexpr double kConstrainedProbability = 0.9;
 constexpr double kConstrainedAngleDeg = 30;
 constexpr int kMapDraws = 16;
+// Too few data leave long thin ridges, which are costly to follow and will not be quoted.
+constexpr std::size_t kEvaluations = 5000, kEvaluationsIfHopeless = 700;
 
 std::string percent(double fraction) { return show(std::round(100 * fraction)) + " %"; }
 
@@ -42,7 +44,7 @@ Tuned tune(const Observations& observations, const Axis& axis, const Hyperparame
 // The hyperparameters depend on the axis at which they are fitted, and the best axis on them. At a
 // wrong axis the misfit passes for noise, so the two are found in turn until they agree.
 AxisDistribution explore(const Target& target, const Observations& observations, int threads,
-                         Tuned& tuned) {
+                         bool hopeless, Tuned& tuned) {
   const Interval& range = target.planet.obliquity_range_deg;
   EvidenceSearch search(observations, threads);
   const Hyperparameters first = first_hyperparameters(observations);
@@ -53,28 +55,23 @@ AxisDistribution explore(const Target& target, const Observations& observations,
         [&](const Axis& axis, int worker) {
           return search.log_evidence(tuned.model, axis, worker) / temperature;
         },
-        range, threads);
+        range, threads, hopeless ? kEvaluationsIfHopeless : kEvaluations);
     const AxisSample peak = std::ranges::max(distribution.samples, {}, &AxisSample::log_density);
-    if (round == 3 || peak.log_density < tuned.log_evidence / temperature + 3) return distribution;
+    if (hopeless || round == 3 || peak.log_density < tuned.log_evidence / temperature + 3)
+      return distribution;
     tuned = tune(observations, peak.axis, tuned.hyper);
   }
 }
 
-std::string why_unconstrained(const Target& target, const Observations& observations,
-                              const Residuals& residuals) {
+// What rules out a constrained fit before it is made.
+std::string why_hopeless(const Target& target, const Observations& observations) {
   if (!observations.ground.separable) {
     return "there are fewer bands than surfaces, so the surfaces cannot be told apart";
   }
   std::vector<double> times;
   times.reserve(observations.rows.size());
   for (const Row& row : observations.rows) times.push_back(target.epoch + row.days);
-  if (std::string reason = coverage_shortfall(target, times, kLeastArcDeg); !reason.empty()) {
-    return reason;
-  }
-  if (residuals.spin_signal < kLeastSpinSignal) {
-    return "the colour does not change with the spin by more than its noise";
-  }
-  return "";
+  return coverage_shortfall(target, times, kLeastArcDeg);
 }
 
 void add_axis(const AxisSummary& summary, const std::vector<AxisSample>& samples, Fit& fit) {
@@ -137,23 +134,26 @@ Fit fit_posterior(const Target& target, const Stacks& stacks, std::vector<Epoch>
   if (observations.colours.count == 0) {
     return {.reason = "there are fewer bands than surfaces, and the clouds can mimic any ground"};
   }
-  Fit fit{.axis = target.planet.axis};
+  Fit fit{.reason = why_hopeless(target, observations), .axis = target.planet.axis};
+  const bool hopeless = !fit.reason.empty();
   Tuned tuned;
   std::vector<Axis> draws;
   if (fits_axis(target)) {
-    AxisDistribution distribution = explore(target, observations, settings.threads, tuned);
+    AxisDistribution distribution =
+        explore(target, observations, settings.threads, hopeless, tuned);
     if (settings.axis_shift_with_period) {
       distribution.samples = blurred(distribution.samples, *settings.axis_shift_with_period,
                                      target.planet.obliquity_range_deg);
     }
     const AxisSummary summary = summarise(distribution.samples, kMapDraws);
-    fit.reason = why_unconstrained(target, observations, tuned.residuals);
     add_axis(summary, distribution.samples, fit);
     fit.axis_surface = std::move(distribution.surface);
     draws = summary.draws;
   } else {
     tuned = tune(observations, fit.axis.value_or(Axis{}), first_hyperparameters(observations));
-    fit.reason = why_unconstrained(target, observations, tuned.residuals);
+  }
+  if (!hopeless && tuned.residuals.spin_signal < kLeastSpinSignal) {
+    fit.reason = "the colour does not change with the spin by more than its noise";
   }
   fit.constrained = fit.reason.empty();
   add_quality(target, observations, tuned, fit);

@@ -1,6 +1,7 @@
 #include "palemap/core/inference/spin_search.h"
 
 #include <set>
+#include <span>
 
 #include "palemap/core/folding/outliers.h"
 #include "palemap/core/geometry/coverage.h"
@@ -14,6 +15,8 @@ namespace {
 
 constexpr double kLeastArcDeg = 180;
 constexpr std::size_t kPeaksTried = 3;
+constexpr std::size_t kTwinsTried = 8;
+constexpr double kFoldingJitter = 0.01;
 constexpr double kConfident = 0.95;
 
 // In a fixed order, and without outliers. These stand out at any period.
@@ -56,6 +59,26 @@ std::vector<double> fundamentals(const Periodogram& spectrum, const Interval& ra
     }
   }
   return rates;
+}
+
+// The spins that the cadence lets pass for this one: faster, slower, or turning the other way
+// about the opposite pole.
+std::vector<SpinCandidate> cadence_twins(const SpinCandidate& spin,
+                                         const std::vector<double>& times, const Interval& range,
+                                         double reach) {
+  const Axis opposite{180 - spin.axis.obliquity_deg, wrap_360(spin.axis.theta_s_deg + 180)};
+  std::vector<SpinCandidate> twins;
+  for (const double cadence : cadence_frequencies(times, 2 * range.high)) {
+    for (const SpinCandidate& twin : {SpinCandidate{spin.turns_per_day + cadence, spin.axis},
+                                      {spin.turns_per_day - cadence, spin.axis},
+                                      {cadence - spin.turns_per_day, opposite}}) {
+      if (cadence > reach && twin.turns_per_day >= range.low && twin.turns_per_day <= range.high &&
+          twins.size() < kTwinsTried) {
+        twins.push_back(twin);
+      }
+    }
+  }
+  return twins;
 }
 
 SpinSearch report(const std::vector<SpinCandidate>& aliases, const SpinError& error) {
@@ -116,6 +139,16 @@ SpinSearch find_spin_period(const Target& target, const std::vector<Exposure>& e
     best = std::ranges::max(best, found, {}, &SpinCandidate::log_evidence);
   }
 
+  // Each twin is folded at its own rate, so an exact one gets the same cells and the same evidence.
+  std::vector<SpinCandidate> twins = cadence_twins(best, times, range, reach);
+  twins.insert(twins.begin(), best);
+  for (SpinCandidate& twin : twins) {
+    if (twins.size() > 1)
+      twin = SpinEvidence(target, orbit, twin.turns_per_day, range, threads).refine({twin}).front();
+  }
+  std::ranges::stable_sort(twins, std::greater(), &SpinCandidate::log_evidence);
+  best = twins.front();
+
   // The aliases are compared in one folding, made at the best of them, so on the same data.
   for (int round = 0;; ++round) {
     std::vector<SpinCandidate> aliases =
@@ -126,6 +159,13 @@ SpinSearch find_spin_period(const Target& target, const std::vector<Exposure>& e
     aliases = evidence.refine(aliases);
     if (round == 2 ||
         std::abs(aliases.front().turns_per_day - best.turns_per_day) < per_orbit / 4) {
+      for (const auto& [rate, axis, log_evidence] : std::span(twins).subspan(1)) {
+        // Foldings that differ in a few exposures differ in evidence by up to this share.
+        const double lead =
+            std::max(0.0, twins.front().log_evidence * (1 - kFoldingJitter) - log_evidence);
+        aliases.push_back({rate, axis, aliases.front().log_evidence - lead});
+      }
+      std::ranges::stable_sort(aliases, std::greater(), &SpinCandidate::log_evidence);
       return report(aliases, evidence.error(aliases.front()));
     }
     best = aliases.front();

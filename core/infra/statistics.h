@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <numbers>
 #include <vector>
 
 namespace palemap {
@@ -17,6 +18,11 @@ inline double quantile(std::vector<double> values, double fraction) {
   if (below + 1 == values.end()) return *below;
   return std::lerp(*below, *std::min_element(below + 1, values.end()),
                    position - std::floor(position));
+}
+
+// The k-th of a sequence of indices below `count` that spreads evenly, in step with no period.
+inline std::size_t even_sample(int k, std::size_t count) {
+  return static_cast<std::size_t>(std::fmod(k * std::numbers::phi, 1) * static_cast<double>(count));
 }
 
 // Mean and sample standard deviation of a stream of values (Welford's recurrence).

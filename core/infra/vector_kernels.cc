@@ -135,6 +135,32 @@ void kernel(const Columns& points, const double* s, const double* o, double* HWY
   }
 }
 
+void weigh(const BasicColumns<float>& points, const double* s, const double* o, double* out) {
+  const Floats f;
+  const float* columns = points[0];
+  const int stride = points.stride();
+  hn::Vec<Floats> sum[4], star[3], observer[3];
+  for (auto& value : sum) value = hn::Zero(f);
+  for (int i = 0; i < 3; ++i) {
+    star[i] = hn::Set(f, static_cast<float>(s[i]));
+    observer[i] = hn::Set(f, static_cast<float>(o[i]));
+  }
+  for (int k = 0; k < stride; k += kFloatLanes) {
+    const auto load = [&](int column)
+                          HWY_ATTR { return hn::Load(f, columns + column * stride + k); };
+    const auto cosine = [&](const hn::Vec<Floats>* v) HWY_ATTR {
+      return hn::Max(hn::MulAdd(load(0), v[0], hn::MulAdd(load(1), v[1], hn::Mul(load(2), v[2]))),
+                     hn::Zero(f));
+    };
+    const auto weight = hn::Mul(cosine(star), cosine(observer));
+    sum[0] = hn::Add(sum[0], weight);
+#pragma GCC unroll 3
+    for (int c = 1; c < 4; ++c) sum[c] = hn::MulAdd(weight, load(2 + c), sum[c]);
+  }
+#pragma GCC unroll 4
+  for (int c = 0; c < 4; ++c) out[c] = hn::GetLane(hn::SumOfLanes(f, sum[c]));
+}
+
 HWY_INLINE void store_as_doubles(hn::Vec<Floats> values, double* out) {
   const Doubles d;
 #if HWY_TARGET == HWY_SCALAR
@@ -215,6 +241,7 @@ HWY_EXPORT(add);
 HWY_EXPORT(multiply);
 HWY_EXPORT(rotate);
 HWY_EXPORT(kernel);
+HWY_EXPORT(weigh);
 HWY_EXPORT(integrate);
 HWY_EXPORT(name);
 
@@ -244,6 +271,13 @@ void rotate_elements(const double* cos, const double* sin, int stride, double* x
 void kernel_at_points(const Columns& points, const std::array<double, 3>& s,
                       const std::array<double, 3>& o, double* out) {
   HWY_DYNAMIC_DISPATCH(kernel)(points, s.data(), o.data(), out);
+}
+
+std::array<double, 4> weigh_covers(const BasicColumns<float>& points,
+                                   const std::array<double, 3>& s, const std::array<double, 3>& o) {
+  std::array<double, 4> sums{};
+  HWY_DYNAMIC_DISPATCH(weigh)(points, s.data(), o.data(), sums.data());
+  return sums;
 }
 
 void integrate_kernel(const BasicColumns<float>& directions, const PixelQuadrature& rule,

@@ -32,6 +32,11 @@ void rotate_elements(const double* cos, const double* sin, int stride, double* x
 void kernel_at_points(const Columns& points, const std::array<double, 3>& s,
                       const std::array<double, 3>& o, double* out);
 
+// The sums of the kernel over points, times 1 and times each of three covers. `points` has the
+// columns x, y, z and the covers.
+std::array<double, 4> weigh_covers(const BasicColumns<float>& points,
+                                   const std::array<double, 3>& s, const std::array<double, 3>& o);
+
 // A product rule over a grid of sectors and rings, with `order` nodes each way in every pixel.
 struct PixelQuadrature {
   int order = 0;

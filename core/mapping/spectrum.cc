@@ -16,9 +16,9 @@ DesignSpectrum design_spectrum(const Target& target, const Axis& axis) {
   std::vector<DesignRow> rows;
   for (int phase = 0; phase < geometry.stack.orbit_bins; ++phase) {
     for (int bin = 0; bin < geometry.stack.spin_bins; ++bin) {
-      const double time = (phase_start(geometry, phase) + phase_start(geometry, phase + 1)) / 2;
       rows.push_back(design_row(
-          geometry, {.time = time, .spin_phase = (bin + 0.5) / geometry.stack.spin_bins}));
+          geometry, {.time = phase_start(geometry, phase),
+                     .spin_phase = static_cast<double>(bin) / geometry.stack.spin_bins}));
     }
   }
   // The kink at the terminator makes the quadrature converge slowly, and its error must lie well

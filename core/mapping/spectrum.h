@@ -17,8 +17,9 @@ struct DesignSpectrum {
   SurfaceMap null_vectors;
 };
 
-// For one orbit of unweighted epochs at the centres of the bins. Only the orbit, the epoch and the
-// stack and map settings of the target are read. Throws InvalidInput for a grid past the limits.
+// For one orbit of unweighted epochs at the starts of the bins, as in the paper. Only the orbit,
+// the epoch and the stack and map settings of the target are read. Throws InvalidInput for a grid
+// past the limits.
 DesignSpectrum design_spectrum(const Target& target, const Axis& axis);
 
 }  // namespace palemap

@@ -123,29 +123,26 @@ std::vector<Exposure> simulate(const Simulation& simulation) {
   if (simulation.cloud_cover > 0) {
     clouds.emplace(simulation.cloud_cover, simulation.cloud_days, simulation.seed);
   }
-  const int stride = points.stride();
-  Columns work(points.rows(), 2);
-  double *kernel = work[0], *ones = work[1];
-  std::fill_n(ones, points.rows(), 1);
-  const std::array<const double*, 3> covers{ground[kVegetation], ground[kSoil], ones};
-  const std::array<const double*, 1> weights{kernel};
+  // The points, and the vegetation, soil and clear sky that can be seen at them.
+  BasicColumns<float> visible(points.rows(), 6);
+  const auto cover_up = [&](const double* clear) {
+    for (int p = 0; p < points.rows(); ++p) {
+      visible[5][p] = clear == nullptr ? 1 : static_cast<float>(clear[p]);
+      visible[3][p] = visible[5][p] * static_cast<float>(ground[kVegetation][p]);
+      visible[4][p] = visible[5][p] * static_cast<float>(ground[kSoil][p]);
+    }
+  };
+  for (int i = 0; i < 3; ++i) std::copy_n(points[i], points.rows(), visible[i]);
+  cover_up(nullptr);
 
   std::mt19937_64 random = random_stream(simulation.seed, Stream::kNoise);
   std::normal_distribution<double> normal;
   std::vector<Exposure> exposures;
   exposures.reserve(schedule.size());
   for (const View& view : schedule) {
-    kernel_at_points(points, view.directions.to_star, view.directions.to_observer, kernel);
-    double whole = 0;
-    if (clouds) {
-      dot_columns(std::span(covers).last(1), weights, stride, &whole, 1);
-      multiply_elements(kernel, clouds->clear_sky(view.time - simulation.epoch), stride, kernel);
-    }
-    std::array<double, 3> sums{};
-    dot_columns(covers, weights, stride, sums.data(), 3);
-    const auto [vegetation, soil, clear] = sums;
-    if (!clouds) whole = clear;
-
+    if (clouds && clouds->advance_to(view.time - simulation.epoch)) cover_up(clouds->clear_sky());
+    const auto [whole, vegetation, soil, clear] =
+        weigh_covers(visible, view.directions.to_star, view.directions.to_observer);
     Exposure exposure{.time = view.time, .exposure_s = simulation.exposure_s};
     for (int band = 0; band < kPaperBands; ++band) {
       const double light = vegetation * kVegetationAlbedo[band] + soil * kSoilAlbedo[band] +
@@ -170,7 +167,9 @@ SurfaceMap true_map(const Simulation& simulation, int nside) {
   const Columns points = healpix_points(nside);
   Columns work(points.rows(), 2);
   double *kernel = work[0], *weight = work[1];
-  for (const View& view : views(simulation)) {
+  const std::vector<View> schedule = views(simulation);
+  for (int k = 0; k < 1000; ++k) {
+    const View& view = schedule[even_sample(k, schedule.size())];
     kernel_at_points(points, view.directions.to_star, view.directions.to_observer, kernel);
     const double one = 1;
     add_columns(work.pointers(0, 1), &one, work.stride(), weight);

@@ -126,10 +126,10 @@ Clouds::Clouds(double cover, double days, std::uint32_t seed)
   draw_field(waves_, random_, patterns_[1]);
 }
 
-const double* Clouds::clear_sky(double days_since_start) {
+bool Clouds::advance_to(double days_since_start) {
   constexpr int kStepsPerPattern = 12;
   const auto step = static_cast<long>(days_since_start / days_ * kStepsPerPattern);
-  if (step == step_) return clear_[0];
+  if (step == step_) return false;
   step_ = step;
   // After a gap, patterns that were never seen need not be drawn.
   pattern_index_ = std::max(pattern_index_, step / kStepsPerPattern - 2);
@@ -143,7 +143,7 @@ const double* Clouds::clear_sky(double days_since_start) {
   double* clear = clear_[0];
   for (int p = 0; p < clear_.rows(); ++p)
     clear[p] = fading * from[p] + forming * to[p] < threshold_;
-  return clear;
+  return true;
 }
 
 }  // namespace palemap

@@ -21,8 +21,11 @@ class Clouds {
  public:
   Clouds(double cover, double days, std::uint32_t seed);
 
-  // 1 for a clear pixel and 0 for a cloudy one. Calls must come in order of time.
-  const double* clear_sky(double days_since_start);
+  // Returns whether the sky has changed. Calls must come in order of time.
+  bool advance_to(double days_since_start);
+
+  // 1 for a clear pixel and 0 for a cloudy one.
+  const double* clear_sky() const { return clear_[0]; }
 
  private:
   double days_;

@@ -39,13 +39,13 @@ std::string refused_field(const Call& call) {
 TEST(Folding, AYearGivesThePapers529EpochsOf14Exposures) {
   const Target target = albedo_target();
   std::vector<Exposure> year;
-  for (int i = 0; i < 365 * 23; ++i) year.push_back(flat((i + 0.5) / 23, 0.1, 0.1));
+  for (int i = 0; i < 365 * 23; ++i) year.push_back(flat((i + 0.4) / 23, 0.1, 0.1));
   const Stacks stacks = fold_all(target, year);
   const std::vector<Epoch> epochs = EpochUnmixer().epochs(target, stacks, 1);
   ASSERT_EQ(epochs.size(), 529U);
   for (const Epoch& epoch : epochs) {
     EXPECT_EQ(epoch.exposures, 14U);
-    EXPECT_NEAR(epoch.spin_phase, (epoch.spin_bin + 0.5) / 23, 1e-8);
+    EXPECT_NEAR(epoch.spin_phase, (epoch.spin_bin + 0.4) / 23, 1e-8);
     EXPECT_NEAR(epoch.time - target.epoch, (epoch.orbit_bin + 0.5) * 365 / 23, 0.51);
   }
   EXPECT_EQ(total(stacks).exposures, 8395U);

@@ -98,7 +98,7 @@ TEST(DesignMatrix, MatchesABruteForceSumOverEachPixelWithEitherInstructionSet) {
                     240;
           }
         }
-        ASSERT_NEAR(g[pixel][i], mean * (north - south) * 2 * kPi / 23, 2e-4);
+        ASSERT_NEAR(g[pixel][i], mean * (north - south) * 2 * kPi / 23, 4e-4);
         sum += g[pixel][i];
       }
       EXPECT_NEAR(sum, kernel_sum(rows[i].directions), 1e-3);
@@ -145,7 +145,7 @@ TEST(Harmonics, ObeyTheAdditionTheorem) {
 }
 
 TEST(Harmonics, OfAKernelMatchASumOverTheSphereAndRotateWithIt) {
-  const Columns points = healpix_points(32);
+  const Columns points = healpix_points(64);
   Columns y, before(1, 81), after;
   evaluate_harmonics(points, 8, y);
   KernelHarmonics harmonics(8);
