@@ -22,6 +22,7 @@ _CELLS_IN_FLIGHT = 5000
 @contextlib.contextmanager
 def connect(scheduler: str | None, workers: int | None) -> Iterator[Any]:
     """A client of the given scheduler, or of a new cluster on loopback."""
+    logging.disable(logging.ERROR)  # Dask logs tracebacks for what we report in a line.
     with contextlib.ExitStack() as stack:
         address: Any = scheduler
         if scheduler is None:
@@ -36,7 +37,6 @@ def connect(scheduler: str | None, workers: int | None) -> Iterator[Any]:
                 host="127.0.0.1",
                 dashboard_address="127.0.0.1:0",  # It opens a port even with no dashboard.
                 scheduler_kwargs={"dashboard": False},
-                silence_logs=logging.CRITICAL,
                 local_directory=stack.enter_context(tempfile.TemporaryDirectory()),
             )
             stack.enter_context(address)
