@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from typing import Any
 
+import dask.config
 import distributed
 
 from .._errors import Error
@@ -17,6 +18,12 @@ from ._study import Cell
 
 # Enough to keep thousands of workers busy, and few enough to leave the scheduler light.
 _CELLS_IN_FLIGHT = 5000
+# On a local cluster, what Dask spends on watching itself is taken from the cells.
+_LOCAL_SETTINGS = {
+    "distributed.admin.tick.interval": "1s",
+    "distributed.scheduler.work-stealing-interval": "500ms",
+    "distributed.worker.profile.enabled": False,
+}
 
 
 @contextlib.contextmanager
@@ -27,6 +34,7 @@ def connect(scheduler: str | None, workers: int | None) -> Iterator[Any]:
         address: Any = scheduler
         if scheduler is None:
             find_program()
+            stack.enter_context(dask.config.set(_LOCAL_SETTINGS))
             # Workers mostly wait for the program, so they can share this process and its start-up.
             address = distributed.LocalCluster(
                 n_workers=workers or distributed.system.CPU_COUNT,
