@@ -36,7 +36,7 @@ def summary_png(study: Study, summaries: dict[Setting, Summary]) -> bytes:
         coverage.plot(x, 100 * y["coverage_95"], linestyle="--", fillstyle="none", **style)
         quality.plot(x, y["map_correlation"], label=name, **style)
 
-    miss.set(title="rms miss (solid), median stated error (dashed)", ylabel="error of ζ (°)")
+    miss.set(title="rms miss (solid), median stated (dashed)", ylabel="error of ζ (°)")
     if any(summary.rms_miss_deg for summary in summaries.values()):
         miss.set_yscale("log")
         miss.yaxis.set(
