@@ -38,7 +38,7 @@ void list_outliers(std::vector<Outlier> outliers, Estimate& estimate) {
 
 // Returns the factor by which the stacks' albedos are too high.
 double estimate_radius(const Target& target, const Stacks& stacks, Estimate& estimate) {
-  if (const auto radius = radius_from_areas(target, stacks, estimate.seed)) {
+  if (const auto radius = radius_from_areas(target, stacks)) {
     estimate.radius_earth = radius->earths;
     estimate.radius_error_earth = radius->error;
     return radius->earths * radius->earths;

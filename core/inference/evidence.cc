@@ -209,7 +209,7 @@ Coefficients EvidenceSolver::coefficients(const GaussianModel& model, const Colu
   Coefficients result{std::vector<double>(total)};
   if (covariance) {
     result.covariance.resize(static_cast<std::size_t>(total) * total);
-    result.parameters.resize(model.variance.size());
+    result.parameters.resize(total);
   }
   for (const Group& group : model.groups) {
     if (!std::isfinite(factorise(model, group, design))) {
@@ -237,7 +237,7 @@ Coefficients EvidenceSolver::coefficients(const GaussianModel& model, const Colu
     double* block = &result.covariance[static_cast<std::size_t>(first) * (total + 1)];
     dot_columns_symmetric(inverse.pointers(), inverse.pointers(), inverse.stride(), block, total);
     for (int j = 0; j < size; ++j) {
-      result.parameters[group.first + j / harmonics] += 1 - block[j * (total + 1)] / prior_[j];
+      result.parameters[first + j] = 1 - block[j * (total + 1)] / prior_[j];
     }
   }
   return result;

@@ -52,7 +52,7 @@ GaussianModel with_shared_weights(GaussianModel model);
 struct Coefficients {
   std::vector<double> mean;
   std::vector<double> covariance;  // Column-major, and empty unless asked for.
-  std::vector<double> parameters;  // With the covariance: how many the data fix in each colour.
+  std::vector<double> parameters;  // With the covariance: how far the data fix each, from 0 to 1.
 };
 
 // Keeps its memory between calls. Not thread-safe.

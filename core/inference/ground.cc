@@ -22,7 +22,8 @@ Ground mean_ground(const Target& target, const Stacks& stacks) {
     }
   }
 
-  const Unmixed mean = unmix(surfaces, total(stacks).bands, random_stream(0, Stream::kRadius));
+  const Unmixed mean =
+      unmix(surfaces, total(stacks).bands, random_stream(0, Stream::kMeanSpectrum));
   ground.separable = !mean.areas.empty();
   const double whole = std::reduce(mean.areas.begin(), mean.areas.end());
   const double cloud = area_of(Role::kCloud, surfaces, mean.areas), clear = whole - cloud;

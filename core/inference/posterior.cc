@@ -48,7 +48,17 @@ AxisDistribution explore(const Target& target, const Observations& observations,
   const Interval& range = target.planet.obliquity_range_deg;
   EvidenceSearch search(observations, threads);
   const Hyperparameters first = first_hyperparameters(observations);
-  tuned = tune(observations, search.best_axis(gaussian_model(observations, first), range), first);
+  Axis best = search.best_axis(gaussian_model(observations, first), range);
+  tuned = tune(observations, best, first);
+  // Local rounds settle that for a bright planet at a fraction of a lattice's cost.
+  for (int round = 0; round < 3; ++round) {
+    const AxisValue peak =
+        refine_axis([&](const Axis& axis) { return -search.log_evidence(tuned.model, axis); },
+                    range, best, 1, 0.03);
+    if (-peak.value < tuned.log_evidence + tuned.residuals.correlation) break;
+    best = peak.axis;
+    tuned = tune(observations, best, tuned.hyper);
+  }
   for (int round = 0;; ++round) {
     const double temperature = tuned.residuals.correlation;
     AxisDistribution distribution = explore_axes(

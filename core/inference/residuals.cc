@@ -3,6 +3,7 @@
 #include <complex>
 #include <map>
 #include <numeric>
+#include <span>
 
 #include "palemap/core/infra/statistics.h"
 #include "palemap/core/infra/vector_kernels.h"
@@ -35,6 +36,23 @@ struct PhaseSums {
   double model_squared = 0;
   std::array<std::complex<double>, kSlowOrders + 1> residual{};
 };
+
+// The residuals' power up to each order of the spin, over the modes that the fit leaves free there.
+// Clouds put theirs in the lowest orders, so the highest ratio counts, less half its own noise.
+double variance_ratio(const std::array<double, kSlowOrders + 1>& power,
+                      std::span<const double> fixed, std::size_t phases) {
+  double sum = 5, modes = 5, ratio = 0;  // A few modes of ratio 1 steady a small sample.
+  for (int m = 0; m <= kSlowOrders; ++m) {
+    double free = static_cast<double>(phases) * (m > 0 ? 2 : 1);
+    for (int l = m; l <= kMapDegree; ++l) {
+      free -= fixed[harmonic_index(l, m)] + (m > 0 ? fixed[harmonic_index(l, -m)] : 0);
+    }
+    sum += power[m];
+    modes += std::max(0.0, free);
+    if (m > 0) ratio = std::max(ratio, sum / modes * (1 - 0.5 * std::sqrt(2 / modes)));
+  }
+  return ratio;
+}
 
 }  // namespace
 
@@ -71,16 +89,18 @@ Residuals residuals_of(const Observations& observations, const GaussianModel& mo
           sums.residual[m] += residual * std::polar(1.0, 2 * kPi * m * row.turns);
         }
       }
-      double power = 0, modes = -solution.parameters[colour];
+      std::array<double, kSlowOrders + 1> power{};
       for (const auto& [phase, sums] : phases) {
         result.spin_signal += sums.model_squared - square(sums.model) / sums.weight;
         for (int m = 0; m <= kSlowOrders; ++m) {
-          power += (m > 0 ? 2 : 1) * std::norm(sums.residual[m]) / sums.weight;
+          power[m] += (m > 0 ? 2 : 1) * std::norm(sums.residual[m]) / sums.weight;
         }
-        modes += 2 * kSlowOrders + 1;
       }
-      // Each colour counts by how much it tells. A few modes of ratio 1 steady a small sample.
-      correlation += solution.parameters[colour] * (power + 5) / (std::max(0.0, modes) + 5);
+      // Each colour counts by how much it tells.
+      const std::span<const double> fixed(&solution.parameters[colour * design.columns()],
+                                          design.columns());
+      correlation +=
+          std::reduce(fixed.begin(), fixed.end()) * variance_ratio(power, fixed, phases.size());
     }
   }
   result.correlation = parameters > 0 ? std::max(1.0, correlation / parameters) : 1;

@@ -30,7 +30,7 @@ double effective_span_days(const std::vector<Exposure>& exposures) {
 
 Observations observe_at(const Target& target, const std::vector<Exposure>& exposures) {
   const Stacks stacks = fold_all(target, exposures);
-  const auto radius = radius_from_areas(target, stacks, 0);
+  const auto radius = radius_from_areas(target, stacks);
   return observe(target, stacks, radius ? square(radius->earths) : 1, Orbits::kKeepApart);
 }
 

@@ -93,6 +93,12 @@ Scatter scatter_of(const std::vector<Epoch>& epochs, const AreaData& data, const
           free_pixels};
 }
 
+std::string too_few_epochs(const Fit& fit) {
+  const auto pixels = std::ssize(fit.map.lat_deg);
+  return std::to_string(pixels + fit.dof.value_or(0)) + " epochs cannot fix " +
+         std::to_string(pixels) + " pixels";
+}
+
 std::string why_unconstrained(const Target& target, const std::vector<Epoch>& epochs,
                               const Fit& fit, const AxisFit& search, const Scatter& scatter) {
   std::vector<double> times;
@@ -102,10 +108,7 @@ std::string why_unconstrained(const Target& target, const std::vector<Epoch>& ep
   if (std::string reason = coverage_shortfall(target, times, kLeastArcDeg); !reason.empty()) {
     return reason;
   }
-  if (fit.dof <= 0) {
-    return std::to_string(times.size()) + " epochs cannot fix " +
-           std::to_string(fit.map.lat_deg.size()) + " pixels";
-  }
+  if (fit.dof <= 0 && fits_axis(target)) return too_few_epochs(fit);
   if (scatter.explained < scatter.free_pixels + 6 * std::sqrt(2 * scatter.free_pixels) + 10) {
     return "the land area does not change with the spin by more than its noise";
   }
@@ -177,6 +180,9 @@ Fit fit_bvls(const Target& target, const std::vector<Epoch>& epochs, const WarmS
     }
   }
   fit.axis_surface = std::move(search.surface);
+  if (fit.constrained && fit.dof <= 0) {
+    fit.warnings.push_back(too_few_epochs(fit) + ", so trust only the map's broadest features");
+  }
   if (scatter.variance > kBadReducedChi2) {
     fit.warnings.push_back("the fit is bad for its errors: the residuals are " +
                            show(std::sqrt(scatter.variance), 2) +

@@ -3,40 +3,83 @@
 #include <cmath>
 #include <numeric>
 
-#include "palemap/core/infra/random.h"
+#include "palemap/core/infra/statistics.h"
 #include "palemap/core/infra/text.h"
 #include "palemap/core/unmixing/unmixing.h"
 
 namespace palemap {
 
-std::optional<Radius> radius_from_areas(const Target& target, const Stacks& stacks,
-                                        std::uint32_t seed) {
+namespace {
+
+double mixed_albedo(const std::vector<Surface>& surfaces, const std::vector<double>& areas,
+                    std::size_t band) {
+  double albedo = 0;
+  for (std::size_t k = 0; k < areas.size(); ++k) albedo += areas[k] * surfaces[k].albedo[band];
+  return albedo;
+}
+
+// The least χ² of areas with this sum, which an extra band that sees all surfaces alike enforces.
+double chi2_at_sum(std::vector<Surface> surfaces, std::vector<BandSums> bands, double sum) {
+  double weight = 0;
+  for (const BandSums& band : bands) weight += 100 * band.weight;
+  bands.push_back({1, weight, weight * sum});
+  for (Surface& surface : surfaces) surface.albedo.push_back(1);
+  const std::vector<double> areas = unmix(surfaces, bands).areas;
+  double chi2 = 0;
+  for (std::size_t b = 0; b < bands.size(); ++b) {
+    if (bands[b].count == 0) continue;
+    chi2 += bands[b].weight *
+            square(bands[b].albedo / bands[b].weight - mixed_albedo(surfaces, areas, b));
+  }
+  return chi2;
+}
+
+// How far the sum can move from its best value, either way, before χ² rises by sigmas². Drawing
+// the noise again would miss the far side, where an area at zero hides it.
+double reach_of_sum(const Target& target, const std::vector<BandSums>& bands, double best,
+                    double sigmas) {
+  const double limit = chi2_at_sum(target.surfaces, bands, best) + sigmas * sigmas;
+  double near = 0, far = best;
+  for (int halving = 0; halving < 30; ++halving) {
+    const double step = (near + far) / 2;
+    const bool allowed = chi2_at_sum(target.surfaces, bands, best - step) < limit ||
+                         chi2_at_sum(target.surfaces, bands, best + step) < limit;
+    (allowed ? near : far) = step;
+  }
+  return near;
+}
+
+}  // namespace
+
+std::optional<Radius> radius_from_areas(const Target& target, const Stacks& stacks) {
   if (!estimates_radius(target)) return std::nullopt;
-  const Unmixed mean =
-      unmix(target.surfaces, total(stacks).bands, random_stream(seed, Stream::kRadius));
-  const double sum = std::reduce(mean.areas.begin(), mean.areas.end());
-  if (sum <= 3 * mean.sum_scatter) return std::nullopt;
-  return Radius{std::sqrt(sum), mean.sum_scatter / (2 * std::sqrt(sum))};
+  const std::vector<BandSums> bands = total(stacks).bands;
+  const std::vector<double> areas = unmix(target.surfaces, bands).areas;
+  const double sum = std::reduce(areas.begin(), areas.end());
+  if (sum <= 0 ||
+      chi2_at_sum(target.surfaces, bands, 0) < chi2_at_sum(target.surfaces, bands, sum) + 25)
+    return std::nullopt;
+  return Radius{std::sqrt(sum), reach_of_sum(target, bands, sum, 2) / 2 / (2 * std::sqrt(sum))};
 }
 
 std::vector<std::string> spectrum_warnings(const Target& target, const Stacks& stacks,
                                            double area_scale) {
   const std::vector<BandSums> bands = total(stacks).bands;
-  const Unmixed mean = unmix(target.surfaces, bands, random_stream(0, Stream::kRadius));
+  const std::vector<double> areas = unmix(target.surfaces, bands).areas;
   std::vector<std::string> warnings;
-  if (mean.areas.empty()) return warnings;
+  if (areas.empty()) return warnings;
   // Each test asks for a miss that is both beyond the noise and large enough to matter.
-  const double sum = std::reduce(mean.areas.begin(), mean.areas.end());
-  if (std::abs(sum - area_scale) > 0.1 * area_scale + 5 * mean.sum_scatter) {
+  const double sum = std::reduce(areas.begin(), areas.end());
+  const double nearest = std::clamp(sum, 0.9 * area_scale, 1.1 * area_scale);
+  if (chi2_at_sum(target.surfaces, bands, nearest) >
+      chi2_at_sum(target.surfaces, bands, sum) + 25) {
     warnings.push_back("the surfaces' areas sum to " + show(sum / area_scale, 2) +
                        " and not 1, which biases the cover fractions; check the radius, the "
                        "semi-major axis and the surfaces' albedos");
   }
   for (std::size_t b = 0; b < bands.size(); ++b) {
     if (bands[b].count == 0) continue;
-    double mixed = 0;
-    for (std::size_t k = 0; k < mean.areas.size(); ++k)
-      mixed += mean.areas[k] * target.surfaces[k].albedo[b];
+    const double mixed = mixed_albedo(target.surfaces, areas, b);
     const double observed = bands[b].albedo / bands[b].weight;
     if (std::abs(mixed - observed) > 0.03 * std::abs(observed) + 5 / std::sqrt(bands[b].weight)) {
       warnings.push_back(

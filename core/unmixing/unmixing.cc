@@ -1,7 +1,5 @@
 #include "palemap/core/unmixing/unmixing.h"
 
-#include <numeric>
-
 #include "palemap/core/geometry/sphere.h"
 #include "palemap/core/infra/random.h"
 #include "palemap/core/infra/statistics.h"
@@ -77,7 +75,7 @@ Unmixed unmix(const std::vector<Surface>& surfaces, const std::vector<BandSums>&
   // New noise only moves the gradient, so each draw goes on from the last solution.
   std::normal_distribution<double> normal;
   std::vector<double> noise(bands.size());
-  Moments land, sum;
+  Moments land;
   for (int draw = 0; draw < kUnmixingResamples; ++draw) {
     for (std::size_t b = 0; b < bands.size(); ++b) {
       const double drawn = normal(*random) * std::sqrt(bands[b].weight);
@@ -88,10 +86,8 @@ Unmixed unmix(const std::vector<Surface>& surfaces, const std::vector<BandSums>&
     }
     minimise();
     land.add(area_of(Role::kLand, surfaces, problem.x));
-    sum.add(std::reduce(problem.x.begin(), problem.x.end()));
   }
   result.land_scatter = land.deviation();
-  result.sum_scatter = sum.deviation();
   return result;
 }
 

@@ -16,9 +16,7 @@ inline constexpr int kUnmixingResamples = 100;
 
 struct Unmixed {
   std::vector<double> areas;  // Empty when fewer bands were measured than there are surfaces.
-  // The scatter of the land area, and of the sum of all areas, when the noise is drawn again.
-  double land_scatter = 0;
-  double sum_scatter = 0;
+  double land_scatter = 0;    // Of the land area, when the noise is drawn again.
 };
 
 // Without a generator, the scatter is left at zero.

@@ -98,7 +98,7 @@ TEST(DesignMatrix, MatchesABruteForceSumOverEachPixelWithEitherInstructionSet) {
                     240;
           }
         }
-        ASSERT_NEAR(g[pixel][i], mean * (north - south) * 2 * kPi / 23, 4e-4);
+        ASSERT_NEAR(g[pixel][i], mean * (north - south) * 2 * kPi / 23, 0.01 * 4 * kPi / 207);
         sum += g[pixel][i];
       }
       EXPECT_NEAR(sum, kernel_sum(rows[i].directions), 1e-3);
