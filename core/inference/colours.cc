@@ -1,6 +1,7 @@
 #include "palemap/core/inference/colours.h"
 
 #include "palemap/core/infra/decompositions.h"
+#include "palemap/core/unmixing/unmixing.h"
 
 namespace palemap {
 namespace {
@@ -118,8 +119,7 @@ Colours colours_of(const Target& target, const Ground& ground, const std::vector
   for (const Cell& cell : cells) {
     Weighted problem(spectra, cell, level, area_scale);
     scale += problem.columns.middleCols(clouds, mapped).squaredNorm() / colours.cells;
-    colours.measurements += static_cast<int>(std::ranges::count_if(cell.bands, &BandSums::count)) -
-                            problem.project_out(clouds);
+    colours.measurements += measured_bands(cell.bands) - problem.project_out(clouds);
     const MatrixXd left = problem.columns.rightCols(mapped + 1);
     MatrixXd normal = left.transpose().lazyProduct(left);
     colours.chi2 += normal(mapped, mapped);

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "palemap/core/infra/random.h"
+#include "palemap/core/unmixing/mean_spectrum.h"
 #include "palemap/core/unmixing/unmixing.h"
 
 namespace palemap {
@@ -22,8 +23,9 @@ Ground mean_ground(const Target& target, const Stacks& stacks) {
     }
   }
 
-  const Unmixed mean =
-      unmix(surfaces, total(stacks).bands, random_stream(0, Stream::kMeanSpectrum));
+  const MeanSpectrum spectrum = mean_spectrum(stacks);
+  ground.fewest_bands = spectrum.fewest_bands;
+  const Unmixed mean = unmix(surfaces, spectrum.bands, random_stream(0, Stream::kMeanSpectrum));
   ground.separable = !mean.areas.empty();
   const double whole = std::reduce(mean.areas.begin(), mean.areas.end());
   const double cloud = area_of(Role::kCloud, surfaces, mean.areas), clear = whole - cloud;

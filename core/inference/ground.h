@@ -20,6 +20,7 @@ struct Ground {
   double fraction_error = 0;
   double cloud_cover = 0;
   std::vector<double> albedo;  // For each band.
+  int fewest_bands = 0;        // As in MeanSpectrum.
   bool separable = true;       // False with fewer bands than surfaces; the fractions are guesses.
 };
 

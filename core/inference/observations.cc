@@ -2,6 +2,7 @@
 
 #include "palemap/core/infra/statistics.h"
 #include "palemap/core/infra/vector_kernels.h"
+#include "palemap/core/unmixing/unmixing.h"
 
 namespace palemap {
 namespace {
@@ -18,10 +19,13 @@ Observations observe(const Target& target, const Stacks& stacks, double area_sca
                     .ground = mean_ground(target, stacks)};
   const bool share = orbits == Orbits::kShareRows && seen.has_axis;
   std::map<std::pair<int, int>, Cell> merged;
+  std::map<std::pair<int, int>, double> in_mean;
   for (const auto& [key, cell] : stacks) {
     if (cell.weight <= 0) continue;
     const int first = share ? orbit_of(target, key.phase) * target.stack.orbit_bins : 0;
-    merge(cell, merged[{key.phase - first, key.spin_bin}]);
+    const std::pair row(key.phase - first, key.spin_bin);
+    merge(cell, merged[row]);
+    if (measured_bands(cell.bands) >= seen.ground.fewest_bands) in_mean[row] += cell.weight;
   }
 
   seen.kernels.reset(static_cast<int>(merged.size()), harmonic_count(kMapDegree));
@@ -34,6 +38,7 @@ Observations observe(const Target& target, const Stacks& stacks, double area_sca
                   spread(cell.days, cell.days_squared, cell.weight),
                   cell.turns / cell.weight,
                   spread(cell.turns, cell.turns_squared, cell.weight),
+                  in_mean[key],
                   {normalized(cell.to_star), normalized(cell.to_observer)}};
     const auto add = [&](const Directions& directions, double share_of_row) {
       const std::vector<double>& coefficients = kernel.of(directions);

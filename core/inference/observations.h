@@ -18,7 +18,8 @@ struct Row {
   double days_spread = 0;
   double turns = 0;  // Mean spin phase, and its scatter.
   double turns_spread = 0;
-  Directions directions;  // In the planet's frame, for geometry per exposure.
+  double weight_in_mean = 0;  // Of its cells that went into the mean spectrum.
+  Directions directions;      // In the planet's frame, for geometry per exposure.
 };
 
 // The stacks as the posterior sees them: one row for each phase and spin bin, window or not.

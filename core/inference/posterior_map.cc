@@ -24,12 +24,12 @@ SpinFrame carried(const SpinFrame& frame, const Vec3& n) {
   return {x, cross(n, x), n};
 }
 
-// The harmonics as all rows together see them.
+// The harmonics as the mean spectrum sees them.
 std::vector<double> mean_view(const Observations& observations, const Columns& design) {
   Columns weights(design.rows(), 1);
   double sum = 0;
-  for (const Row& row : observations.rows) sum += row.weight;
-  for (int i = 0; i < design.rows(); ++i) weights[0][i] = observations.rows[i].weight / sum;
+  for (const Row& row : observations.rows) sum += row.weight_in_mean;
+  for (int i = 0; i < design.rows(); ++i) weights[0][i] = observations.rows[i].weight_in_mean / sum;
   std::vector<double> view(kHarmonics);
   dot_columns(design.pointers(), weights.pointers(), design.stride(), view.data(), 0);
   return view;

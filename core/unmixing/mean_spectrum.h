@@ -9,6 +9,15 @@
 // What the mean spectrum of all exposures says about the planet and its target file.
 namespace palemap {
 
+// Every band must weigh the cells alike, or the mean is no mixture of the surfaces. So cells that
+// lack a band are left out, unless that would leave out nearly all.
+struct MeanSpectrum {
+  std::vector<BandSums> bands;
+  int fewest_bands = 0;  // Of the cells that went in, each with its `weight`.
+};
+
+MeanSpectrum mean_spectrum(const Stacks& stacks);
+
 struct Radius {
   double earths = 0;
   double error = 0;

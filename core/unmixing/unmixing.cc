@@ -46,10 +46,14 @@ double area_of(Role role, const std::vector<Surface>& surfaces, const std::vecto
   return area;
 }
 
+int measured_bands(const std::vector<BandSums>& bands) {
+  return static_cast<int>(std::ranges::count_if(bands, &BandSums::count));
+}
+
 Unmixed unmix(const std::vector<Surface>& surfaces, const std::vector<BandSums>& bands,
               std::optional<std::mt19937_64> random) {
   const int count = static_cast<int>(surfaces.size());
-  if (std::ranges::count_if(bands, &BandSums::count) < count) return {};
+  if (measured_bands(bands) < count) return {};
 
   BoundedQuadratic problem{Columns(count, count), Columns(count, 1), std::vector<double>(count),
                            std::vector<double>(count), std::vector<double>(count, INFINITY)};

@@ -19,6 +19,8 @@ struct Unmixed {
   double land_scatter = 0;    // Of the land area, when the noise is drawn again.
 };
 
+int measured_bands(const std::vector<BandSums>& bands);
+
 // Without a generator, the scatter is left at zero.
 Unmixed unmix(const std::vector<Surface>& surfaces, const std::vector<BandSums>& bands,
               std::optional<std::mt19937_64> random = {});
