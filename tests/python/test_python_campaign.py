@@ -129,7 +129,7 @@ def test_an_interrupted_campaign_resumes_and_a_failed_cell_costs_no_other(undist
         assert "the same command resumes" in finish(process, 130)[1]
 
     wider = STUDY.replace("eccentricity = 0", "eccentricity = [0, 1]")  # 1 is no closed orbit.
-    with campaign(tmp_path, "--workers=1", study=wider) as process:
+    with campaign(tmp_path, study=wider) as process:
         _, progress = finish(process, 1)
     assert "8 cells: 3 done before, 5 to run" in progress and "4 of 8 cells failed" in progress
     cells = rows(tmp_path, "cells.csv")

@@ -9,6 +9,7 @@ from concurrent.futures import CancelledError
 from typing import Any
 
 import dask.config
+import dask.system
 import distributed
 
 from .._errors import Error
@@ -37,7 +38,7 @@ def connect(scheduler: str | None, workers: int | None) -> Iterator[Any]:
             stack.enter_context(dask.config.set(_LOCAL_SETTINGS))
             # Workers mostly wait for the program, so they can share this process and its start-up.
             address = distributed.LocalCluster(
-                n_workers=workers or distributed.system.CPU_COUNT,
+                n_workers=workers or dask.system.CPU_COUNT,
                 threads_per_worker=1,
                 processes=False,
                 memory_limit=0,
