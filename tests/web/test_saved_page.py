@@ -119,7 +119,7 @@ def test_every_chart_has_labelled_axes_and_fits_a_phone(page, show):
 def test_an_unconstrained_fit_shows_its_reason_and_its_map_only_on_request(page, show):
     show(made_up.unconstrained())
     assert "Not yet constrained" in page.text("#fit-posterior")
-    assert "only a week of data" in page.text("#fit-posterior")
+    assert "Only a week of data" in page.text("#fit-posterior")
     assert "45" not in page.text("#results")
     assert page.text("#trace-obliquity") == page.text("#no-map") == "Not yet constrained"
     assert colour_at(page, made_up.SOIL_ISLAND) == CLEAR
@@ -137,9 +137,9 @@ def test_warnings_stand_beside_the_numbers_that_they_qualify(page, show):
         {"obliquity_deg": 135, "theta_s_deg": 0, "probability": 0.2},
     ]
     show(estimate)
-    assert page.text("#fit-bvls .warning") == "a bad fit"
-    assert "ζ 135.0°, Θs 0° (20 %)" in page.text("#fit-posterior .warning")
-    assert page.text("#results .notes .warning") == "about both"
+    assert page.text("#fit-bvls .warning") == "A bad fit"
+    assert "ζ 135.0°, Θs 0° (20 %)" in page.text("#fit-posterior")
+    assert page.text("#results .notes .warning") == "About both"
 
 
 def test_names_like_markup_stay_text(page, show):

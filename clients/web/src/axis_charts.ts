@@ -1,6 +1,6 @@
 // ζ and Θs against phase, and the surface over both.
 import * as Plot from "@observablehq/plot";
-import { extent, format, interpolateMagma, max, range, ticks } from "d3";
+import { extent, format, interpolateYlGnBu, max, range, ticks } from "d3";
 import { chart, colourBar, degrees, drawInto, keyEntry, methodEntry } from "./chart";
 import { byId, fill } from "./dom";
 import { modulo } from "./format";
@@ -19,7 +19,7 @@ function pointOf(estimate: Estimate, method: Method, angle: Angle, near: number)
   const interval = fit?.[`${angle}_interval_deg`];
   const turns = angle === "theta_s" ? 360 * Math.round((near - value) / 360) : 0;
   return {
-    phase: estimate.phases_complete,
+    phase: estimate.phases_complete + (method === "bvls" ? 0.06 : -0.06), // Keeps the bars apart.
     value: value + turns,
     low: (interval?.low_68 ?? value - error) + turns,
     high: (interval?.high_68 ?? value + error) + turns,
@@ -45,7 +45,8 @@ function trace(history: Estimate[], shown: Estimate, angle: Angle, width: number
   const [low = 0, high = 0] = extent(all.flatMap((p) => [p.value, p.low, p.high]));
   const margin = Math.max(0.15 * (high - low), 0.1);
   const [least, most] = angle === "obliquity" ? [0, 180] : [-Infinity, Infinity];
-  const lastPhase = max(byPhase.keys()) || 1;
+  const [firstPhase = 0, lastPhase = 0] = extent(byPhase.keys());
+  const cursor = shown.phases_complete < lastPhase ? [shown.phases_complete] : [];
   const open = estimates.filter((e) => constrained(e).length === 0).map((e) => e.phases_complete);
   return [
     chart(width, `${LABELS[angle]} against the phases completed`, {
@@ -53,8 +54,8 @@ function trace(history: Estimate[], shown: Estimate, angle: Angle, width: number
       marginLeft: 56,
       x: {
         label: "Phases completed",
-        domain: [0.5, lastPhase + 0.5],
-        ticks: ticks(1, lastPhase, 5).filter(Number.isInteger),
+        domain: [firstPhase - 0.5, lastPhase + 0.5],
+        ticks: ticks(firstPhase, lastPhase, 5).filter(Number.isInteger),
         tickFormat: "d",
       },
       y: {
@@ -70,11 +71,11 @@ function trace(history: Estimate[], shown: Estimate, angle: Angle, width: number
           fillOpacity: 0.14,
           shapeRendering: "crispEdges",
         }),
-        Plot.ruleX([shown.phases_complete], { strokeOpacity: 0.6, strokeDasharray: "3 3" }),
+        Plot.ruleX(cursor, { strokeOpacity: 0.6, strokeDasharray: "3 3" }),
         series.map(({ colour, symbol, points }) => [
           Plot.areaY(points, { x: "phase", y1: "low95", y2: "high95", fill: colour, opacity: 0.1 }),
           Plot.areaY(points, { x: "phase", y1: "low", y2: "high", fill: colour, opacity: 0.22 }),
-          Plot.ruleX(points, { x: "phase", y1: "low", y2: "high", stroke: colour, opacity: 0.5 }),
+          Plot.ruleX(points, { x: "phase", y1: "low", y2: "high", stroke: colour, opacity: 0.6 }),
           Plot.line(points, { x: "phase", y: "value", stroke: colour }),
           Plot.dot(points, { x: "phase", y: "value", fill: colour, r: 2.6, symbol }),
         ]),
@@ -112,7 +113,7 @@ export function drawAxisSurface(method: Method | undefined, fit: Fit | undefined
   const color: Plot.ScaleOptions = {
     type: "sqrt",
     domain: [0, top],
-    interpolate: (t: number) => interpolateMagma(1 - 0.94 * t),
+    interpolate: (t: number) => interpolateYlGnBu(t),
   };
   // Θs is periodic, so a column from each end is repeated beyond the other.
   const thetas = surface.theta_s_deg;

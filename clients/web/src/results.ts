@@ -13,7 +13,8 @@ import {
 } from "./messages";
 import { METHOD_COLOURS } from "./palette";
 
-const warning = (text: string) => element("p", "warning", text);
+const sentence = (text: string) => text.replace(/^[a-z](?=[a-z]* )/, (c) => c.toUpperCase());
+const warning = (text: string) => element("p", "warning", sentence(text));
 const detail = (text: string) => element("p", "detail", text);
 
 function angle(name: "obliquity" | "theta_s", fit: Fit): HTMLElement | undefined {
@@ -61,7 +62,7 @@ function axisNotes(estimate: Estimate, fit: Fit): (HTMLElement | false | undefin
   const modes = fit.modes.map((mode) => `${axis(mode)} (${Math.round(100 * mode.probability)} %)`);
   return [
     fit.obliquity_error_deg === undefined && detail("Errors were not computed for this revision."),
-    modes.length > 1 && warning(`Several axes fit: ${modes.join("; ")}.`),
+    modes.length > 1 && detail(`Modes: ${modes.join("; ")}`),
     fit.eic && detail(`By the EIC: ${axis(fit.eic)}`),
   ];
 }
@@ -84,7 +85,7 @@ function fitCard(estimate: Estimate, method: Method, fit: Fit): HTMLElement {
           ...axisNotes(estimate, fit),
           fit.unique === false && detail("Other maps within the bounds fit as well."),
         ]
-      : [element("p", "pending", "Not yet constrained"), detail(fit.reason)]),
+      : [element("p", "pending", "Not yet constrained"), detail(sentence(fit.reason))]),
     ...fit.warnings.map(warning),
   );
   card.id = `fit-${method}`;
