@@ -12,7 +12,7 @@ from urllib.request import ProxyHandler, build_opener
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from browser import Browser  # noqa: E402
-from daemons import BIN, PATIENCE_S, Daemon, wait_until  # noqa: E402
+from daemons import BIN, PATIENCE_S, Daemon  # noqa: E402
 
 DRAWN_TARGET_S = 1.0
 TABS = 100
@@ -84,8 +84,8 @@ def main():
         log, saved = daemon.folder / "earth.csv", daemon.folder / "earth.html"
         simulate = [BIN / "palemap", "simulate", "--name", "earth", "--out", log]
         subprocess.run(simulate, check=True, capture_output=True)
-        daemon.start().run("replay", log, "--target", log.with_suffix(".toml"), "--wait")
-        wait_until(lambda: '"errors_due":false' in daemon.run("status", "--json").stdout)
+        flags = ("--target", log.with_suffix(".toml"), "--wait", "--wait-for-errors")
+        daemon.start().run("replay", log, *flags, timeout=900)
         revisions = len(daemon.run("history", "earth", "--json").stdout.splitlines())
         started = time.monotonic()
         daemon.run("export", "earth", "--out", saved)
