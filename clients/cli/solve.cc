@@ -102,7 +102,8 @@ void resample(const Solve& request, int threads, Estimate& estimate) {
   if (request.eic) add_eic(estimate, resampling(kEicResamples, "information criterion"));
   if (request.method == "posterior" || request.bootstrap == 0) return;
   if (!request.bootstrap && !can_resample(estimate)) {
-    note("BVLS has no errors, since there are too few epochs to resample");
+    const bool searching = estimate.spin_search && !estimate.spin_search->period_hours;
+    if (!searching) note("BVLS has no errors, since there are too few epochs to resample");
     return;
   }
   add_bootstrap_errors(estimate,

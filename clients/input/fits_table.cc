@@ -94,11 +94,11 @@ class FitsTable : public Table {
   }
 
   void find_table(const TableSettings& settings) {
-    layout_.problem = "the FITS file holds no table, or is cut short";
+    layout_.problem = "the FITS file holds no binary table, or is cut short";
     int type = 0;
     int end = 0;
     while (CFITSIO(fits_movrel_hdu)(file_.get(), 1, &type, &end) == 0) {
-      if (type == IMAGE_HDU) continue;
+      if (type != BINARY_TBL) continue;
       int count = 0;
       CFITSIO(fits_get_num_cols)(file_.get(), &count, &status_);
       check();
