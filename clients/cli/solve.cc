@@ -1,7 +1,5 @@
-#include <sched.h>
 #include <unistd.h>
 
-#include <algorithm>
 #include <cerrno>
 #include <filesystem>
 #include <memory>
@@ -11,6 +9,7 @@
 #include "palemap/clients/cli/command.h"
 #include "palemap/clients/cli/summary.h"
 #include "palemap/clients/cli/terminal.h"
+#include "palemap/clients/cli/threads.h"
 #include "palemap/clients/cli/truth.h"
 #include "palemap/clients/export/export.h"
 #include "palemap/clients/input/log_reader.h"
@@ -21,8 +20,6 @@
 namespace palemap::cli {
 namespace {
 
-constexpr int kMaxThreads = 256;
-
 struct Solve {
   std::string log;
   std::string target;
@@ -30,26 +27,18 @@ struct Solve {
   std::optional<int> bootstrap;
   bool eic = false;
   std::uint32_t seed = SolveOptions().seed;
-  std::optional<int> threads;
+  Threads threads;
   std::optional<std::string> out;
   std::optional<std::string> truth;
   bool json = false;
   BadRows bad_rows;
 };
 
-int usable_cores() {
-  cpu_set_t cores;
-  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
-}
-
 void check_request(const Solve& request) {
   if (const int count = request.bootstrap.value_or(0);
       count < 0 || count == 1 || count > kMaxResamples) {
     throw UsageError("--bootstrap: is " + std::to_string(count) +
                      ", but must be 0, or from 2 to the limit of " + std::to_string(kMaxResamples));
-  }
-  if (const int count = request.threads.value_or(1); count < 1 || count > kMaxThreads) {
-    throw UsageError("--threads: must be from 1 to " + std::to_string(kMaxThreads));
   }
   if (request.method != "posterior") return;
   if (request.eic) throw UsageError("--eic belongs to BVLS; use it with --method bvls or all");
@@ -119,6 +108,7 @@ Estimate point_estimate(const Target& target, const std::vector<Exposure>& expos
 
 Exit run_solve(Solve& request) {
   check_request(request);
+  const int threads = request.threads.count();
   const input::TargetFile target_file = input::read_target_file(request.target);
   const Target& target = target_file.target;
   if (request.eic && (target.planet.axis || target.geometry == Geometry::kPerExposure)) {
@@ -128,13 +118,12 @@ Exit run_solve(Solve& request) {
   const std::vector<Exposure> exposures = read_exposures(request, target_file);
   if (request.out) prepare_folder(*request.out);
 
-  const SolveOptions options{
-      .bvls = request.method != "posterior",
-      .posterior = request.method != "bvls",
-      .seed = request.seed,
-      .threads = request.threads.value_or(std::min(usable_cores(), kMaxThreads))};
+  const SolveOptions options{.bvls = request.method != "posterior",
+                             .posterior = request.method != "bvls",
+                             .seed = request.seed,
+                             .threads = threads};
   Estimate estimate = point_estimate(target, exposures, options);
-  resample(request, options.threads, estimate);
+  resample(request, threads, estimate);
   if (const std::int64_t bad = request.bad_rows.count(); bad > 0) {
     estimate.warnings.push_back("left out " + counted(bad, "bad row") + " of the log");
   }
@@ -167,8 +156,7 @@ Command solve_command() {
             std::to_string(Resampling().resamples) + ")"},
        {"--eic", "", &request->eic, "Also find the axis of least extended information criterion"},
        {"--seed", "N", &request->seed, "Seed of the resampling"},
-       {"--threads", "N", &request->threads,
-        "Changes the time taken, never the result (default: one for each core)"},
+       request->threads.option(),
        {"--out", "DIR", &request->out, "Write the estimate there in every format"},
        {"--truth", "FILE", &request->truth,
         "Show the truth from palemap simulate beside the estimate"},
