@@ -27,18 +27,19 @@ def report(what, figure, target, met):
     return met
 
 
-def ingest(exposures):
-    """Seconds and peak memory for a year of so many exposures, with its phases' solves."""
+def ingest(exposures, days):
+    """Seconds and peak memory for so many exposures, with their phases' solves."""
     with Daemon(**DEFAULTS) as daemon:
-        seconds = sum(feed(daemon.start().endpoint, "earth", exposures, BATCH, 365))
+        seconds = sum(feed(daemon.start().endpoint, "earth", exposures, BATCH, days))
         assert Wire(daemon).settled("earth", errors=False).exposures == exposures
         return seconds, daemon.memory_mb()
 
 
-def rate_and_growth(exposures):
+def rate_and_growth(exposures, days):
     with tempfile.TemporaryDirectory() as folder:
-        bare_s = sum(feed(folder, "earth", exposures, BATCH, 365))
-    (short_s, short_mb), (long_s, long_mb) = ingest(exposures), ingest(10 * exposures)
+        bare_s = sum(feed(folder, "earth", exposures, BATCH, days))
+    short_s, short_mb = ingest(exposures, days)
+    long_s, long_mb = ingest(10 * exposures, days)
     print(f"{exposures} exposures in batches of {BATCH}, per second:")
     print(f"  bare synced RocksDB {exposures / bare_s:.0f}, acknowledged {exposures / short_s:.0f}")
     share = bare_s / short_s
@@ -106,10 +107,10 @@ def main():
     parser.add_argument("--quick", action="store_true", help="sizes too small for the targets")
     quick = parser.parse_args().quick
     daemons.PATIENCE_S = 1800
-    met = rate_and_growth(20_000 if quick else 500_000)
+    met = rate_and_growth(20_000, 20) if quick else rate_and_growth(500_000, 365)
     with tempfile.TemporaryDirectory() as folder:
         planet = Planet(Path(folder), "earth", small=False)
-        met.append(many_targets(planet, 3 if quick else 100))
+        met.append(many_targets(planet, 2 if quick else 100))
         acknowledgement_times(planet, 200 if quick else 2000)
     return int(not all(met))
 

@@ -17,8 +17,9 @@ using std::chrono::milliseconds;
 
 constexpr std::chrono::minutes kPatience{2};
 
-// Ways for a test to make the daemon misbehave.
+// Ways for a test to watch the daemon, and to make it misbehave.
 struct Faults {
+  std::atomic<int> gets = 0;
   std::atomic<int> busy_replies = 0;
   std::atomic<bool> drop_publications = false;
   std::atomic<bool> fail_solves = false;
@@ -34,6 +35,8 @@ class Daemon {
         pipeline_(store_, options(faults)),
         sockets_([this, &faults](const std::stop_token& stop) {
           const auto answer = [&](std::string_view request, bool may_write) {
+            v1::Request parsed;
+            if (parsed.ParseFromString(std::string(request)) && parsed.has_get()) ++faults.gets;
             if (faults.busy_replies <= 0) return handle_request(pipeline_, request, may_write);
             --faults.busy_replies;
             v1::Reply reply;
@@ -199,6 +202,21 @@ TEST_F(ClientTest, ASubscriberWaitsForItsTargetAndALateOneStartsWithTheCurrentRe
   EXPECT_EQ(next_revision(late), 3);
   EXPECT_EQ(next_revision(resumed), 2);
   EXPECT_FALSE(late.next(milliseconds(200)));
+}
+
+TEST_F(ClientTest, ASubscriberThatKeepsUpGetsRevisionsWithoutAskingForThem) {
+  Client client = registered();
+  Subscription subscription(options, "p");
+  // One that is published while it connects, or just as it asks for the status, is fetched.
+  bool unasked = false;
+  for (int day = 0; day < 9 && !unasked; ++day) {
+    const int gets = faults.gets;
+    client.send("p", days(day, day + 1));
+    client.flush("p");
+    ASSERT_EQ(next_revision(subscription), day + 1);
+    unasked = faults.gets == gets;
+  }
+  EXPECT_TRUE(unasked);
 }
 
 TEST_F(ClientTest, ASubscriberFetchesWhatItMissedEvenTheLastRevision) {
