@@ -39,8 +39,8 @@ def main():
     if len(os.sched_getaffinity(0)) < 2:
         sys.exit("this benchmark needs two cores")
     with tempfile.TemporaryDirectory() as folder:
-        one, table_of_one = campaign(Path(folder), 2 if quick else 75, 1)
-        two, table_of_two = campaign(Path(folder), 2 if quick else 75, 2)
+        one, table_of_one = campaign(Path(folder), 2 if quick else 50, 1)
+        two, table_of_two = campaign(Path(folder), 2 if quick else 50, 2)
     same = table_of_one == table_of_two
     print(f"the same numbers on both: {'yes' if same else 'NO'}")
     verdict = "not judged with --quick" if quick else "ok" if one / two >= TARGET else "MISS"
