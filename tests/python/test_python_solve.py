@@ -52,7 +52,7 @@ def test_a_frame_and_a_dict_give_what_the_files_give(year, tmp_path):
 def test_a_bad_row_is_an_exception_or_on_request_a_warning(year):
     rows = year.rows.copy()
     rows["b555_err"][5] = -1
-    with pytest.raises(palemap.InvalidInput, match=r"(?s)^table.csv, line 7.*b555_err.*allow_bad_rows"):
+    with pytest.raises(palemap.InvalidInput, match=r"(?s)^table.csv, line 7: b555.*allow_bad"):
         palemap.solve(rows, target=year.target, **QUICK)
     with pytest.warns(UserWarning, match="table.csv, line 7"):
         solved = palemap.solve(rows, target=year.target, allow_bad_rows=True, **QUICK)
