@@ -18,6 +18,7 @@ th:first-child, td:first-child { text-align: left }
 .paper { color: #9a4a00; font-style: italic }
 .row { display: grid; gap: 1rem; grid-template-columns: repeat(auto-fill, minmax(17rem, 1fr)) }
 .wide { grid-template-columns: repeat(auto-fill, minmax(min(22rem, 100%), 1fr)) }
+.pair { grid-template-columns: repeat(auto-fill, minmax(min(30rem, 100%), 1fr)) }
 figure { margin: 0 0 1rem }
 figure img, figure svg { width: 100%; height: auto }
 figcaption { font-size: .85rem; color: #46505e }

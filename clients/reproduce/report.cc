@@ -17,7 +17,7 @@ namespace {
 using exports::fixed;
 using Rows = std::vector<std::vector<std::string>>;
 
-constexpr int kMapWidthPx = 560;
+constexpr int kMapWidthPx = 720;
 constexpr const char* kSurfaceKey =
     "From dark to light, the shades reach 3, 10, 30, 100 and 300 above the least value. The red "
     "cross is the true axis and the amber ring the fitted one.";
@@ -26,6 +26,10 @@ std::string paragraph(const std::string& text) { return element("p", text); }
 std::string row_of(const std::string& figures) { return element("div", figures, "class=row"); }
 std::string wide_row_of(const std::string& figures) {
   return element("div", figures, "class=\"row wide\"");
+}
+
+std::string pairs_of(const std::string& figures) {
+  return element("div", figures, "class=\"row pair\"");
 }
 
 std::string angle(double value, double error) {
@@ -137,7 +141,8 @@ std::string differences() {
        "counts "
        "of its table, which its formula does not give; and twice the bias term in the EIC, as in "
        "its "
-       "definition."}) {
+       "definition. That doubles the correction of the bias, and may be why our EIC does better in "
+       "case B."}) {
     items += element("li", item);
   }
   return element("h2", "Where we differ, and why") + element("ul", items);
@@ -152,7 +157,7 @@ std::string fixed_axis_maps(const Results& results) {
           from_paper("The paper finds the continents recovered at both obliquities, "
                      "and each map at ζ = 90° unique under its bounds."));
   const std::span<const Run> runs = results.fixed_axis;
-  html += row_of(land_figure(true_map(runs.front().simulation), "The true land."));
+  html += pairs_of(land_figure(true_map(runs.front().simulation), "The true land."));
   for (const std::span<const Run> group :
        {runs.first(runs.size() / 2), runs.last(runs.size() / 2)}) {
     std::string figures;
@@ -163,7 +168,7 @@ std::string fixed_axis_maps(const Results& results) {
                                    noise_of(run) + ": r = " + fixed(run.bvls_correlation, 2) +
                                    (fit.unique.value() ? ", unique." : ", not unique."));
     }
-    html += row_of(figures);
+    html += pairs_of(figures);
   }
   return html;
 }
@@ -300,7 +305,7 @@ std::string null_space(const DesignSpectrum& spectrum) {
                    " and the largest " + show(values.front(), 4) +
                    ". Any rotation of null vectors among themselves serves as well, so "
                    "they need not look like the paper's one by one.") +
-         row_of(figures);
+         pairs_of(figures);
 }
 
 }  // namespace

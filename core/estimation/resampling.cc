@@ -169,6 +169,14 @@ bool add_bootstrap_errors(Estimate& estimate, const Resampling& resampling) {
   }
   if (fits_axis(estimate.target)) {
     set_intervals(percentiles(obliquities, 0), percentiles(theta_offsets, best.theta_s_deg), fit);
+    // Refits that pile up at an end of the range can leave the 68 % interval no width at all.
+    const auto [low, high] = fit.obliquity_interval_deg.value().p68;
+    const Interval& range = estimate.target.planet.obliquity_range_deg;
+    if (low < range.low + 0.1 || high > range.high - 0.1) {
+      Moments squares;
+      for (const double value : obliquities) squares.add(square(value - best.obliquity_deg));
+      fit.obliquity_error_deg = std::max((high - low) / 2, std::sqrt(squares.mean()));
+    }
   }
   return true;
 }

@@ -1,11 +1,11 @@
 #include "palemap/core/inference/ground.h"
 
 #include <algorithm>
+#include <array>
+#include <cmath>
 #include <numeric>
 
-#include "palemap/core/infra/random.h"
 #include "palemap/core/unmixing/mean_spectrum.h"
-#include "palemap/core/unmixing/unmixing.h"
 
 namespace palemap {
 
@@ -25,14 +25,17 @@ Ground mean_ground(const Target& target, const Stacks& stacks) {
 
   const MeanSpectrum spectrum = mean_spectrum(stacks);
   ground.fewest_bands = spectrum.fewest_bands;
-  const Unmixed mean = unmix(surfaces, spectrum.bands, random_stream(0, Stream::kMeanSpectrum));
+  const Unmixed mean = mean_areas(target, spectrum);
   ground.separable = !mean.areas.empty();
   const double whole = std::reduce(mean.areas.begin(), mean.areas.end());
   const double cloud = area_of(Role::kCloud, surfaces, mean.areas), clear = whole - cloud;
   ground.fraction.resize(surfaces.size());
   if (clear > 0) {
     for (const int k : ground.mapped) ground.fraction[k] = mean.areas[k] / clear;
-    ground.fraction_error = std::min(0.5, mean.land_scatter / clear);
+    const Radius radius = radius_from_areas(target, stacks).value_or(Radius{1, 0});
+    const double land = area_of(Role::kLand, surfaces, mean.areas);
+    ground.fraction_error = std::min(
+        0.5, std::hypot(mean.land_scatter, land * 2 * radius.error / radius.earths) / clear);
     ground.cloud_cover = std::min(0.95, cloud / whole);
   } else {
     for (const int k : ground.mapped)

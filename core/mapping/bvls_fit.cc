@@ -183,6 +183,13 @@ Fit fit_bvls(const Target& target, const std::vector<Epoch>& epochs, const WarmS
   if (fit.constrained && fit.dof <= 0) {
     fit.warnings.push_back(too_few_epochs(fit) + ", so trust only the map's broadest features");
   }
+  for (const double end :
+       {target.planet.obliquity_range_deg.low, target.planet.obliquity_range_deg.high}) {
+    if (fits_axis(target) && end > 0 && end < 180 && std::abs(axis.obliquity_deg - end) < 0.1) {
+      fit.warnings.emplace_back(
+          "ζ is held at an end of obliquity_range_deg, which cuts its error short");
+    }
+  }
   if (scatter.variance > kBadReducedChi2) {
     fit.warnings.push_back("the fit is bad for its errors: the residuals are " +
                            show(std::sqrt(scatter.variance), 2) +

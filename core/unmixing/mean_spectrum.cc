@@ -3,9 +3,9 @@
 #include <cmath>
 #include <numeric>
 
+#include "palemap/core/infra/random.h"
 #include "palemap/core/infra/statistics.h"
 #include "palemap/core/infra/text.h"
-#include "palemap/core/unmixing/unmixing.h"
 
 namespace palemap {
 
@@ -18,13 +18,19 @@ double mixed_albedo(const std::vector<Surface>& surfaces, const std::vector<doub
   return albedo;
 }
 
-// The least χ² of areas with this sum, which an extra band that sees all surfaces alike enforces.
-double chi2_at_sum(std::vector<Surface> surfaces, std::vector<BandSums> bands, double sum) {
+// An extra band that sees all surfaces alike holds their areas to this sum.
+Unmixed unmix_at_sum(std::vector<Surface> surfaces, std::vector<BandSums> bands, double sum,
+                     const std::optional<std::mt19937_64>& random = {}) {
   double weight = 0;
   for (const BandSums& band : bands) weight += 100 * band.weight;
   bands.push_back({1, weight, weight * sum});
   for (Surface& surface : surfaces) surface.albedo.push_back(1);
-  const std::vector<double> areas = unmix(surfaces, bands).areas;
+  return unmix(surfaces, bands, random);
+}
+
+double chi2_at_sum(const std::vector<Surface>& surfaces, const std::vector<BandSums>& bands,
+                   double sum) {
+  const std::vector<double> areas = unmix_at_sum(surfaces, bands, sum).areas;
   double chi2 = 0;
   for (std::size_t b = 0; b < bands.size(); ++b) {
     if (bands[b].count == 0) continue;
@@ -32,6 +38,13 @@ double chi2_at_sum(std::vector<Surface> surfaces, std::vector<BandSums> bands, d
             square(bands[b].albedo / bands[b].weight - mixed_albedo(surfaces, areas, b));
   }
   return chi2;
+}
+
+// Whether the areas, which fit best with the sum `best`, may sum to `wanted` instead.
+bool may_sum_to(const Target& target, const std::vector<BandSums>& bands, double best,
+                double wanted) {
+  return chi2_at_sum(target.surfaces, bands, wanted) <
+         chi2_at_sum(target.surfaces, bands, best) + 25;
 }
 
 // How far the sum can move from its best value, either way, before χ² rises by sigmas². Drawing
@@ -72,14 +85,21 @@ MeanSpectrum mean_spectrum(const Stacks& stacks) {
   return mean;
 }
 
+Unmixed mean_areas(const Target& target, const MeanSpectrum& mean) {
+  const std::mt19937_64 random = random_stream(0, Stream::kMeanSpectrum);
+  Unmixed free = unmix(target.surfaces, mean.bands, random);
+  const double sum = std::reduce(free.areas.begin(), free.areas.end());
+  if (free.areas.empty() || estimates_radius(target) || !may_sum_to(target, mean.bands, sum, 1))
+    return free;
+  return unmix_at_sum(target.surfaces, mean.bands, 1, random);
+}
+
 std::optional<Radius> radius_from_areas(const Target& target, const Stacks& stacks) {
   if (!estimates_radius(target)) return std::nullopt;
   const std::vector<BandSums> bands = mean_spectrum(stacks).bands;
   const std::vector<double> areas = unmix(target.surfaces, bands).areas;
   const double sum = std::reduce(areas.begin(), areas.end());
-  if (sum <= 0 ||
-      chi2_at_sum(target.surfaces, bands, 0) < chi2_at_sum(target.surfaces, bands, sum) + 25)
-    return std::nullopt;
+  if (sum <= 0 || may_sum_to(target, bands, sum, 0)) return std::nullopt;
   return Radius{std::sqrt(sum), reach_of_sum(target, bands, sum, 2) / 2 / (2 * std::sqrt(sum))};
 }
 
@@ -92,8 +112,7 @@ std::vector<std::string> spectrum_warnings(const Target& target, const Stacks& s
   // Each test asks for a miss that is both beyond the noise and large enough to matter.
   const double sum = std::reduce(areas.begin(), areas.end());
   const double nearest = std::clamp(sum, 0.9 * area_scale, 1.1 * area_scale);
-  if (chi2_at_sum(target.surfaces, bands, nearest) >
-      chi2_at_sum(target.surfaces, bands, sum) + 25) {
+  if (!may_sum_to(target, bands, sum, nearest)) {
     warnings.push_back("the surfaces' areas sum to " + show(sum / area_scale, 2) +
                        " and not 1, which biases the cover fractions; check the radius, the "
                        "semi-major axis and the surfaces' albedos");

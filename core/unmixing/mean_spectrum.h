@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "palemap/core/folding/stacks.h"
+#include "palemap/core/unmixing/unmixing.h"
 
 // What the mean spectrum of all exposures says about the planet and its target file.
 namespace palemap {
@@ -17,6 +17,10 @@ struct MeanSpectrum {
 };
 
 MeanSpectrum mean_spectrum(const Stacks& stacks);
+
+// The areas that make it. They are held to a sum of 1 where the radius is known and the data
+// allow: a dark surface and a little of a bright one can be hard to tell apart otherwise.
+Unmixed mean_areas(const Target& target, const MeanSpectrum& mean);
 
 struct Radius {
   double earths = 0;

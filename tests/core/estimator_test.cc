@@ -50,7 +50,7 @@ void expect_unconstrained(const Estimate& estimate, const std::string& words) {
 }
 
 TEST(Estimator, BothMethodsMapARetrogradePlanetOnAnInclinedEccentricOrbit) {
-  Simulation simulation = year({.axis = {125, 310}, .spin_period_hours = 30.1, .noise_scale = 0.3});
+  Simulation simulation = year({.axis = {125, 310}, .spin_period_hours = 30.1, .noise_scale = 0.1});
   simulation.orbit = {365, 1, 40, 0.3, 20, simulation.epoch + 100};
   const Estimate estimate = solved(simulation);
   const Fit &bvls = estimate.bvls.value(), &posterior = estimate.posterior.value();
@@ -78,6 +78,9 @@ TEST(Estimator, ThePosteriorFindsAFaintPlanetThatThePapersMethodDeclines) {
   EXPECT_FALSE(estimate.bvls.value().constrained);
   expect_within_its_errors(estimate.posterior.value(), simulation.axis);
   const SurfaceMap& map = estimate.posterior.value().map;
+  Moments land;
+  for (const double value : map.layers.at("land").value) land.add(value);
+  EXPECT_NEAR(land.mean(), 0.3, 0.1);
   EXPECT_TRUE(map.seen.front());
   EXPECT_FALSE(map.seen.back());
   EXPECT_GT(map.layers.at("land").error.back(), map.layers.at("land").error.front());

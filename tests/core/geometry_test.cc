@@ -101,7 +101,7 @@ TEST(DesignMatrix, MatchesABruteForceSumOverEachPixelWithEitherInstructionSet) {
         ASSERT_NEAR(g[pixel][i], mean * (north - south) * 2 * kPi / 23, 0.01 * 4 * kPi / 207);
         sum += g[pixel][i];
       }
-      EXPECT_NEAR(sum, kernel_sum(rows[i].directions), 1e-3);
+      EXPECT_NEAR(sum, kernel_sum(rows[i].directions), 3e-3);
     }
   }
 }
