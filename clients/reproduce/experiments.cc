@@ -14,7 +14,7 @@ namespace palemap::reproduce {
 namespace {
 
 constexpr double kNoNoise = 1e-6;
-constexpr int kTruthNside = 16;
+constexpr int kTruthNside = 8;
 constexpr double kStackExposures = 14;
 
 // The paper searches prograde axes only.

@@ -153,7 +153,7 @@ std::string fixed_axis_maps(const Results& results) {
       element("h2", "Maps with the axis known (§2.2)") +
       paragraph(
           "Gaussian noise is added to the true land area, as a share of its mean. r is "
-          "the correlation with the true map where that is well seen. " +
+          "the correlation with the true map, in 7° pixels, where that is well seen. " +
           from_paper("The paper finds the continents recovered at both obliquities, "
                      "and each map at ζ = 90° unique under its bounds."));
   const std::span<const Run> runs = results.fixed_axis;

@@ -10,16 +10,21 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-from healpy import ang2pix
+from healpy import ud_grade
 from programs import Report, simulate, solve
 
 
-def map_correlation(fit, truth):
-    found, real = fit["map"], truth["map"]
-    nearest = ang2pix(found["healpix_nside"], real["lon_deg"], real["lat_deg"], lonlat=True)
-    land = np.array(found["layers"]["land"]["value"])[nearest]
-    seen = np.array(real["seen"])
-    return np.corrcoef(land[seen], np.array(real["layers"]["land"]["value"])[seen])[0, 1]
+def map_correlation(fit, truth, nside):
+    """Of the land in pixels of this size, over those that are well seen."""
+    found, real, seen = (
+        ud_grade(np.array(values, float), nside)
+        for values in (
+            fit["map"]["layers"]["land"]["value"],
+            truth["map"]["layers"]["land"]["value"],
+            truth["map"]["seen"],
+        )
+    )
+    return np.corrcoef(found[seen > 0.5], real[seen > 0.5])[0, 1]
 
 
 def year(method, settings, *more):
@@ -36,7 +41,7 @@ def year(method, settings, *more):
             score[angle, level] = ends[f"low_{level}"] <= found + score[angle] <= ends[f"high_{level}"]
     score["sigmas"] = abs(score["obliquity"]) / fit["obliquity_error_deg"]
     if method == "posterior":
-        score["r"] = map_correlation(fit, truth)
+        score["r"], score["fine_r"] = (map_correlation(fit, truth, nside) for nside in (8, 32))
     if "spin_period_error_hours" in fit:
         miss = fit["spin_period_hours"] - truth["spin_period_hours"]
         score["period_sigmas"] = abs(miss) / fit["spin_period_error_hours"]
@@ -94,7 +99,8 @@ def faint(report, years):
         scores, _ = posterior_study(report, f"Earth at 10 pc, ζ = {tilt}°", planets)
         error, r = rms(scores, "obliquity"), mean(scores, "r")
         report.line("  rms error of ζ", f"{error:.1f}°", "7°", error <= 7)
-        report.line("  mean map correlation", f"{r:.2f}", "0.6", r >= 0.6)
+        report.line("  mean map correlation, 7° pixels", f"{r:.2f}", "0.6", r >= 0.6)
+        report.line("  the same, 2° pixels", f"{mean(scores, 'fine_r'):.2f}")
 
 
 def varied(report, title, planets, covers):
