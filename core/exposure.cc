@@ -81,9 +81,9 @@ void check_exposure(const Target& target, const Exposure& exposure) {
     check_range("sub_stellar_lat_deg", points->stellar_lat_deg, -90, 90);
     check_range("sub_stellar_lon_deg", points->stellar_lon_deg, -1e9, 1e9);
   } else if (target.geometry == Geometry::kPerExposure) {
-    throw InvalidInput("sub_observer_lat_deg",
-                       "is missing; geometry = \"per_exposure\" needs the sub-observer and "
-                       "sub-stellar points");
+    throw InvalidInput(
+        "sub_observer_lat_deg",
+        "is missing; geometry = \"per_exposure\" needs the sub-observer and sub-stellar points");
   }
   check_bands(target, exposure);
 }

@@ -119,30 +119,22 @@ std::string summary(const Results& results, const Settings& settings) {
 
 std::string differences() {
   std::string items;
-  for (
-      const char* item :
-      {"<b>Another draw of the noise.</b> Each entry, ours and the paper's, is one simulated year. "
-       "They can agree within their errors, not digit for digit. In case B the scatter from year "
-       "to "
-       "year is tens of degrees.",
-       "<b>Another Earth.</b> The paper's MODIS reflectances and wavy ocean are not available. "
-       "Ours is "
-       "a Lambertian planet of ocean, vegetation and soil, model-labelled from NASA's Blue Marble, "
-       "with round albedos chosen to give the paper's mean counts. It has no reflection that the "
-       "fit "
-       "leaves out, which removes one source of the paper's χ² and bias.",
-       "<b>Snow is ocean</b> throughout. The paper does that for its photometry, but its first "
-       "maps "
-       "include Antarctica.",
-       "<b>Real stacks.</b> Even our noiseless epochs are folded from 14 days of exposures, so "
-       "they "
-       "are slightly smeared. The paper computes them at single instants.",
-       "<b>Misprints.</b> We use 23 sectors by 9 rings, as its Appendix B does; the exozodiacal "
-       "counts "
-       "of its table, which its formula does not give; and twice the bias term in the EIC, as in "
-       "its "
-       "definition. That doubles the correction of the bias, and may be why our EIC does better in "
-       "case B."}) {
+  for (const char* item :
+       {"<b>Another draw of the noise.</b> Each entry, ours and the paper's, is one simulated "
+        "year. They can agree within their errors, not digit for digit. In case B the scatter from "
+        "year to year is tens of degrees.",
+        "<b>Another Earth.</b> The paper's MODIS reflectances and wavy ocean are not available. "
+        "Ours is a Lambertian planet of ocean, vegetation and soil, model-labelled from NASA's "
+        "Blue Marble, with round albedos chosen to give the paper's mean counts. It has no "
+        "reflection that the fit leaves out, which removes one source of the paper's χ² and bias.",
+        "<b>Snow is ocean</b> throughout. The paper does that for its photometry, but its first "
+        "maps include Antarctica.",
+        "<b>Real stacks.</b> Even our noiseless epochs are folded from 14 days of exposures, so "
+        "they are slightly smeared. The paper computes them at single instants.",
+        "<b>Misprints.</b> We use 23 sectors by 9 rings, as its Appendix B does; the exozodiacal "
+        "counts of its table, which its formula does not give; and twice the bias term in the EIC, "
+        "as in its definition. That doubles the correction of the bias, so the two can differ by "
+        "more than the noise."}) {
     items += element("li", item);
   }
   return element("h2", "Where we differ, and why") + element("ul", items);
@@ -152,10 +144,10 @@ std::string fixed_axis_maps(const Results& results) {
   std::string html =
       element("h2", "Maps with the axis known (§2.2)") +
       paragraph(
-          "Gaussian noise is added to the true land area, as a share of its mean. r is "
-          "the correlation with the true map, in 7° pixels, where that is well seen. " +
-          from_paper("The paper finds the continents recovered at both obliquities, "
-                     "and each map at ζ = 90° unique under its bounds."));
+          "Gaussian noise is added to the true land area, as a share of its mean. r is the "
+          "correlation with the true map, in 7° pixels, where that is well seen. " +
+          from_paper("The paper finds the continents recovered at both obliquities, and each map "
+                     "at ζ = 90° unique under its bounds."));
   const std::span<const Run> runs = results.fixed_axis;
   html += pairs_of(land_figure(true_map(runs.front().simulation), "The true land."));
   for (const std::span<const Run> group :
@@ -214,8 +206,7 @@ std::string counts_table(const Results& results) {
   return element("h2", "Counts and S/N (table 3)") +
          paragraph(
              "The albedos and the exozodiacal counts were set from this table, so it shows that "
-             "the "
-             "simulator is calibrated. It is no independent test.") +
+             "the simulator is calibrated. It is no independent test.") +
          table(rows);
 }
 
@@ -251,8 +242,8 @@ std::string obliquity_tables(const Results& results) {
          table(eic) + element("h3", "The posterior beside the paper's method") +
          paragraph(
              "The posterior is not in the paper. It fits the same photons without clipping each "
-             "epoch "
-             "at zero. At ζ = 90° the truth is the end of the range, so its median lies below.") +
+             "epoch at zero. At ζ = 90° the truth is the end of the range, so its median lies "
+             "below.") +
          table(posterior);
 }
 
@@ -303,8 +294,8 @@ std::string null_space(const DesignSpectrum& spectrum) {
                    from_paper("(paper: " + std::to_string(published::kNullVectors) + ")") +
                    ". The next singular value is " + show(values[values.size() - count - 1], 2) +
                    " and the largest " + show(values.front(), 4) +
-                   ". Any rotation of null vectors among themselves serves as well, so "
-                   "they need not look like the paper's one by one.") +
+                   ". Any rotation of null vectors among themselves serves as well, so they need "
+                   "not look like the paper's one by one.") +
          pairs_of(figures);
 }
 

@@ -45,8 +45,8 @@ double estimate_radius(const Target& target, const Stacks& stacks, Estimate& est
   }
   if (estimates_radius(target)) {
     estimate.warnings.emplace_back(
-        "the radius cannot be estimated from these data, so areas are for one Earth radius; "
-        "give planet.radius_earth");
+        "the radius cannot be estimated from these data, so areas are for one Earth radius; give "
+        "planet.radius_earth");
   }
   return 1;
 }

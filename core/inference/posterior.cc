@@ -128,8 +128,8 @@ void add_quality(const Target& target, const Observations& observations, const T
   }
   if (residuals.correlation > 2) {
     fit.warnings.push_back(
-        "the residuals are correlated, as from clouds or a wrong period, and "
-        "the answer is widened " +
+        "the residuals are correlated, as from clouds or a wrong period, and the answer is "
+        "widened " +
         show(std::sqrt(residuals.correlation), 2) + " times");
   }
 }

@@ -140,9 +140,11 @@ Fit fit_bvls(const Target& target, const std::vector<Epoch>& epochs, const WarmS
              int threads) {
   const AreaData data = area_data(target, epochs);
   if (data.rows.empty()) {
-    return {.reason = epochs.empty() ? "no exposure has fallen in a stacking window"
-                                     : "every epoch has fewer bands than there are surfaces, so "
-                                       "none can be unmixed"};
+    return {
+        .reason =
+            epochs.empty()
+                ? "no exposure has fallen in a stacking window"
+                : "every epoch has fewer bands than there are surfaces, so none can be unmixed"};
   }
   Fit fit{.axis = target.planet.axis};
   AxisFit search{.land = warm.land};

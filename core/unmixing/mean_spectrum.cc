@@ -123,8 +123,8 @@ std::vector<std::string> spectrum_warnings(const Target& target, const Stacks& s
     const double observed = bands[b].albedo / bands[b].weight;
     if (std::abs(mixed - observed) > 0.03 * std::abs(observed) + 5 / std::sqrt(bands[b].weight)) {
       warnings.push_back(
-          "no mixture of the surfaces makes the planet's mean spectrum, which biases "
-          "the cover fractions: in " +
+          "no mixture of the surfaces makes the planet's mean spectrum, which biases the cover "
+          "fractions: in " +
           target.bands[b].name + " the best gives " + show(mixed / area_scale, 3) + " for " +
           show(observed / area_scale, 3));
       break;

@@ -38,7 +38,9 @@ def year(method, settings, *more):
         found, ends = fit[f"{angle}_deg"], fit[f"{angle}_interval_deg"]
         score[angle] = (truth[f"{angle}_deg"] - found + 180) % 360 - 180
         for level in (68, 95):
-            score[angle, level] = ends[f"low_{level}"] <= found + score[angle] <= ends[f"high_{level}"]
+            score[angle, level] = (
+                ends[f"low_{level}"] <= found + score[angle] <= ends[f"high_{level}"]
+            )
     score["sigmas"] = abs(score["obliquity"]) / fit["obliquity_error_deg"]
     if method == "posterior":
         score["r"], score["fine_r"] = (map_correlation(fit, truth, nside) for nside in (8, 32))
@@ -95,7 +97,10 @@ def posterior_study(report, title, planets, covers=True):
 
 def faint(report, years):
     for tilt in (30, 45, 60):
-        planets = [{"distance_pc": 10, "obliquity_deg": tilt, "seed": 1000 * tilt + k} for k in range(years)]
+        planets = [
+            {"distance_pc": 10, "obliquity_deg": tilt, "seed": 1000 * tilt + k}
+            for k in range(years)
+        ]
         scores, _ = posterior_study(report, f"Earth at 10 pc, ζ = {tilt}°", planets)
         error, r = rms(scores, "obliquity"), mean(scores, "r")
         report.line("  rms error of ζ", f"{error:.1f}°", "7°", error <= 7)
@@ -159,7 +164,9 @@ def radius(report, years):
         planets = [{"distance_pc": distance, "seed": 3000 + k} for k in range(count)]
         ours, by_epoch = zip(*each(estimate, planets))
         figures = f"{statistics.mean(ours):.3f} ± {statistics.stdev(ours):.3f}"
-        report.line(f"  at {distance} pc", f"{figures} (epoch by epoch: {statistics.mean(by_epoch):.3f})")
+        report.line(
+            f"  at {distance} pc", f"{figures} (epoch by epoch: {statistics.mean(by_epoch):.3f})"
+        )
 
 
 def cost(report, _years):
@@ -174,7 +181,9 @@ def cost(report, _years):
         assert runs[0][0]["posterior"]["constrained"]
         seconds, megabytes = sorted(run[1:] for run in runs)[1]
         met = seconds <= limit_s and megabytes <= 500
-        report.line(f"  {what}", f"{seconds:.2f} s, {megabytes:.0f} MB", f"{limit_s} s, 500 MB", met)
+        report.line(
+            f"  {what}", f"{seconds:.2f} s, {megabytes:.0f} MB", f"{limit_s} s, 500 MB", met
+        )
 
 
 def main():

@@ -70,7 +70,9 @@ class Problem:
         return self.refine(best.x, 1, 0.02)
 
     def refit(self, axis, seed):
-        counts = np.bincount(np.random.default_rng(seed).integers(0, len(self.land), self.land.size))
+        counts = np.bincount(
+            np.random.default_rng(seed).integers(0, len(self.land), self.land.size)
+        )
         drawn = np.flatnonzero(counts)
         rows, factor = self.rows[drawn], np.sqrt(counts[drawn])
         rows[:, 8] *= factor

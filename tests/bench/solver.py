@@ -48,7 +48,9 @@ def beside_scipy(report, quick):
 
     pairs = zip([*ours["walk_chi2"], ours["fit_chi2"]], [*theirs["walk_chi2"], theirs["fit_chi2"]])
     apart = max(abs(a - b) for a, b in pairs)
-    report.line("largest difference in χ²", f"{apart:.2g} of {ours['fit_chi2']:.2f}", "0.01", apart < 0.01)
+    report.line(
+        "largest difference in χ²", f"{apart:.2g} of {ours['fit_chi2']:.2f}", "0.01", apart < 0.01
+    )
     for what, our_s, their_s, wanted in [
         ("warm re-solve after 1°, one thread", ours["warm_s"], theirs["solve_s"], 100),
         ("global fit in process, one thread", ours["fit_s"], theirs["fit_s"], 50),
@@ -56,7 +58,9 @@ def beside_scipy(report, quick):
         ("1,000 refits, two threads", ours["bootstrap_s"], theirs["refit_s"] * 500, 150),
     ]:
         ratio = their_s / our_s
-        report.line(what, f"{our_s:.3g} s / {their_s:.3g} s = {ratio:.0f}×", f"{wanted}×", ratio >= wanted)
+        report.line(
+            what, f"{our_s:.3g} s / {their_s:.3g} s = {ratio:.0f}×", f"{wanted}×", ratio >= wanted
+        )
 
     for what, slow, fast in [
         ("cold against warm solve", "cold_s", "warm_s"),
@@ -64,8 +68,12 @@ def beside_scipy(report, quick):
         ("global fit, one thread against two", "fit_s", "fit_two_threads_s"),
         ("bootstrap, one thread against two", "bootstrap_one_thread_s", "bootstrap_s"),
     ]:
-        report.line(what, f"{ours[slow]:.3g} s / {ours[fast]:.3g} s = {ours[slow] / ours[fast]:.2f}×")
-    report.line("cold against warm, in steps", f"{ours['cold_steps']:.0f} / {ours['warm_steps']:.0f}")
+        report.line(
+            what, f"{ours[slow]:.3g} s / {ours[fast]:.3g} s = {ours[slow] / ours[fast]:.2f}×"
+        )
+    report.line(
+        "cold against warm, in steps", f"{ours['cold_steps']:.0f} / {ours['warm_steps']:.0f}"
+    )
 
 
 def scaling(report):
