@@ -130,7 +130,7 @@ TEST(Estimator, FindsTheSiderealPeriodAndNotTheSolarDay) {
 
 TEST(Estimator, AdmitsThatADailyCadenceCannotTellASpinFromItsAlias) {
   const Simulation simulation{.spin_period_hours = 17,
-                              .spin_period_search_hours = {{15, 45}},
+                              .spin_period_search_hours = {{16, 45}},
                               .exposure_s = 86400,
                               .noise_scale = 0.1};
   const Estimate estimate = solved(simulation, kBvls);
