@@ -121,6 +121,29 @@ void draw_swatch(Canvas& canvas, Point corner, double size, const std::optional<
   canvas.text({corner.x + 1.45 * size, corner.y + 0.9 * size}, name, {size});
 }
 
+using Covers = std::vector<std::pair<const Values*, Colour>>;
+
+double cover(const Values* values, const Sample& sample) {
+  const double value = values ? sample.of(*values) : 0;
+  return std::isfinite(value) ? std::max(value, 0.0) : 0;
+}
+
+struct Blend {
+  Colour colour = kNoSurface;
+  double total = 0;
+};
+
+// In proportion to their cover, or evenly where none has any.
+Blend blend(const Covers& covers, const Sample& sample) {
+  Blend result;
+  for (const auto& [values, colour] : covers) {
+    const double weight = cover(values, sample) + 1e-9;
+    result.total += weight;
+    result.colour = mix(result.colour, colour, weight / result.total);
+  }
+  return result;
+}
+
 // 1, 2 or 5 times a power of ten, such that a range has three to six steps.
 double tick_step(double range) {
   const double power = std::pow(10, std::floor(std::log10(range / 6)));
@@ -139,21 +162,23 @@ Shader scale_shader(const Values& values, const ColourScale& scale) {
 }
 
 Shader composite_shader(const v1::Map& map, const std::vector<SurfaceColour>& surfaces) {
-  std::vector<std::pair<const Values*, Colour>> layers;
-  for (const auto& [name, colour] : surfaces) {
+  const auto values_of = [&](const std::string& name) -> const Values* {
     const auto layer = map.layers().find(name);
-    if (layer != map.layers().end()) layers.emplace_back(&layer->second.value(), colour);
+    return layer == map.layers().end() ? nullptr : &layer->second.value();
+  };
+  Covers land, rest;
+  std::optional<Colour> ocean;
+  for (const auto& [name, role, colour] : surfaces) {
+    (role == "land" ? land : rest).emplace_back(values_of(name), colour);
+    if (role == "ocean" && !ocean) ocean = colour;
   }
-  return [layers](const Sample& sample) {
-    Colour mean = kUnassigned;
-    double total = 0;
-    for (const auto& [values, colour] : layers) {
-      const double cover = sample.of(*values);
-      if (!(cover > 0 && std::isfinite(cover))) continue;
-      total += cover;
-      mean = mix(mean, colour, cover / total);
-    }
-    return mix(kUnassigned, mean, std::min(total, 1.0));
+  return [land, rest, ocean, land_layer = values_of("land")](const Sample& sample) {
+    const Blend ground = blend(land, sample);
+    Blend other = blend(rest, sample);
+    const double share = std::min(land_layer ? cover(land_layer, sample) : ground.total, 1.0);
+    const double shortfall = 1 - share - other.total;
+    if (ocean && shortfall > 0) other.colour = mix(other.colour, *ocean, shortfall / (1 - share));
+    return mix(other.colour, ground.colour, share);
   };
 }
 
@@ -210,11 +235,10 @@ double draw_surface_key(Canvas& canvas, const Slot& slot,
                         const std::vector<SurfaceColour>& surfaces) {
   const double size = 0.9 * slot.text_size;
   std::vector<std::pair<std::string, std::optional<Colour>>> entries;
-  for (const auto& [name, colour] : surfaces) {
+  for (const auto& [name, role, colour] : surfaces) {
     const auto lines = wrap(name, size, slot.width / 2);
     entries.emplace_back(lines.size() > 1 ? lines[0] + "…" : name, colour);
   }
-  entries.emplace_back("unassigned", kUnassigned);
   entries.emplace_back("unseen", std::nullopt);
 
   const auto width_of = [&](std::size_t i) {

@@ -69,7 +69,7 @@ std::vector<SurfaceColour> surface_colours(const v1::Target& target) {
     const auto free = std::ranges::find_if(wanted, [&](auto c) { return !taken.contains(c); });
     const std::uint32_t colour = free == wanted.end() ? wanted.back() : *free;
     taken.insert(colour);
-    result.push_back({surface.name(), rgb(colour)});
+    result.push_back({surface.name(), surface.role(), rgb(colour)});
   }
   return result;
 }

@@ -25,7 +25,7 @@ inline constexpr Colour kPaper = rgb(0xffffff);
 inline constexpr Colour kInk = rgb(0x1b2330);
 inline constexpr Colour kFaintInk = rgb(0x5b6676);
 inline constexpr Colour kWarningInk = rgb(0x9a4b00);
-inline constexpr Colour kUnassigned = rgb(0x14181f);  // The share of a pixel that no surface has.
+inline constexpr Colour kNoSurface = rgb(0x14181f);  // Where the target has none to offer.
 
 Colour mix(Colour from, Colour to, double share);
 
@@ -37,6 +37,7 @@ Colour ramp_colour(Ramp ramp, double position);
 
 struct SurfaceColour {
   std::string name;
+  std::string role;
   Colour colour;
 };
 

@@ -52,17 +52,24 @@ TEST(MapImage, TheDivergingScaleIsCentredOnZero) {
   EXPECT_EQ(colour_at(png, kWest), 0x2166ac);
 }
 
-TEST(MapImage, TheCompositeMixesColoursByCoverAndDarkensWhatIsUnassigned) {
-  v1::Map map = hemispheres(1, 0);
-  for (const float value : {1.0F, 0.0F}) (*map.mutable_layers())["sea ice"].add_value(value);
+TEST(MapImage, InTheCompositeTheLandLayerSetsTheShareAndTheOceanFillsWhatIsLeft) {
+  v1::Map map = hemispheres(0, 0);
   v1::Target target;
-  target.add_surface()->set_name("sea ice");
-  v1::Surface& land = *target.add_surface();
-  land.set_name("x");
-  land.set_role("land");
+  const auto add = [&](const char* name, const char* role, float east, float west) {
+    for (const float value : {east, west}) (*map.mutable_layers())[name].add_value(value);
+    if (role == nullptr) return;
+    v1::Surface& surface = *target.add_surface();
+    surface.set_name(name);
+    surface.set_role(role);
+  };
+  add("land", nullptr, 1, 0);
+  add("sea", "ocean", 1, 0);
+  add("sea ice", "other", 0, 0.2F);
+  add("soil", "land", 0.1F, 1);
+  add("forest", "land", 0.4F, 0);
   const std::string png = composite_png(map, target);
-  EXPECT_EQ(colour_at(png, kEast), 0xecdcbf);  // Half way from 0xf2f5f7 to 0xe6c386.
-  EXPECT_EQ(colour_at(png, kWest), 0x14181f);
+  EXPECT_EQ(colour_at(png, kEast), 0x60a357);  // A fifth of the way from 0x3f9b4b to 0xe6c386.
+  EXPECT_EQ(colour_at(png, kWest), 0x406293);  // And from 0x143d7a to 0xf2f5f7.
 }
 
 TEST(MapImage, WhatCannotBeDrawnIsRefused) {

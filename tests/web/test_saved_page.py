@@ -56,6 +56,15 @@ def test_the_map_has_each_island_in_its_place_and_leaves_the_unseen_clear(page, 
     assert re.match("(29|30|31)°N 7[456]°E · land 1.00", page.text("#readout"))
 
 
+def test_the_land_layer_sets_the_composites_share_and_the_ocean_fills_the_rest(page, show):
+    estimate = made_up.estimate()
+    for name, cover in (("land", 0.5), ("ocean", 0), ("soil", 0.1), ("vegetation", 0.4)):
+        estimate["posterior"]["map"]["layers"][name]["value"] = [cover] * 3072
+    show(estimate)
+    expected = [0.5 * o + 0.1 * s + 0.4 * v for o, s, v in zip(OCEAN, SOIL, VEGETATION)]
+    assert colour_at(page, made_up.OPEN_SEA) == pytest.approx(expected, abs=0.6)
+
+
 def test_layers_and_their_errors_can_be_chosen_with_the_keyboard(page, show):
     show(made_up.estimate())
     page.find("#layer :checked").send_keys(Keys.RIGHT)

@@ -4,8 +4,15 @@ import { byId, Choice, fill, setText } from "./dom";
 import { FlatMap } from "./flat_map";
 import { bearing, measured } from "./format";
 import { Globe } from "./globe";
-import { type Estimate, type Fit, METHOD_NAMES, type Method, type SurfaceMap } from "./messages";
-import { surfaceColours, UNASSIGNED } from "./palette";
+import {
+  type Estimate,
+  type Fit,
+  METHOD_NAMES,
+  type Method,
+  type Surface,
+  type SurfaceMap,
+} from "./messages";
+import { surfaceColours } from "./palette";
 import { compositePaint, makeTexture, type Paint, pixelAt, scalePaint } from "./texture";
 
 /** No surface can have this name. */
@@ -17,11 +24,10 @@ interface Picture {
   key: Element[];
 }
 
-function composite(map: SurfaceMap, colours: Map<string, string>): Picture {
-  const key = [...colours, ["unassigned", UNASSIGNED]].map(([name, colour]) =>
-    keyEntry("swatch", name, colour),
-  );
-  return { paint: compositePaint(map, colours), description: "colour composite", key };
+function composite(map: SurfaceMap, surfaces: Surface[]): Picture {
+  const colours = [...surfaceColours(surfaces)];
+  const key = colours.map(([name, colour]) => keyEntry("swatch", name, colour));
+  return { paint: compositePaint(map, surfaces), description: "colour composite", key };
 }
 
 function layerPicture(map: SurfaceMap, name: string, errors: boolean): Picture {
@@ -58,8 +64,8 @@ export class MapCard {
     if (!this.shown) return;
     const { estimate, method } = this.shown;
     const fit = method && estimate[method];
-    const colours = surfaceColours(estimate.settings?.surface ?? []);
-    this.layerNames = [...new Set(["land", ...colours.keys()])];
+    const surfaces = estimate.settings?.surface ?? [];
+    this.layerNames = [...new Set(["land", ...surfaceColours(surfaces).keys()])];
     const layer = this.layer.offer([
       { value: COMPOSITE, label: "Composite" },
       ...this.layerNames.map((name) => ({ value: name, label: name })),
@@ -71,7 +77,7 @@ export class MapCard {
     ]);
 
     const map = this.visibleMap(fit);
-    const picture = map && (layer ? layerPicture(map, layer, !!errors) : composite(map, colours));
+    const picture = map && (layer ? layerPicture(map, layer, !!errors) : composite(map, surfaces));
     const texture = picture && makeTexture(map, picture.paint);
     this.map = map;
     this.flat.draw(texture);

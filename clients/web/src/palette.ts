@@ -3,8 +3,8 @@ import type { Surface } from "./messages";
 /** Okabe and Ito's sky blue and orange, which stay apart under colour blindness. */
 export const METHOD_COLOURS = { posterior: "#56b4e9", bvls: "#e69f00" };
 
-/** The share of a pixel that no surface has. */
-export const UNASSIGNED = "#14181f";
+/** Where the target has no surface to offer. */
+export const NO_SURFACE = "#14181f";
 
 const [TAN, GREEN, WHITE] = ["#e6c386", "#3f9b4b", "#f2f5f7"];
 const BY_WORD: [RegExp, string][] = [

@@ -1,8 +1,8 @@
 // A map of either grid, resampled to equal steps of latitude and longitude.
 import { bisectLeft, range, rgb } from "d3";
 import { modulo } from "./format";
-import type { SurfaceMap } from "./messages";
-import { UNASSIGNED } from "./palette";
+import type { Surface, SurfaceMap } from "./messages";
+import { NO_SURFACE, surfaceColours } from "./palette";
 
 export const COLUMNS = 1024;
 export const ROWS = 512;
@@ -43,21 +43,43 @@ export function scalePaint(values: number[], high: number, ramp: (t: number) => 
   };
 }
 
-export function compositePaint(map: SurfaceMap, colours: Map<string, string>): Paint {
-  const layers = [...colours].map(([name, colour]) => ({
-    cover: map.layers[name]?.value ?? [],
-    colour: rgb(colour),
-  }));
-  const rest = rgb(UNASSIGNED);
-  const channel = (key: "r" | "g" | "b") =>
-    Float32Array.from(map.seen, (_, pixel) => {
-      let [sum, total] = [0, 0];
-      for (const { cover, colour } of layers.filter(({ cover }) => cover[pixel] > 0)) {
-        sum += cover[pixel] * colour[key];
-        total += cover[pixel];
+/** Mixes colours as docs/exports.md describes, and as composite_shader does for the figures. */
+export function compositePaint(map: SurfaceMap, surfaces: Surface[]): Paint {
+  const colours = surfaceColours(surfaces);
+  const layers = surfaces
+    .filter(({ name }) => colours.has(name))
+    .map(({ name, role }) => ({
+      role,
+      cover: map.layers[name]?.value,
+      colour: rgb(colours.get(name) ?? NO_SURFACE),
+    }));
+  const land = layers.filter(({ role }) => role === "land");
+  const rest = layers.filter(({ role }) => role !== "land");
+  const ocean = layers.find(({ role }) => role === "ocean")?.colour;
+  const backdrop = rgb(NO_SURFACE);
+  const mix = (from: number, to: number, share: number) => from + (to - from) * share;
+  const channel = (key: "r" | "g" | "b") => {
+    // In proportion to their cover, or evenly where none has any.
+    const blend = (group: typeof layers, pixel: number) => {
+      const result = { level: backdrop[key], total: 0 };
+      for (const { cover, colour } of group) {
+        const weight = Math.max(cover?.[pixel] ?? 0, 0) + 1e-9;
+        result.total += weight;
+        result.level = mix(result.level, colour[key], weight / result.total);
       }
-      return total > 1 ? sum / total : sum + (1 - total) * rest[key];
+      return result;
+    };
+    return Float32Array.from(map.seen, (_, pixel) => {
+      const ground = blend(land, pixel);
+      const other = blend(rest, pixel);
+      const share = Math.min(Math.max(map.layers.land?.value[pixel] ?? ground.total, 0), 1);
+      const shortfall = 1 - share - other.total;
+      if (ocean && shortfall > 0) {
+        other.level = mix(other.level, ocean[key], shortfall / (1 - share));
+      }
+      return mix(other.level, ground.level, share);
     });
+  };
   return { channels: [channel("r"), channel("g"), channel("b")] };
 }
 
