@@ -31,8 +31,14 @@ std::vector<Exposure> read_exposures(const Snapshot& snapshot, const Target& tar
   return exposures;
 }
 
-v1::SpinSearch to_stored(const SpinSearch& search) {
-  v1::SpinSearch stored;
+void keep_search(const SpinSearch& search, v1::StoredProgress& progress) {
+  progress.clear_axis_shift_deg();
+  if (search.axis_shift) {
+    progress.add_axis_shift_deg(search.axis_shift->obliquity_deg);
+    progress.add_axis_shift_deg(search.axis_shift->theta_s_deg);
+  }
+  v1::SpinSearch& stored = *progress.mutable_spin_search();
+  stored.Clear();
   stored.set_searching(!search.period_hours);
   stored.set_reason(search.reason);
   if (search.period_hours) stored.set_period_hours(*search.period_hours);
@@ -42,11 +48,14 @@ v1::SpinSearch to_stored(const SpinSearch& search) {
     entry.set_period_hours(alias.period_hours);
     entry.set_probability(alias.probability);
   }
-  return stored;
 }
 
-SpinSearch from_stored(const v1::SpinSearch& stored) {
+SpinSearch kept_search(const v1::StoredProgress& progress) {
+  const v1::SpinSearch& stored = progress.spin_search();
   SpinSearch search{.reason = stored.reason()};
+  if (progress.axis_shift_deg_size() == 2) {
+    search.axis_shift = Axis{progress.axis_shift_deg(0), progress.axis_shift_deg(1)};
+  }
   if (stored.has_period_hours()) search.period_hours = stored.period_hours();
   if (stored.has_error_hours()) search.error_hours = stored.error_hours();
   for (const v1::SpinAlias& alias : stored.aliases()) {
@@ -85,7 +94,7 @@ Stacks search_again(const Snapshot& snapshot, Stream& stream, const DueRevision&
   const auto exposures = read_exposures(snapshot, target, due, -HUGE_VAL, HUGE_VAL);
   const SpinSearch search = search_spin_period(target, exposures, options);
   target.planet.spin_period_hours = search.period_hours;
-  *stream.progress.mutable_spin_search() = to_stored(search);
+  keep_search(search, stream.progress);
   stream.progress.set_searched_exposures(exposures.size());
   return fold_all(target, exposures);
 }
@@ -102,7 +111,7 @@ Estimate update(Estimator& estimator, const Snapshot& snapshot, const Stream& st
     if (grid.sectors() != target.map.sectors || grid.rings() != target.map.rings) warm.land.clear();
   }
   std::optional<SpinSearch> search;
-  if (stream.progress.has_spin_search()) search = from_stored(stream.progress.spin_search());
+  if (stream.progress.has_spin_search()) search = kept_search(stream.progress);
   const auto read = [&](double begin, double end) {
     return read_exposures(snapshot, target, due, begin, end);
   };

@@ -96,6 +96,13 @@ class PipelineTest : public testing::Test {
     }
     ASSERT_TRUE(expected.bvls().has_obliquity_deg());
     EXPECT_NEAR(found.bvls().obliquity_deg(), expected.bvls().obliquity_deg(), 0.05);
+    // These include the share of a spin period that was itself fitted.
+    const v1::Fit& posterior = expected.posterior();
+    EXPECT_EQ(posterior.has_obliquity_error_deg(), options.revising.solve.posterior);
+    EXPECT_NEAR(found.posterior().obliquity_error_deg(), posterior.obliquity_error_deg(),
+                1e-3 * posterior.obliquity_error_deg());
+    EXPECT_NEAR(found.posterior().theta_s_error_deg(), posterior.theta_s_error_deg(),
+                1e-3 * posterior.theta_s_error_deg());
     EXPECT_EQ(pipeline->verify(about<v1::VerifyRequest>()).targets(0).problems_size(), 0);
   }
 
@@ -320,6 +327,9 @@ TEST_F(PipelineTest, AnUnknownSpinIsFoundAndTheStoredExposuresAreRefolded) {
   EXPECT_TRUE(settle(*pipeline).searching());
 
   send(days(1, 60));
+  settle(*pipeline);
+  options.revising.solve.posterior = true;
+  restart();
   const v1::Estimate estimate = flush();
   EXPECT_NEAR(estimate.spin_search().period_hours(), 24, 0.05);
   restart();
