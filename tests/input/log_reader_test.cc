@@ -62,6 +62,9 @@ std::string with_times(const std::string& name, const char* first, const char* s
 std::vector<std::string> forms_of_the_clean_log() {
   const std::string filled = replaced(kClean, ",,", ",nan,--");
   const std::string spaced = replaced(filled, ",", "   ");
+  const std::string rearranged =
+      ",red_err,red,note,blue_err,blue,BJD_TDB\n0,2.5D-1,-5.0d-01,\"a, b\",.01,+0.125,2461041.75\n"
+      "1,,,\xE9,0.02,0.3,2.461042625E6\n";
   const std::u16string wide(kClean.begin(), kClean.end());
   return {
       kClean,
@@ -97,8 +100,7 @@ std::vector<std::string> forms_of_the_clean_log() {
       "```csv\n" + kClean + "```\n",
       "\"Time\",\"BLUE\",\"Blue Err\",\"red\",\"e_red\"\n" + kFirst + kSecond,
       kHeader + "d,,,,\n" + kFirst + kSecond,
-      ",red_err,red,note,blue_err,blue,BJD_TDB\n0,2.5D-1,-5.0d-01,\"a, b\",.01,+0.125,2461041.75\n"
-      "1,,,\xE9,0.02,0.3,2.461042625E6\n",
+      rearranged,
       with_times("MJD", "61041.25", "61042.125"),
       with_times("time (MJD)", "61041.25", "61042.125"),
       with_times("time", "2026-01-01T06:00:00", "2026-01-02T04:00:00+01:00"),
@@ -147,9 +149,10 @@ TEST(LogReader, ABadRowIsReportedWithItsLineAndTheOthersAreKept) {
       {"########,0.1,0.01,0.1,0.01", "is not a number"},
       {"end of night", "has 1 cell"},
       {"2461041.75,0.126,0.01,-0.5,0.25", "conflict: line 2 has the same time"}};
+  const std::string log = kHeader + kFirst + "?\n" + kSecond;
   for (const auto& [row, problem] : cases) {
     SCOPED_TRACE(row);
-    Reading reading = read_log(replaced(kHeader + kFirst + "?\n" + kSecond, "?", row));
+    Reading reading = read_log(replaced(log, "?", row));
     EXPECT_THAT(std::exchange(reading.bad_rows, {}),
                 ElementsAre(AllOf(StartsWith("b.csv, line 3: "), HasSubstr(problem))));
     expect_clean_values(reading);
