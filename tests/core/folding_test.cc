@@ -39,6 +39,7 @@ std::string refused_field(const Call& call) {
 TEST(Folding, AYearGivesThePapers529EpochsOf14Exposures) {
   const Target target = albedo_target();
   std::vector<Exposure> year;
+  year.reserve(365 * 23);
   for (int i = 0; i < 365 * 23; ++i) year.push_back(flat((i + 0.4) / 23, 0.1, 0.1));
   const Stacks stacks = fold_all(target, year);
   const std::vector<Epoch> epochs = EpochUnmixer().epochs(target, stacks, 1);

@@ -77,6 +77,7 @@ TEST(DesignMatrix, MatchesABruteForceSumOverEachPixelWithEitherInstructionSet) {
   Target target = simulated_target({});
   target.geometry = Geometry::kPerExposure;
   std::vector<DesignRow> rows;
+  rows.reserve(19);
   for (int i = 0; i < 19; ++i) rows.push_back({{any_direction(), any_direction()}});
   for (const bool portable : {true, false}) {
     use_portable_kernels(portable);
