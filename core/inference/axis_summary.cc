@@ -68,7 +68,7 @@ class Marginal {
 
   double quantile(double fraction) const {
     double low = -190, high = 190;
-    for (int halving = 0; halving < 36; ++halving) {
+    for (int halving = 0; halving < 28; ++halving) {
       const double middle = (low + high) / 2;
       double below = 0;
       for (const auto& [box, probability] : boxes_) {
@@ -79,11 +79,25 @@ class Marginal {
     return centre_ + low;
   }
 
-  Credible credible() const {
-    return {{quantile(0.16), quantile(0.84)}, {quantile(0.025), quantile(0.975)}};
-  }
+  Credible credible() const { return {shortest(0.68), shortest(0.95)}; }
 
  private:
+  // Equal tails would lean towards the long side of a skewed posterior, and hold the truth less
+  // often.
+  Interval shortest(double probability) const {
+    constexpr int kSteps = 20;
+    Interval best{-INFINITY, INFINITY};
+    // From equal tails outwards, so that a tie goes to them.
+    for (int k = 0; k <= 2 * kSteps; ++k) {
+      const int step = k % 2 == 0 ? k / 2 : -(k + 1) / 2;
+      const double below = std::clamp((1 - probability) * (kSteps + step) / (2 * kSteps), 1e-6,
+                                      1 - probability - 1e-6);
+      const Interval tried{quantile(below), quantile(below + probability)};
+      if (tried.high - tried.low < 0.9995 * (best.high - best.low)) best = tried;
+    }
+    return best;
+  }
+
   double centre_;
   double total_;
   std::map<std::pair<double, double>, double> boxes_;  // By centre and width.

@@ -8,7 +8,7 @@ namespace palemap {
 
 struct AxisSummary {
   Axis axis;               // The medians of the likeliest mode.
-  Credible obliquity_deg;  // Equal-tailed, over all modes.
+  Credible obliquity_deg;  // The shortest intervals, over all modes.
   Credible theta_s_deg;
   std::vector<Mode> modes;  // Those with 1 % or more, likeliest first.
   std::vector<Axis> draws;  // Equally likely axes of the likeliest mode.

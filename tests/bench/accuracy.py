@@ -27,9 +27,11 @@ def map_correlation(fit, truth, nside):
     return np.corrcoef(found[seen > 0.5], real[seen > 0.5])[0, 1]
 
 
-def year(method, settings, *more):
+def year(method, settings, *more, prograde=False):
     with tempfile.TemporaryDirectory() as folder:
         log, target, truth = simulate(folder, **settings)
+        if prograde:
+            target.write_text(target.read_text().replace("[0.0, 180.0]", "[0.0, 90.0]"))
         fit = solve(log, target, method, "--threads", 1, *more)[0][method]
     score = {"constrained": fit["constrained"], "warned": bool(fit["warnings"])}
     if "obliquity_deg" not in fit:
@@ -79,8 +81,8 @@ def random_planet(seed, **settings):
     }
 
 
-def posterior_study(report, title, planets, covers=True):
-    scores = each(lambda settings: year("posterior", settings), planets)
+def posterior_study(report, title, planets, covers=True, prograde=False):
+    scores = each(lambda settings: year("posterior", settings, prograde=prograde), planets)
     print(f"\n{title}: {len(scores)} years, {mean(scores, 'constrained'):.0%} constrained")
     for level in (68, 95):
         tilt, turn = (100 * mean(scores, (angle, level)) for angle in ("obliquity", "theta_s"))
@@ -95,17 +97,27 @@ def posterior_study(report, title, planets, covers=True):
     return scores, sure
 
 
-def faint(report, years):
+def earth_at_10_pc(report, years, prograde):
     for tilt in (30, 45, 60):
-        planets = [
-            {"distance_pc": 10, "obliquity_deg": tilt, "seed": 1000 * tilt + k}
-            for k in range(years)
-        ]
-        scores, _ = posterior_study(report, f"Earth at 10 pc, ζ = {tilt}°", planets)
+        seeds = range(1000 * tilt, 1000 * tilt + years)
+        planets = [{"distance_pc": 10, "obliquity_deg": tilt, "seed": seed} for seed in seeds]
+        title = f"Earth at 10 pc, ζ = {tilt}°, searched over 0–{90 if prograde else 180}°"
+        scores, _ = posterior_study(report, title, planets, prograde=prograde)
         error, r = rms(scores, "obliquity"), mean(scores, "r")
         report.line("  rms error of ζ", f"{error:.1f}°", "7°", error <= 7)
+        flips = sum(tilt - score["obliquity"] > 90 for score in scores)
+        report.line("  taken for retrograde", str(flips))
         report.line("  mean map correlation, 7° pixels", f"{r:.2f}", "0.6", r >= 0.6)
         report.line("  the same, 2° pixels", f"{mean(scores, 'fine_r'):.2f}")
+
+
+def case_b(report, years):
+    """As the paper sets it: the spin is known to be prograde."""
+    earth_at_10_pc(report, years, True)
+
+
+def either_sense(report, years):
+    earth_at_10_pc(report, years, False)
 
 
 def varied(report, title, planets, covers):
@@ -187,7 +199,8 @@ def cost(report, _years):
 
 
 def main():
-    studies = {s.__name__: s for s in (cost, faint, worlds, clouds, spin, bootstrap, radius)}
+    in_order = (cost, case_b, either_sense, worlds, clouds, spin, bootstrap, radius)
+    studies = {study.__name__: study for study in in_order}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="STUDY", help=", ".join(studies))
     parser.add_argument("--years", type=int, default=100)
