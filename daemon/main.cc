@@ -1,4 +1,5 @@
 #include <google/protobuf/stubs/logging.h>
+#include <malloc.h>
 
 #include <csignal>
 #include <cstdio>
@@ -120,6 +121,12 @@ int run(const Settings& settings) {
 }  // namespace palemap::daemon
 
 int main(int argc, char** argv) {
+#ifdef __GLIBC__
+  // RocksDB's write buffers come in blocks of 1 MiB, from whichever thread writes. Left to itself,
+  // malloc keeps freed ones in each thread's heap, and memory creeps up with the traffic.
+  mallopt(M_MMAP_THRESHOLD, 1 << 20);
+  mallopt(M_TRIM_THRESHOLD, 2 << 20);
+#endif
   try {
     const auto settings = palemap::daemon::read_settings(argc, argv);
     if (const int* status = std::get_if<int>(&settings)) return *status;
