@@ -33,8 +33,8 @@ inline bool estimates_radius(const Target& target) {
 }
 
 // The stacks assume one Earth radius, so the areas sum to the squared radius. They are those of the
-// mean spectrum of all exposures: clipping at zero biases each epoch's own sum far more. Nothing
-// is returned where the radius is not open, or the sum is within 5σ of zero.
+// mean spectrum of all exposures: clipping at zero makes each epoch's own sum grow with its noise.
+// Nothing is returned where the radius is not open, or the sum is within 5σ of zero.
 std::optional<Radius> radius_from_areas(const Target& target, const Stacks& stacks);
 
 // Warns where the surfaces cannot make that spectrum, or their areas do not sum to `area_scale`.

@@ -59,7 +59,7 @@ rocksdb::Options Store::base_options(rocksdb::Env* env) {
   options.stats_persist_period_sec = 0;
   options.compression = rocksdb::kLZ4Compression;
 
-  // Memory stays level as the store grows: indexes and filters compete for one cache.
+  // To bound memory as the store grows, indexes and filters compete for one cache.
   options.write_buffer_size = 16 * kMiB;
   options.target_file_size_base = 16 * kMiB;
   options.max_open_files = 256;
