@@ -6,8 +6,8 @@
 #include <algorithm>
 #include <filesystem>
 #include <iostream>
-#include <thread>
 
+#include "palemap/core/infra/parallel.h"
 #include "palemap/core/limits.h"
 #include "palemap/proto/convert.h"
 
@@ -15,7 +15,6 @@ namespace palemap::daemon {
 namespace {
 
 constexpr int kUsageError = 2;
-constexpr int kMaxThreads = 256;
 
 void declare(CLI::App& app, Settings& settings, std::string& config) {
   app.set_version_flag("--version", "palemapd " + version());
@@ -39,7 +38,7 @@ void declare(CLI::App& app, Settings& settings, std::string& config) {
       ->check(CLI::Range(0, kMaxResamples))
       ->capture_default_str();
   app.add_option("--seed", settings.seed, "Seed of the resampling")->capture_default_str();
-  app.add_option("--threads", settings.threads, "Threads that solve; 0 for one on each core")
+  app.add_option("--threads", settings.threads, "Threads that solve; 0 is one for each core")
       ->check(CLI::Range(0, kMaxThreads))
       ->capture_default_str();
   app.add_option("--key", settings.key, "The daemon's .key file; clients then need a key too")
@@ -133,9 +132,7 @@ std::variant<Settings, int> read_settings(int argc, char** argv) {
     std::cerr << "palemapd: " << error.what() << "\nSee `palemapd --help`.\n";
     return kUsageError;
   }
-  if (settings.threads == 0) {
-    settings.threads = std::clamp<int>(std::thread::hardware_concurrency(), 1, kMaxThreads);
-  }
+  settings.threads = thread_count(settings.threads);
   return settings;
 }
 

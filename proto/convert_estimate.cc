@@ -87,18 +87,6 @@ void write(const Estimate& estimate, const Fit& fit, v1::Fit* out) {
   if (fit.prior) write(*fit.prior, out->mutable_prior());
 }
 
-void write(const SpinSearch& search, v1::SpinSearch* out) {
-  out->set_searching(!search.period_hours);
-  out->set_reason(search.reason);
-  if (search.period_hours) out->set_period_hours(*search.period_hours);
-  if (search.error_hours) out->set_error_hours(*search.error_hours);
-  for (const SpinAlias& alias : search.aliases) {
-    v1::SpinAlias* added = out->add_aliases();
-    added->set_period_hours(alias.period_hours);
-    added->set_probability(alias.probability);
-  }
-}
-
 void write_epochs(const Estimate& estimate, v1::Estimate& message) {
   const Target& target = estimate.target;
   for (const Band& band : target.bands) message.add_light_curves()->set_band(band.name);
@@ -145,6 +133,30 @@ v1::Map to_proto(const SurfaceMap& map) {
   return message;
 }
 
+SpinSearch from_proto(const v1::SpinSearch& message) {
+  SpinSearch search{.reason = message.reason()};
+  if (message.has_period_hours()) search.period_hours = message.period_hours();
+  if (message.has_error_hours()) search.error_hours = message.error_hours();
+  for (const v1::SpinAlias& alias : message.aliases()) {
+    search.aliases.push_back({alias.period_hours(), alias.probability()});
+  }
+  return search;
+}
+
+v1::SpinSearch to_proto(const SpinSearch& search) {
+  v1::SpinSearch message;
+  message.set_searching(!search.period_hours);
+  message.set_reason(search.reason);
+  if (search.period_hours) message.set_period_hours(*search.period_hours);
+  if (search.error_hours) message.set_error_hours(*search.error_hours);
+  for (const SpinAlias& alias : search.aliases) {
+    v1::SpinAlias* added = message.add_aliases();
+    added->set_period_hours(alias.period_hours);
+    added->set_probability(alias.probability);
+  }
+  return message;
+}
+
 v1::Estimate to_proto(const Estimate& estimate) {
   v1::Estimate message;
   message.set_target(estimate.target.name);
@@ -154,7 +166,7 @@ v1::Estimate to_proto(const Estimate& estimate) {
   write_epochs(estimate, message);
   if (estimate.bvls) write(estimate, *estimate.bvls, message.mutable_bvls());
   if (estimate.posterior) write(estimate, *estimate.posterior, message.mutable_posterior());
-  if (estimate.spin_search) write(*estimate.spin_search, message.mutable_spin_search());
+  if (estimate.spin_search) *message.mutable_spin_search() = to_proto(*estimate.spin_search);
   if (estimate.radius_earth) message.set_radius_earth(*estimate.radius_earth);
   if (estimate.radius_error_earth) message.set_radius_error_earth(*estimate.radius_error_earth);
   for (const Outlier& outlier : estimate.outliers) {

@@ -10,6 +10,7 @@
 
 #include "palemap/clients/cli/terminal.h"
 #include "palemap/clients/input/text.h"
+#include "palemap/core/infra/text.h"
 #include "palemap/core/invalid_input.h"
 #include "palemap/proto/convert.h"
 
@@ -103,10 +104,10 @@ std::string default_text(const Option& option) {
   const Destination& at = option.destination;
   if (const auto* value = std::get_if<int*>(&at)) return std::to_string(**value);
   if (const auto* value = std::get_if<std::uint32_t*>(&at)) return std::to_string(**value);
-  if (const auto* value = std::get_if<double*>(&at)) return significant(**value, 8);
+  if (const auto* value = std::get_if<double*>(&at)) return show(**value, 8);
   if (const auto* value = std::get_if<std::string*>(&at)) return **value;
   const auto* value = std::get_if<std::optional<double>*>(&at);
-  return value != nullptr && **value ? significant(***value, 8) : "";
+  return value != nullptr && **value ? show(***value, 8) : "";
 }
 
 void assign(const Option& option, const Values& values) {

@@ -10,6 +10,7 @@
 #include "palemap/clients/input/numbers.h"
 #include "palemap/clients/input/target_file.h"
 #include "palemap/clients/input/text.h"
+#include "palemap/core/infra/text.h"
 #include "palemap/proto/convert.h"
 
 namespace palemap::cli {

@@ -6,6 +6,7 @@
 #include "palemap/clients/cli/summary.h"
 #include "palemap/clients/cli/terminal.h"
 #include "palemap/clients/cli/truth.h"
+#include "palemap/core/infra/text.h"
 #include "palemap/proto/convert.h"
 
 namespace palemap::cli {

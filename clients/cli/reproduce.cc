@@ -6,6 +6,7 @@
 #include "palemap/clients/cli/threads.h"
 #include "palemap/clients/export/atomic_file.h"
 #include "palemap/clients/reproduce/report.h"
+#include "palemap/core/infra/text.h"
 
 namespace palemap::cli {
 namespace {

@@ -10,6 +10,7 @@
 #include "palemap/clients/export/map_image.h"
 #include "palemap/clients/input/target_file.h"
 #include "palemap/clients/input/text.h"
+#include "palemap/core/infra/text.h"
 #include "palemap/core/simulation/simulation.h"
 #include "palemap/proto/convert.h"
 
@@ -60,14 +61,14 @@ std::string as_text(const Target& target, const DesignSpectrum& spectrum) {
   const std::vector<double>& values = spectrum.singular_values;
   std::string text = counted(target.stack.orbit_bins * target.stack.spin_bins, "epoch") + " × " +
                      counted(values.size(), "pixel") +
-                     " at ζ = " + significant(target.planet.axis->obliquity_deg, 6) +
+                     " at ζ = " + show(target.planet.axis->obliquity_deg, 6) +
                      "°: " + counted(spectrum.null_vectors.layers.size(), "null vector") +
-                     ", with singular values below " + significant(kNullSingularValue, 3) +
+                     ", with singular values below " + show(kNullSingularValue, 3) +
                      "\n\nSingular values, largest first:\n";
   constexpr std::size_t kOnALine = 8;
   std::vector<std::vector<std::string>> rows((values.size() + kOnALine - 1) / kOnALine);
   for (std::size_t i = 0; i < values.size(); ++i) {
-    rows[i / kOnALine].push_back(significant(values[i], 4));
+    rows[i / kOnALine].push_back(show(values[i], 4));
   }
   return text + aligned(rows);
 }

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "palemap/clients/cli/terminal.h"
+#include "palemap/core/infra/text.h"
 #include "palemap/proto/convert.h"
 
 namespace palemap::cli {

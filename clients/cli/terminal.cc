@@ -4,11 +4,12 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <array>
 #include <cerrno>
 #include <cstdio>
 #include <system_error>
 #include <utility>
+
+#include "palemap/core/infra/text.h"
 
 namespace palemap::cli {
 namespace {
@@ -61,18 +62,6 @@ void ProgressBar::show(const std::string& label, std::optional<double> fraction)
   }
   std::fprintf(stderr, "%s%s", kEraseLine, line.substr(0, terminal_width() - 1).c_str());
   bar_is_showing = true;
-}
-
-std::string fixed(double value, int decimals) {
-  std::array<char, 64> text{};
-  std::snprintf(text.data(), text.size(), "%.*f", decimals, value);
-  return text.data();
-}
-
-std::string significant(double value, int digits) {
-  std::array<char, 64> text{};
-  std::snprintf(text.data(), text.size(), "%.*g", digits, value);
-  return text.data();
 }
 
 std::string counted(std::uint64_t count, const std::string& noun) {

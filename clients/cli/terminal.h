@@ -32,9 +32,6 @@ class ProgressBar {
   std::chrono::steady_clock::time_point next_draw_;
 };
 
-std::string fixed(double value, int decimals);
-std::string significant(double value, int digits);
-
 // "1 row", "2 rows"
 std::string counted(std::uint64_t count, const std::string& noun);
 

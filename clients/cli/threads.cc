@@ -1,32 +1,21 @@
 #include "palemap/clients/cli/threads.h"
 
-#include <sched.h>
-
-#include <algorithm>
+#include "palemap/core/infra/parallel.h"
+#include "palemap/core/limits.h"
 
 namespace palemap::cli {
-namespace {
-
-constexpr int kMaxThreads = 256;
-
-int usable_cores() {
-  cpu_set_t cores;
-  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
-}
-
-}  // namespace
 
 Option Threads::option() {
   return {"--threads", "N", &count_,
-          "Changes the time taken, never the result (default: one for each core)"};
+          "Changes the time taken, never the result (default: 0, one for each core)"};
 }
 
 int Threads::count() const {
-  const int count = count_.value_or(std::min(usable_cores(), kMaxThreads));
-  if (count < 1 || count > kMaxThreads) {
-    throw UsageError("--threads: must be from 1 to " + std::to_string(kMaxThreads));
+  const int asked = count_.value_or(0);
+  if (asked < 0 || asked > kMaxThreads) {
+    throw UsageError("--threads: must be from 0 to " + std::to_string(kMaxThreads));
   }
-  return count;
+  return thread_count(asked);
 }
 
 }  // namespace palemap::cli

@@ -5,7 +5,7 @@
 #include "palemap/clients/export/contents.h"
 #include "palemap/clients/export/formats.h"
 #include "palemap/clients/export/map_panel.h"
-#include "palemap/clients/export/text.h"
+#include "palemap/core/infra/text.h"
 
 namespace palemap::exports {
 namespace {

@@ -1,10 +1,9 @@
 #include "palemap/clients/export/map_panel.h"
+#include "palemap/core/infra/text.h"
 
 #include <algorithm>
 #include <cmath>
 #include <numbers>
-
-#include "palemap/clients/export/text.h"
 
 namespace palemap::exports {
 namespace {
@@ -223,7 +222,7 @@ double draw_colour_bar(Canvas& canvas, const Slot& slot, const ColourScale& scal
   for (int i = 0; i <= 6 && (first + i) * step <= scale.high + 1e-9 * step; ++i) {
     const double value = (first + i) * step, x = left + 0.5 + (value - scale.low) / range * width;
     canvas.line(std::array<Point, 2>{{{x, base}, {x, base + 0.3 * size}}}, 1, kFaintInk);
-    canvas.text({x, base + 1.4 * size}, (value < 0 ? "−" : "") + significant(std::abs(value), 4),
+    canvas.text({x, base + 1.4 * size}, (value < 0 ? "−" : "") + show(std::abs(value), 4),
                 {0.9 * size, kInk, Align::kCentre});
   }
   draw_swatch(canvas, {left + width + 1.8 * size, slot.top}, size, std::nullopt, "unseen");

@@ -8,11 +8,10 @@
 namespace palemap::exports {
 namespace {
 
-template <typename... Arguments>
-std::string printed(Arguments... arguments) {
-  std::array<char, 400> buffer{};  // Room for the largest double with its decimals.
-  return {buffer.data(),
-          std::to_chars(buffer.data(), buffer.data() + buffer.size(), arguments...).ptr};
+template <typename Number>
+std::string printed(Number value) {
+  std::array<char, 32> buffer{};
+  return {buffer.data(), std::to_chars(buffer.begin(), buffer.end(), value).ptr};
 }
 
 }  // namespace
@@ -56,13 +55,5 @@ std::string ascii_escaped(std::string_view text, std::string_view also) {
 
 std::string shortest(float value) { return printed(value); }
 std::string shortest(double value) { return printed(value); }
-
-std::string fixed(double value, int decimals) {
-  return printed(value, std::chars_format::fixed, decimals);
-}
-
-std::string significant(double value, int digits) {
-  return printed(value, std::chars_format::general, digits);
-}
 
 }  // namespace palemap::exports

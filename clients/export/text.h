@@ -16,8 +16,4 @@ std::string ascii_escaped(std::string_view text, std::string_view also = "");
 std::string shortest(float value);
 std::string shortest(double value);
 
-// With a fixed count of decimals, and with a count of significant digits.
-std::string fixed(double value, int decimals);
-std::string significant(double value, int digits);
-
 }  // namespace palemap::exports

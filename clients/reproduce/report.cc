@@ -3,7 +3,6 @@
 #include <span>
 
 #include "palemap/clients/export/map_image.h"
-#include "palemap/clients/export/text.h"
 #include "palemap/clients/reproduce/html.h"
 #include "palemap/clients/reproduce/plots.h"
 #include "palemap/clients/reproduce/published.h"
@@ -14,7 +13,6 @@
 namespace palemap::reproduce {
 namespace {
 
-using exports::fixed;
 using Rows = std::vector<std::vector<std::string>>;
 
 constexpr int kMapWidthPx = 720;

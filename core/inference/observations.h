@@ -7,8 +7,8 @@
 
 namespace palemap {
 
-// The highest degree of the maps, which resolves about 20°. The kernel is broad, and passes under
-// a thousandth of a map's variance beyond it.
+// The highest degree of the maps, which resolves about 20°. The kernel is as broad as a
+// hemisphere, so finer features leave little trace in the light curve.
 inline constexpr int kMapDegree = 8;
 
 struct Row {
