@@ -155,7 +155,10 @@ v1::Reply Connection::exchange(const std::string& request,
       return reply;
     }
     const auto link = socket_->link();
-    if (link == Socket::Link::kRejected) {
+    if (link == Socket::Link::kRejected && ever_answered_) {
+      failure = "the daemon at " + endpoint +
+                " broke off the handshake: it is stopping, or has restarted with other keys";
+    } else if (link == Socket::Link::kRejected) {
       failure = "the connection to " + endpoint + " was rejected: " +
                 (options_.credentials
                      ? "the daemon does not allow this key, has another server key, or uses no keys"

@@ -262,6 +262,18 @@ TEST_F(ClientTest, KeysDecideWhoReadsAndWhoWrites) {
   EXPECT_TRUE(mentions(error_of([&] { Client(options).status(); }), "requires a key"));
 }
 
+TEST_F(ClientTest, AFailedHandshakeWithADaemonThatOnceAnsweredIsNotBlamedOnTheKeyAlone) {
+  options.retry_timeout = milliseconds(0);
+  start();
+  Client client(options);
+  client.status();
+  running.reset();
+  start("data", daemon::Access{generate_key_pair().secret_key, {generate_key_pair().public_key}});
+  EXPECT_TRUE(eventually([&] {
+    return mentions(error_of([&] { client.status(); }), "stopping, or has restarted with other");
+  }));
+}
+
 TEST_F(ClientTest, KeyFilesReadBackArePrivateAndAreNeverOverwritten) {
   const KeyPair keys = generate_key_pair();
   write_key_files(keys, folder / "me");

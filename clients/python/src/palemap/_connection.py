@@ -177,10 +177,13 @@ class Connection:
     def _await_answer(self, socket: Socket, deadline: float) -> bytes:
         connect_by = time.monotonic() + self._connect_timeout
         while (answer := socket.receive(0.1)) is None:
+            if socket.link is Link.REJECTED and self._ever_answered:
+                raise _errors.Unavailable(
+                    f"the daemon at {self.endpoint} broke off the handshake: "
+                    "it is stopping, or has restarted with other keys"
+                )
             if socket.link is Link.REJECTED:
-                # A daemon that has taken our key before may be stopping in mid-handshake.
-                kind = _errors.Unavailable if self._ever_answered else _errors.Forbidden
-                raise kind(f"the connection to {self.endpoint} was rejected: " + (
+                raise _errors.Forbidden(f"the connection to {self.endpoint} was rejected: " + (
                     "the daemon does not allow this key, has another server key, or uses no keys"
                     if self.credentials
                     else "the daemon requires a key, or this is not its request endpoint"
