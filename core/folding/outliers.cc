@@ -62,10 +62,9 @@ std::vector<Outlier> remove_outliers(const Target& target, const ExposureReader&
       if (wild_band(first->second, limits)) refolded[first->first].bands.resize(bands);
     }
     if (refolded.empty()) continue;
-    for (const Exposure& exposure :
-         read(phase_start(target, phase), phase_start(target, phase + 1))) {
+    read(phase_start(target, phase), phase_start(target, phase + 1), [&](const Exposure& exposure) {
       const auto cell = refolded.find(cell_key(target, exposure.time));
-      if (cell == refolded.end()) continue;
+      if (cell == refolded.end()) return;
       Cell alone;
       fold(target, exposure, alone);
       if (const auto band = wild_band(alone, limits)) {
@@ -75,7 +74,7 @@ std::vector<Outlier> remove_outliers(const Target& target, const ExposureReader&
       } else {
         merge(alone, cell->second);
       }
-    }
+    });
     for (auto& [key, cell] : refolded) stacks[key] = std::move(cell);
   }
   std::ranges::sort(outliers, {}, [](const Outlier& o) { return std::tie(o.time, o.source); });
@@ -83,12 +82,10 @@ std::vector<Outlier> remove_outliers(const Target& target, const ExposureReader&
 }
 
 ExposureReader reader_of(const std::vector<Exposure>& exposures) {
-  return [&exposures](double begin, double end) {
-    std::vector<Exposure> found;
+  return [&exposures](double begin, double end, const auto& visit) {
     for (const Exposure& exposure : exposures) {
-      if (exposure.time >= begin && exposure.time < end) found.push_back(exposure);
+      if (exposure.time >= begin && exposure.time < end) visit(exposure);
     }
-    return found;
   };
 }
 

@@ -8,8 +8,9 @@
 
 namespace palemap {
 
-// Returns the exposures behind the stacks with begin <= time < end, in Julian dates.
-using ExposureReader = std::function<std::vector<Exposure>(double begin, double end)>;
+// Visits the exposures behind the stacks with begin <= time < end, in Julian dates.
+using ExposureReader = std::function<void(double begin, double end,
+                                          const std::function<void(const Exposure&)>& visit)>;
 
 // Folds again, without it, each cell that holds a wild exposure, and returns those exposures.
 //

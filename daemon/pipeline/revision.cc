@@ -12,23 +12,22 @@ namespace {
 constexpr double kGrowthForSearch = 1.25;
 constexpr double kGrowthForSearchInBacklog = 2;
 
-// The revision's exposures with begin <= time < end.
-std::vector<Exposure> read_exposures(const Snapshot& snapshot, const Target& target,
-                                     const DueRevision& due, double begin, double end) {
-  begin = std::max(begin, target.epoch - kMaxDaysFromEpoch - 1);
-  end = std::min(end, due.last_phase ? window_end(target, *due.last_phase)
-                                     : target.epoch + kMaxDaysFromEpoch + 1);
-  std::vector<Exposure> exposures;
-  if (begin >= end) return exposures;
-  const std::int64_t last_ms = time_ms(end);
-  snapshot.visit_exposures(target.name, {time_ms(begin), ""},
-                           [&](const ExposureId& id, const v1::Exposure& stored) {
-                             if (stored.time() >= begin && stored.time() < end) {
-                               exposures.push_back(from_proto(stored));
-                             }
-                             return id.time_ms <= last_ms;
-                           });
-  return exposures;
+// Reads the revision's exposures from the store, one at a time.
+ExposureReader stored_exposures(const Snapshot& snapshot, const Target& target,
+                                const DueRevision& due) {
+  return [&](double begin, double end, const auto& visit) {
+    begin = std::max(begin, target.epoch - kMaxDaysFromEpoch - 1);
+    end = std::min(end, due.last_phase ? window_end(target, *due.last_phase)
+                                       : target.epoch + kMaxDaysFromEpoch + 1);
+    if (begin >= end) return;
+    const std::int64_t last_ms = time_ms(end);
+    snapshot.visit_exposures(target.name, {time_ms(begin), ""},
+                             [&](const ExposureId& id, const v1::Exposure& stored) {
+                               if (stored.time() >= begin && stored.time() < end)
+                                 visit(from_proto(stored));
+                               return id.time_ms <= last_ms;
+                             });
+  };
 }
 
 void keep_search(const SpinSearch& search, v1::StoredProgress& progress) {
@@ -37,29 +36,13 @@ void keep_search(const SpinSearch& search, v1::StoredProgress& progress) {
     progress.add_axis_shift_deg(search.axis_shift->obliquity_deg);
     progress.add_axis_shift_deg(search.axis_shift->theta_s_deg);
   }
-  v1::SpinSearch& stored = *progress.mutable_spin_search();
-  stored.Clear();
-  stored.set_searching(!search.period_hours);
-  stored.set_reason(search.reason);
-  if (search.period_hours) stored.set_period_hours(*search.period_hours);
-  if (search.error_hours) stored.set_error_hours(*search.error_hours);
-  for (const SpinAlias& alias : search.aliases) {
-    v1::SpinAlias& entry = *stored.add_aliases();
-    entry.set_period_hours(alias.period_hours);
-    entry.set_probability(alias.probability);
-  }
+  *progress.mutable_spin_search() = to_proto(search);
 }
 
 SpinSearch kept_search(const v1::StoredProgress& progress) {
-  const v1::SpinSearch& stored = progress.spin_search();
-  SpinSearch search{.reason = stored.reason()};
+  SpinSearch search = from_proto(progress.spin_search());
   if (progress.axis_shift_deg_size() == 2) {
     search.axis_shift = Axis{progress.axis_shift_deg(0), progress.axis_shift_deg(1)};
-  }
-  if (stored.has_period_hours()) search.period_hours = stored.period_hours();
-  if (stored.has_error_hours()) search.error_hours = stored.error_hours();
-  for (const v1::SpinAlias& alias : stored.aliases()) {
-    search.aliases.push_back({alias.period_hours(), alias.probability()});
   }
   return search;
 }
@@ -91,7 +74,9 @@ Stacks search_again(const Snapshot& snapshot, Stream& stream, const DueRevision&
                     const SolveOptions& options) {
   Target& target = stream.target;
   target.planet.spin_period_hours.reset();
-  const auto exposures = read_exposures(snapshot, target, due, -HUGE_VAL, HUGE_VAL);
+  std::vector<Exposure> exposures;
+  const ExposureReader read = stored_exposures(snapshot, target, due);
+  read(-HUGE_VAL, HUGE_VAL, [&](const Exposure& exposure) { exposures.push_back(exposure); });
   const SpinSearch search = search_spin_period(target, exposures, options);
   target.planet.spin_period_hours = search.period_hours;
   keep_search(search, stream.progress);
@@ -112,9 +97,7 @@ Estimate update(Estimator& estimator, const Snapshot& snapshot, const Stream& st
   }
   std::optional<SpinSearch> search;
   if (stream.progress.has_spin_search()) search = kept_search(stream.progress);
-  const auto read = [&](double begin, double end) {
-    return read_exposures(snapshot, target, due, begin, end);
-  };
+  const ExposureReader read = stored_exposures(snapshot, target, due);
   return estimator.update(target, stacks, read, options, warm, search);
 }
 
