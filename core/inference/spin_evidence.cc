@@ -34,6 +34,22 @@ Observations observe_at(const Target& target, const std::vector<Exposure>& expos
   return observe(target, stacks, radius ? square(radius->earths) : 1, Orbits::kKeepApart);
 }
 
+std::vector<SpinCandidate> highest_peaks(const std::vector<SpinCandidate>& profile) {
+  std::vector<SpinCandidate> peaks;
+  for (std::size_t k = 0; k < profile.size(); ++k) {
+    const double value = profile[k].log_evidence;
+    if (std::isfinite(value) && (k == 0 || value >= profile[k - 1].log_evidence) &&
+        (k + 1 == profile.size() || value >= profile[k + 1].log_evidence)) {
+      peaks.push_back(profile[k]);
+    }
+  }
+  if (peaks.empty())
+    throw std::runtime_error("the period search failed: the evidence is not finite");
+  std::ranges::stable_sort(peaks, std::greater(), &SpinCandidate::log_evidence);
+  peaks.resize(std::min(peaks.size(), kPeaksKept));
+  return peaks;
+}
+
 }  // namespace
 
 SpinEvidence::SpinEvidence(const Target& target, const std::vector<Exposure>& exposures,
@@ -68,26 +84,28 @@ std::vector<SpinCandidate> SpinEvidence::scan(double reach) {
       if (value > profile[k].log_evidence) profile[k] = {rate, axis, value};
     }
   });
-  std::vector<SpinCandidate> peaks;
-  for (std::size_t k = 0; k < profile.size(); ++k) {
-    const double value = profile[k].log_evidence;
-    if (std::isfinite(value) && (k == 0 || value >= profile[k - 1].log_evidence) &&
-        (k + 1 == profile.size() || value >= profile[k + 1].log_evidence)) {
-      peaks.push_back(profile[k]);
-    }
-  }
-  if (peaks.empty())
-    throw std::runtime_error("the period search failed: the evidence is not finite");
-  std::ranges::stable_sort(peaks, std::greater(), &SpinCandidate::log_evidence);
-  peaks.resize(std::min(peaks.size(), kPeaksKept));
-  return peaks;
+  return highest_peaks(profile);
 }
 
-std::vector<SpinCandidate> SpinEvidence::refine(std::vector<SpinCandidate> candidates) {
-  const Interval& tilts = target_.planet.obliquity_range_deg;
-  const double step = 0.1 / span_days_;
-  // A run of several orbits has narrower peaks than the scan of one could place.
+// A run of several orbits has narrower peaks than the scan of one could place. After a long gap
+// it has a comb of them, one for each count of the turns in the gap.
+std::vector<SpinCandidate> SpinEvidence::peaks_near(const SpinCandidate& rough) {
   const int steps = static_cast<int>(std::min(200.0, 2 * span_days_ / target_.orbit.period_days));
+  std::vector<SpinCandidate> profile(2 * steps + 1);
+  parallel_for(static_cast<int>(profile.size()), threads_, [&](int k, int worker) {
+    const double rate = reflect(rough.turns_per_day + (k - steps) * rate_step(), range_);
+    profile[k] = {rate, rough.axis, at(rough.axis, rate, worker)};
+  });
+  return highest_peaks(profile);
+}
+
+std::vector<SpinCandidate> SpinEvidence::refine(const std::vector<SpinCandidate>& starts) {
+  const Interval& tilts = target_.planet.obliquity_range_deg;
+  const double step = rate_step();
+  std::vector<SpinCandidate> candidates;
+  for (const SpinCandidate& start : starts) {
+    std::ranges::copy(peaks_near(start), std::back_inserter(candidates));
+  }
   parallel_for(static_cast<int>(candidates.size()), threads_, [&](int k, int worker) {
     const auto candidate_at = [&](std::span<const double> x) {
       const Axis axis = target_.planet.axis.value_or(Axis{reflect(x[1], tilts), wrap_360(x[2])});
@@ -95,14 +113,9 @@ std::vector<SpinCandidate> SpinEvidence::refine(std::vector<SpinCandidate> candi
       return SpinCandidate{rate, axis, at(axis, rate, worker)};
     };
     const auto [rate, axis, rough] = candidates[k];
-    SpinCandidate start{rate, axis, -INFINITY};
-    for (int i = -steps; i <= steps; ++i) {
-      const std::array x{rate + i * step, axis.obliquity_deg, axis.theta_s_deg};
-      start = std::ranges::max(start, candidate_at(x), {}, &SpinCandidate::log_evidence);
-    }
     const LocalMinimum found =
         nelder_mead([&](std::span<const double> x) { return -candidate_at(x).log_evidence; },
-                    {.start = {start.turns_per_day, axis.obliquity_deg, axis.theta_s_deg},
+                    {.start = {rate, axis.obliquity_deg, axis.theta_s_deg},
                      .step = {step, 10, 10},
                      .tolerance = 0.005});
     candidates[k] = candidate_at(found.x);

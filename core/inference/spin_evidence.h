@@ -29,8 +29,8 @@ class SpinEvidence {
   // The peaks of a rough scan over the axis and over rates within `reach`, best first.
   std::vector<SpinCandidate> scan(double reach);
 
-  // Climbs from each to its peak. Returns the distinct peaks, best first.
-  std::vector<SpinCandidate> refine(std::vector<SpinCandidate> candidates);
+  // Climbs from each to the peaks near it. Returns the distinct peaks, best first.
+  std::vector<SpinCandidate> refine(const std::vector<SpinCandidate>& starts);
 
   // Fits the hyperparameters here. Until then they are generous about the noise.
   void tune(const SpinCandidate& candidate);
@@ -39,6 +39,8 @@ class SpinEvidence {
   SpinError error(const SpinCandidate& peak);
 
  private:
+  double rate_step() const { return 0.1 / span_days_; }
+  std::vector<SpinCandidate> peaks_near(const SpinCandidate& rough);
   double at(const Axis& axis, double turns_per_day, int worker);
   SpinCandidate best_axis_at(double turns_per_day, const Axis& start);
 

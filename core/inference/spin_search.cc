@@ -44,6 +44,16 @@ std::vector<Exposure> densest_orbit(const Target& target, const std::vector<Expo
   return {best, best_end};
 }
 
+// A few exposures far from the rest would set the period by their lever arm alone, and would
+// shrink its error, whether or not their times are right.
+void drop_distant(const std::vector<Exposure>& orbit, std::vector<Exposure>& exposures) {
+  const std::size_t tenth = exposures.size() / 10;
+  const double early = exposures[tenth].time, late = exposures[exposures.size() - 1 - tenth].time;
+  const double first = std::min(orbit.front().time, early - (late - early) / 2);
+  const double last = std::max(orbit.back().time, late + (late - early) / 2);
+  std::erase_if(exposures, [&](const Exposure& e) { return e.time < first || e.time > last; });
+}
+
 // Each strong peak may be the spin itself or an overtone.
 std::vector<double> fundamentals(const Periodogram& spectrum, const Interval& range) {
   std::vector<double> rates;
@@ -115,7 +125,7 @@ SpinSearch find_spin_period(const Target& target, const std::vector<Exposure>& e
   Target trial = target;
   // Any period serves to find outliers, if the cadence does not divide it.
   trial.planet.spin_period_hours = 24 / std::lerp(range.low, range.high, 1 / kPi);
-  const std::vector<Exposure> sound = sound_exposures(trial, exposures);
+  std::vector<Exposure> sound = sound_exposures(trial, exposures);
   const Periodogram spectrum = periodogram(trial, sound, range);
   const std::vector<double> rates = fundamentals(spectrum, range);
   if (rates.empty()) {
@@ -123,6 +133,7 @@ SpinSearch find_spin_period(const Target& target, const std::vector<Exposure>& e
                       " h stands out from the noise"};
   }
   const std::vector<Exposure> orbit = densest_orbit(trial, sound);
+  drop_distant(orbit, sound);
   std::vector<double> times;
   times.reserve(orbit.size());
   for (const Exposure& exposure : orbit) times.push_back(exposure.time);

@@ -143,6 +143,24 @@ TEST(Estimator, AdmitsThatADailyCadenceCannotTellASpinFromItsAlias) {
   EXPECT_FALSE(estimate.bvls.value().constrained);
 }
 
+TEST(Estimator, AdmitsThatItCannotCountTheTurnsInALongGap) {
+  Simulation simulation = year({.spin_period_hours = 26.5, .spin_period_search_hours = {{22, 30}}});
+  simulation.orbit.period_days = 120;
+  simulation.noise_scale = 2;
+  simulation.days = 31 * 120;
+  std::vector<Exposure> exposures = simulate(simulation);
+  std::erase_if(exposures, [&](const Exposure& e) {
+    return e.time > simulation.epoch + 120 && e.time < simulation.epoch + 30 * 120;
+  });
+  const SpinSearch search =
+      search_spin_period(simulated_target(simulation), exposures, {.threads = 2});
+  // One turn more in the 30 orbits is 0.0081 h.
+  EXPECT_NEAR(std::abs(search.aliases.at(0).period_hours - search.aliases.at(1).period_hours),
+              0.0081, 0.0005);
+  EXPECT_NEAR(search.period_hours.value(), 26.5, 3.5 * search.error_hours.value());
+  EXPECT_TRUE(mentions(search.reason, "ambiguous")) << search.reason;
+}
+
 TEST(Estimator, KeepsSearchingWithoutEnoughOrbitOrSignal) {
   expect_unconstrained(solved(year({.spin_period_search_hours = {{8, 60}}, .days = 60})),
                        "repeats in about 24");
