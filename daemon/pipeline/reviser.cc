@@ -151,6 +151,8 @@ bool Reviser::revise(const std::string& name) {
     solve(snapshot, stream, due.front(), due.size() > 1);
   } catch (const WriteError&) {
     throw;
+  } catch (const std::bad_alloc&) {
+    give_up(stream, due.front(), "out of memory");
   } catch (const std::exception& error) {
     give_up(stream, due.front(), error.what());
   }

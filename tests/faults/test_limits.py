@@ -5,9 +5,10 @@ import threading
 import pytest
 import zmq
 from daemons import wait_until
-from wire import Error, Reply, Request, Wire, connect
+from wire import Error, Planet, Reply, Request, Wire, connect
 
 HEADROOM_MB = 256
+SANITIZED = bool(os.environ.get("PALEMAP_SANITIZED"))
 
 
 @pytest.fixture
@@ -16,7 +17,7 @@ def capped(start_daemon, planet):
     daemon = start_daemon(threads=2)
     planet.feed(Wire(daemon), slice(80))
     Wire(daemon).settled("p")
-    if not os.environ.get("PALEMAP_SANITIZED"):  # A sanitizer holds on to freed memory.
+    if not SANITIZED:  # A sanitizer holds on to freed memory.
         cap = int((daemon.memory_mb("VmData") + HEADROOM_MB) * 1e6)
         resource.prlimit(daemon.process.pid, resource.RLIMIT_DATA, (cap, cap))
         resource.prlimit(daemon.process.pid, resource.RLIMIT_CPU, (20, 20))
@@ -69,6 +70,26 @@ def test_a_thousand_targets_are_the_limit(capped, planet):
     error = wire.ask(register_target={"target": planet.named("one more")}).error
     assert (error.code, "1000" in error.message) == (Error.LIMIT, True)
     assert len(wire.status().targets) == 1000
+
+
+@pytest.mark.skipif(SANITIZED, reason="a sanitizer cannot run under the cap")
+def test_a_solve_that_runs_out_of_memory_costs_only_its_target(capped, planet, tmp_path):
+    wire = Wire(capped)
+    huge = Planet(tmp_path, "huge", "--exposure-s", 520, "--period-days", 60, small=False)
+    huge.feed(wire)
+    before = wire.final("huge")
+    settings = huge.named("huge")  # Its design matrix alone would be past the cap.
+    settings.stack.orbit_bins, settings.stack.spin_bins = 25, 400
+    settings.map.sectors = settings.map.rings = 64
+    wire.register_target(target=settings, correct=True)
+    planet.feed(wire)
+    assert wire.final("p").exposures == 480
+    assert wire.settled("huge").solve_error == "out of memory"
+    assert "out of memory" in capped.run("status").stdout
+    assert wire.get(target="huge") == before
+
+    wire.register_target(target=huge.target, correct=True)
+    assert wire.final("huge").revision == before.revision + 1
 
 
 def test_a_flooding_feeder_starves_no_one_and_is_told_to_slow_down(capped, planet):
