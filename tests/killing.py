@@ -1,16 +1,29 @@
-"""Rounds of SIGKILL during ingest, solving and refolding, for a test and a benchmark."""
+"""Rounds of SIGKILL or power loss in ingest, solving and refolding, for tests and a benchmark."""
 import collections
 import json
 import random
+import signal
 import subprocess
 import threading
 import time
 
 import zmq
-from daemons import PATIENCE_S, Daemon, wait_until
+from daemons import BIN, PATIENCE_S, Daemon, wait_until
 from wire import Reply, Request, Wire, connect
 
 BATCH = 16
+
+
+class OnFailingPower(Daemon):
+    """When it is killed, it also loses every write that it has not synced."""
+
+    def start(self):
+        return super().start(["env", f"LD_PRELOAD={BIN.parent / 'test' / 'power_cut.so'}"])
+
+    def kill(self):
+        if self.process and self.process.poll() is None:
+            self.process.send_signal(signal.SIGPWR)
+            self.process.wait(PATIENCE_S)
 
 
 def script(planet):
@@ -67,13 +80,13 @@ def undisturbed(planet):
         return Wire(daemon).final(planet.name), played - began, time.monotonic() - played
 
 
-def kill_rounds(planet, rounds, seed):
+def kill_rounds(planet, rounds, seed, make_daemon=Daemon):
     """Kills so many times, over as many runs as that takes. Counts what the kills interrupted."""
     chance, steps = random.Random(seed), script(planet)
     expected, playing_s, solving_s = undisturbed(planet)
     interrupted = collections.Counter()
     while interrupted.total() < rounds:
-        with Daemon() as daemon:
+        with make_daemon() as daemon:
             daemon.start()
             done, finished = 0, False
             while not finished and interrupted.total() < rounds:
@@ -83,6 +96,7 @@ def kill_rounds(planet, rounds, seed):
                 timer.start()
                 done += play(daemon, steps[done:], killed)
                 timer.join()
+                assert daemon.process.returncode == -signal.SIGKILL, daemon.log()
                 kind = steps[done].WhichOneof("kind") if done < len(steps) else None
                 interrupted[{"send": "ingest", "register_target": "refold"}.get(kind, "solve")] += 1
 

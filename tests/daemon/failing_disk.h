@@ -31,8 +31,9 @@ class FailingDisk : public rocksdb::FileSystemWrapper {
   void heal() { fail_after(0, Status::OK()); }
 
   // What a power loss leaves: files cut back to their last sync, and none whose directory entry
-  // was never synced. With `torn`, half of each unsynced tail survives. The store must be closed.
-  void drop_unsynced(bool torn) {
+  // was never synced. With `torn`, half of each unsynced tail survives. The store must be closed,
+  // or else `then` must end the process: it runs before any other operation can.
+  void drop_unsynced(bool torn, void (*then)() = nullptr) {
     const std::scoped_lock lock(mutex_);
     for (const auto& [path, file] : files_) {
       const std::uint64_t tail = std::filesystem::file_size(path) - file.synced;
@@ -40,6 +41,7 @@ class FailingDisk : public rocksdb::FileSystemWrapper {
       if (!file.listed) std::filesystem::remove(path);
     }
     files_.clear();
+    if (then) then();
   }
 
   Status NewWritableFile(const std::string& path, const rocksdb::FileOptions& options,

@@ -1,9 +1,13 @@
-from killing import clients_carry_on, kill_rounds
+from killing import OnFailingPower, clients_carry_on, kill_rounds
 from wire import Wire
 
 
 def test_sigkill_at_random_moments_loses_nothing_and_changes_no_result(planet):
     assert kill_rounds(planet, rounds=10, seed=1).total() == 10
+
+
+def test_power_loss_at_random_moments_loses_nothing_and_changes_no_result(planet):
+    assert kill_rounds(planet, rounds=10, seed=2, make_daemon=OnFailingPower).total() == 10
 
 
 def test_a_feeder_and_a_subscriber_carry_on_by_themselves(planet):
