@@ -59,13 +59,16 @@ rocksdb::Options Store::base_options(rocksdb::Env* env) {
   options.stats_persist_period_sec = 0;
   options.compression = rocksdb::kLZ4Compression;
 
-  // To bound memory as the store grows, indexes and filters compete for one cache.
+  // To bound memory as the store grows, indexes and filters are read in small pieces, which
+  // compete for one small cache. The system's page cache does the rest.
   options.write_buffer_size = 16 * kMiB;
   options.target_file_size_base = 16 * kMiB;
   options.max_open_files = 256;
   rocksdb::BlockBasedTableOptions table;
-  table.block_cache = rocksdb::NewLRUCache(16 * kMiB, 1);
+  table.block_cache = rocksdb::NewLRUCache(4 * kMiB, 1);
   table.cache_index_and_filter_blocks = true;
+  table.index_type = rocksdb::BlockBasedTableOptions::kTwoLevelIndexSearch;
+  table.partition_filters = true;
   table.filter_policy.reset(rocksdb::NewBloomFilterPolicy(10));
   options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(table));
   return options;
