@@ -96,7 +96,12 @@ void serve(Settings settings) {
   log::info("palemapd " + version() + " is listening on " + server.listen_endpoint());
 
   const timespec second{.tv_sec = 1};
-  while (sigtimedwait(&endings, nullptr, &second) < 0) store.recover();
+  while (sigtimedwait(&endings, nullptr, &second) < 0) {
+    store.recover();
+#ifdef __GLIBC__
+    malloc_trim(0);  // Returns the holes that compactions and solves leave in their threads' heaps.
+#endif
+  }
   log::info("stopping once the solves under way have ended; a second signal does not wait");
   pthread_sigmask(SIG_UNBLOCK, &endings, nullptr);
 }
