@@ -41,7 +41,8 @@ v1::RegisterReply::Outcome Client::correct_target(const v1::Target& target) {
 
 v1::SendReply Client::send(const std::string& target, std::span<const v1::Exposure> exposures) {
   v1::SendReply total;
-  v1::Request request;
+  google::protobuf::Arena arena;
+  auto& request = *google::protobuf::Arena::CreateMessage<v1::Request>(&arena);
   request.mutable_send()->set_target(target);
   auto& batch = *request.mutable_send()->mutable_exposures();
   for (std::size_t first = 0; first < exposures.size(); first += batch.size()) {

@@ -17,7 +17,7 @@ namespace {
 
 constexpr int kThreads = 12;
 constexpr int kMaxConnections = 128;
-constexpr int kNiceness = 5;
+constexpr int kNiceness = 15;
 
 // Leaves further connections in the kernel's queue, where they use none of the file descriptors
 // that the store needs.

@@ -16,8 +16,8 @@ namespace {
 
 constexpr std::uint64_t kUntilFlush = UINT64_MAX;
 // When cores are short, ingest comes first, then point estimates, then their errors.
-constexpr int kSolveNiceness = 3;
-constexpr int kBootstrapNiceness = 10;
+constexpr int kSolveNiceness = 10;
+constexpr int kBootstrapNiceness = 19;
 constexpr std::chrono::milliseconds kWaitForDisk{100};
 
 // Added exposures leave a result true for the data that it was made from. These changes do not.
