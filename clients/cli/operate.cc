@@ -61,8 +61,10 @@ Exit retract(const Retract& request) {
   const std::uint64_t count =
       request.connection.connect().retract(request.name, first, last, request.source);
   if (count == 0) {
-    throw std::runtime_error(request.name + " has no such exposure; times must match to the " +
-                             "millisecond, as palemap export --exposures gives them");
+    throw std::runtime_error(request.name + " has no such exposure" +
+                             (request.time ? "; times must match to the millisecond, as palemap "
+                                             "export --exposures gives them"
+                                           : " between those times"));
   }
   print(request.name + ": retracted " + counted(count, "exposure") + "\n");
   return Exit::kSuccess;

@@ -41,7 +41,8 @@ def plot_estimate(estimate: Estimate, layer: str, method: str | None, ax: Any) -
         ax = figure.add_subplot(above, projection="hammer")
         if fit.axis_surface and len(fit.axis_surface.delta_chi2):
             left, below = below.subgridspec(1, 2, width_ratios=[2, 3])
-            _draw_axis_surface(figure.add_subplot(left), fit)
+            label = "Δχ²" if fit is estimate.bvls else "−2 Δ ln evidence"
+            _draw_axis_surface(figure.add_subplot(left), fit, label)
         _draw_land(figure.add_subplot(below), estimate, fit)
     image = draw_map(ax, fit.map, layer)
     bar = ax.figure.colorbar(image, cax=ax.inset_axes([1.03, 0.1, 0.02, 0.8]))
@@ -87,14 +88,14 @@ def _angle(value: float, error: float | None) -> str:
     return f"{value:.1f}°" + ("" if error is None else f" ± {error:.1f}°")
 
 
-def _draw_axis_surface(ax: Any, fit: Fit) -> None:
+def _draw_axis_surface(ax: Any, fit: Fit, label: str) -> None:
     surface = fit.axis_surface
     assert surface is not None
     x, y = surface.theta_s_deg, surface.obliquity_deg
     delta = surface.delta_chi2.reshape(len(y), len(x))
     shown = np.maximum(delta, 1)
     image = ax.pcolormesh(x, y, shown, shading="nearest", cmap="Blues_r", norm="log")
-    ax.figure.colorbar(image, cax=ax.inset_axes([1.03, 0, 0.05, 1]), label="Δχ²")
+    ax.figure.colorbar(image, cax=ax.inset_axes([1.03, 0, 0.05, 1]), label=label)
     if fit.constrained and fit.obliquity_deg is not None:
         ax.plot(fit.theta_s_deg, fit.obliquity_deg, "+", color="tab:orange", markersize=9)
     ax.set(xlabel="Θs (°)", ylabel="obliquity ζ (°)", xticks=range(0, 360, 90))
