@@ -7,6 +7,8 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -32,6 +34,23 @@ def campaign(folder, seeds, workers):
     return seconds, (out / "cells.csv").read_text()
 
 
+def machine_speedup(folder):
+    """What two cores give here without Dask. Two threads of one core give far less than 2."""
+    program = Path(os.environ.get("PALEMAP_BIN", ROOT / "build/bin")) / "palemap"
+    log = folder / "earth.csv"
+    subprocess.run([program, "simulate", "--out", log], check=True, capture_output=True)
+    solve = [program, "solve", log, "--target", log.with_suffix(".toml"), "--threads", "1"]
+    solve += ["--method", "posterior"]
+
+    def seconds(at_once):
+        started = time.monotonic()
+        with ThreadPoolExecutor(at_once) as pool:
+            list(pool.map(partial(subprocess.run, check=True, capture_output=True), [solve] * 20))
+        return time.monotonic() - started
+
+    return seconds(1) / seconds(2)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="too few cells to judge the speed")
@@ -41,6 +60,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         one, table_of_one = campaign(Path(folder), 2 if quick else 50, 1)
         two, table_of_two = campaign(Path(folder), 2 if quick else 50, 2)
+        print(f"for comparison, two bare solves at once: {machine_speedup(Path(folder)):.2f}×")
     same = table_of_one == table_of_two
     print(f"the same numbers on both: {'yes' if same else 'NO'}")
     verdict = "not judged with --quick" if quick else "ok" if one / two >= TARGET else "MISS"
