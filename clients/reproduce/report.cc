@@ -255,7 +255,7 @@ std::string photometry_figures(const Results& results) {
       chi2 += surface_figure(run.estimate.bvls.value(), run.simulation.axis,
                              "Case " + case_of(run) + ": χ².");
       posterior += surface_figure(run.estimate.posterior.value(), run.simulation.axis,
-                                  "Case " + case_of(run) + ": −2 ln(posterior).");
+                                  "Case " + case_of(run) + ": −2 ln(evidence).");
     }
     html += row_of(chi2) + row_of(posterior);
     const Run& run = group.front();
