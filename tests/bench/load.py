@@ -4,6 +4,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from statistics import median
 
 sys.path.append(str(Path(__file__).resolve().parents[1]))
 import daemons  # noqa: E402
@@ -35,14 +36,21 @@ def ingest(exposures, days):
         return seconds, daemon.memory_mb()
 
 
-def rate_and_growth(exposures, days):
+def bare(exposures, days):
     with tempfile.TemporaryDirectory() as folder:
-        bare_s = sum(feed(folder, "earth", exposures, BATCH, days))
-    short_s, short_mb = ingest(exposures, days)
+        return sum(feed(folder, "earth", exposures, BATCH, days))
+
+
+def rate_and_growth(exposures, days, rounds):
+    # A disk's time to sync drifts, so the two take turns, and the medians are judged.
+    runs = [(bare(exposures, days), *ingest(exposures, days)) for _ in range(rounds)]
+    bare_s, short_s, short_mb = map(median, zip(*runs))
+    shares = [alone / served for alone, served, _ in runs]
+    share = median(shares)
     long_s, long_mb = ingest(10 * exposures, days)
-    print(f"{exposures} exposures in batches of {BATCH}, per second:")
+    print(f"{exposures} exposures in batches of {BATCH}, per second, median of {rounds}:")
     print(f"  bare synced RocksDB {exposures / bare_s:.0f}, acknowledged {exposures / short_s:.0f}")
-    share = bare_s / short_s
+    print(f"  single rounds give {min(shares):.0%} to {max(shares):.0%}")
     return [
         report("acknowledged rate / bare rate", f"{share:.0%}", "≥ 30%", share >= 0.3),
         report(
@@ -89,8 +97,8 @@ def acknowledgement_times(planet, batches):
     def describe(name):
         # Ten days complete no phase, so these exposures cause no solve themselves.
         times = sorted(feed(daemon.endpoint, name, 23 * batches, 23, 10))
-        median, tail = (1e3 * times[int(share * len(times))] for share in (0.5, 0.99))
-        print(f"  {name:<14} median {median:.2f} ms, 99th percentile {tail:.2f} ms")
+        middle, tail = (1e3 * times[int(share * len(times))] for share in (0.5, 0.99))
+        print(f"  {name:<14} median {middle:.2f} ms, 99th percentile {tail:.2f} ms")
 
     print(f"time to acknowledge a day's 23 exposures, over {batches} batches:")
     with Daemon(**DEFAULTS) as daemon:
@@ -107,7 +115,7 @@ def main():
     parser.add_argument("--quick", action="store_true", help="sizes too small for the targets")
     quick = parser.parse_args().quick
     daemons.PATIENCE_S = 1800
-    met = rate_and_growth(20_000, 20) if quick else rate_and_growth(500_000, 365)
+    met = rate_and_growth(20_000, 20, 1) if quick else rate_and_growth(500_000, 365, 7)
     with tempfile.TemporaryDirectory() as folder:
         planet = Planet(Path(folder), "earth", small=False)
         met.append(many_targets(planet, 2 if quick else 100))
