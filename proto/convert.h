@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "palemap/core/estimation/estimate.h"
+#include "palemap/core/estimate.h"
 #include "palemap/core/exposure.h"
 #include "palemap/core/target.h"
 #include "palemap/v1/estimate.pb.h"

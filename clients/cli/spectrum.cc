@@ -1,4 +1,4 @@
-#include "palemap/core/mapping/spectrum.h"
+#include "palemap/core/paper_fit/spectrum.h"
 
 #include <algorithm>
 #include <filesystem>

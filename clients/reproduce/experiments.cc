@@ -6,7 +6,7 @@
 #include "palemap/core/infra/statistics.h"
 #include "palemap/core/infra/text.h"
 #include "palemap/core/limits.h"
-#include "palemap/core/mapping/bvls_fit.h"
+#include "palemap/core/paper_fit/bvls_fit.h"
 #include "palemap/core/simulation/score.h"
 #include "palemap/core/simulation/telescope.h"
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "palemap/core/mapping/spectrum.h"
+#include "palemap/core/paper_fit/spectrum.h"
 #include "palemap/core/simulation/simulation.h"
 
 // The experiments of Kawahara & Fujii (2010), on the simulated Earth.

@@ -6,7 +6,7 @@
 
 #include "palemap/clients/reproduce/html.h"
 #include "palemap/core/infra/text.h"
-#include "palemap/core/mapping/spectrum.h"
+#include "palemap/core/paper_fit/spectrum.h"
 
 namespace palemap::reproduce {
 namespace {

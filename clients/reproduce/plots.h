@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "palemap/core/estimation/estimate.h"
+#include "palemap/core/estimate.h"
 
 // The report's plots, each a <figure> with inline SVG.
 namespace palemap::reproduce {

@@ -2,9 +2,9 @@
 
 #include <set>
 
-#include "palemap/core/inference/posterior.h"
-#include "palemap/core/inference/spin_search.h"
-#include "palemap/core/mapping/bvls_fit.h"
+#include "palemap/core/paper_fit/bvls_fit.h"
+#include "palemap/core/posterior/posterior.h"
+#include "palemap/core/spin_period/spin_search.h"
 #include "palemap/core/unmixing/mean_spectrum.h"
 #include "palemap/core/unmixing/unmixing.h"
 

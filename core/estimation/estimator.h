@@ -7,7 +7,7 @@
 #include <stop_token>
 #include <vector>
 
-#include "palemap/core/estimation/estimate.h"
+#include "palemap/core/estimate.h"
 #include "palemap/core/exposure.h"
 #include "palemap/core/folding/outliers.h"
 #include "palemap/core/folding/stacks.h"

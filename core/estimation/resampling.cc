@@ -3,15 +3,15 @@
 #include <mutex>
 
 #include "palemap/core/estimation/estimator.h"
-#include "palemap/core/estimation/intervals.h"
 #include "palemap/core/geometry/coverage.h"
 #include "palemap/core/infra/checks.h"
 #include "palemap/core/infra/parallel.h"
 #include "palemap/core/infra/random.h"
 #include "palemap/core/infra/statistics.h"
+#include "palemap/core/intervals.h"
 #include "palemap/core/invalid_input.h"
 #include "palemap/core/limits.h"
-#include "palemap/core/mapping/axis_fit.h"
+#include "palemap/core/paper_fit/axis_fit.h"
 
 namespace palemap {
 namespace {

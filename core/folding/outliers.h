@@ -3,7 +3,7 @@
 #include <functional>
 #include <vector>
 
-#include "palemap/core/estimation/estimate.h"
+#include "palemap/core/estimate.h"
 #include "palemap/core/folding/stacks.h"
 
 namespace palemap {

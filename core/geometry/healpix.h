@@ -1,6 +1,6 @@
 #pragma once
 
-#include "palemap/core/estimation/estimate.h"
+#include "palemap/core/estimate.h"
 #include "palemap/core/geometry/sphere.h"
 #include "palemap/core/infra/columns.h"
 

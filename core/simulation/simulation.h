@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "palemap/core/estimation/estimate.h"
+#include "palemap/core/estimate.h"
 #include "palemap/core/exposure.h"
 #include "palemap/core/target.h"
 

@@ -3,7 +3,7 @@
 #include <functional>
 #include <vector>
 
-#include "palemap/core/estimation/estimate.h"
+#include "palemap/core/estimate.h"
 
 // Minimising a function of the spin axis, with ζ inside a range and Θs on the circle.
 namespace palemap {

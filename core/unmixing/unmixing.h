@@ -5,7 +5,7 @@
 #include <random>
 #include <vector>
 
-#include "palemap/core/estimation/estimate.h"
+#include "palemap/core/estimate.h"
 #include "palemap/core/folding/stacks.h"
 
 // Splitting a spectrum into the weighted areas A_k >= 0 of the surfaces that minimise

@@ -8,7 +8,7 @@
 #include <string>
 
 #include "palemap/core/estimation/estimator.h"
-#include "palemap/core/mapping/axis_fit.h"
+#include "palemap/core/paper_fit/axis_fit.h"
 #include "palemap/core/simulation/simulation.h"
 
 namespace palemap {

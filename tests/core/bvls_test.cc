@@ -5,7 +5,7 @@
 #include <cmath>
 #include <random>
 
-#include "palemap/core/mapping/uniqueness.h"
+#include "palemap/core/paper_fit/uniqueness.h"
 
 namespace palemap {
 namespace {

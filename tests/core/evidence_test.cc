@@ -1,10 +1,10 @@
-#include "palemap/core/inference/evidence.h"
+#include "palemap/core/posterior/evidence.h"
 
 #include <gtest/gtest.h>
 
 #include "palemap/core/geometry/viewing.h"
-#include "palemap/core/inference/axis_summary.h"
 #include "palemap/core/infra/statistics.h"
+#include "palemap/core/posterior/axis_summary.h"
 #include "palemap/core/simulation/simulation.h"
 
 namespace palemap {

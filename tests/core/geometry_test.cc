@@ -4,10 +4,10 @@
 #include <random>
 
 #include "palemap/core/geometry/healpix.h"
-#include "palemap/core/inference/harmonics.h"
 #include "palemap/core/invalid_input.h"
-#include "palemap/core/mapping/design_matrix.h"
-#include "palemap/core/mapping/spectrum.h"
+#include "palemap/core/paper_fit/design_matrix.h"
+#include "palemap/core/paper_fit/spectrum.h"
+#include "palemap/core/posterior/harmonics.h"
 #include "palemap/core/simulation/simulation.h"
 
 namespace palemap {

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "palemap/core/estimate.h"
+
+namespace palemap {
+
+// A small box of axes.
+struct AxisSample {
+  Axis axis;  // Its centre.
+  Axis size;
+  double log_density = 0;  // Per solid angle.
+  double probability = 0;
+};
+
+struct AxisDistribution {
+  std::vector<AxisSample> samples;  // Their probabilities sum to 1.
+  AxisSurface surface;              // −2 ln(density) above its least value, every 5°.
+  double log_mean = 0;              // Of the function over the isotropic prior.
+};
+
+// log_likelihood(axis, worker) must be smooth, and defined a little beyond the range of ζ.
+using LogLikelihood = std::function<double(const Axis&, int)>;
+
+// The posterior under an isotropic prior. The function is evaluated on a 15° lattice and
+// interpolated by cubics. A cell of the lattice is split while it may hold probability and its
+// cubic is not yet good enough, so a peak of any width is resolved, and so is every mode,
+// unless `most_evaluations` stops it.
+AxisDistribution explore_axes(const LogLikelihood& log_likelihood,
+                              const Interval& obliquity_range_deg, int threads,
+                              std::size_t most_evaluations = 5000);
+
+}  // namespace palemap
