@@ -174,6 +174,9 @@ void write_epochs(FitsFile& file, const v1::Estimate& estimate) {
     columns.back().meaning = "weighted area of " + surface.name();
   }
   file.add_table("EPOCHS", std::move(columns));
+  // Without a reference, the FITS standard counts TIME from MJD 0.
+  file.set_number("JDREF", 0, "TIME is a Julian date");
+  file.set_text("TIMEUNIT", "d", "");
 }
 
 void write_axis(FitsFile& file, const std::vector<Method>& methods) {

@@ -1,6 +1,7 @@
 """The FITS export, as astropy and healpy read it."""
 import json
 import subprocess
+import warnings
 
 import healpy
 import made_up
@@ -93,6 +94,11 @@ def test_the_tables_and_provenance_follow(tmp_path):
     epochs = Table.read(path, hdu="EPOCHS")
     assert list(epochs["LAND"]) == [epoch["land"] for epoch in estimate["epochs"]]
     assert set(epochs["AREA_SOIL"]) == {0.2}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # The header cannot say where the observatory is.
+        dated = Table.read(path, hdu="EPOCHS", astropy_native=True)
+    assert list(dated["TIME"].jd) == pytest.approx(
+        [epoch["time"] for epoch in estimate["epochs"]], rel=0, abs=1e-8)
 
 
 def test_an_unconstrained_fit_gives_its_reason_and_no_numbers(tmp_path):
