@@ -6,6 +6,7 @@ namespace palemap {
 inline constexpr int kMaxNameBytes = 128;
 inline constexpr int kMaxBands = 256;
 inline constexpr int kMaxSurfaces = 12;
+inline constexpr int kMaxOrbitSamples = 1000;
 inline constexpr int kMaxOrbitBins = 400;
 inline constexpr int kMaxSpinBins = 400;
 inline constexpr int kMaxEpochsPerOrbit = 10000;

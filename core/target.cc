@@ -21,6 +21,9 @@ constexpr std::array<std::string_view, 7> kOtherColumns{"time",
                                                         "sub_stellar_lat_deg",
                                                         "sub_stellar_lon_deg"};
 
+// As a share of the period. A Gaussian any wider would reach periods of zero within 4σ.
+constexpr double kLargestPeriodError = 0.25;
+
 void check_name(const std::string& field, const std::string& name) {
   if (name.empty()) throw InvalidInput(field, "is missing");
   check_text(field, name);
@@ -49,7 +52,6 @@ void check_julian_date(const std::string& field, double date) {
 }
 
 void check_count(const std::string& field, std::size_t count, std::size_t most) {
-  if (count == 0) throw InvalidInput(field, "is missing; give at least one [[" + field + "]]");
   if (count > most) {
     throw InvalidInput(field, "is given " + std::to_string(count) + " times; the limit is " +
                                   std::to_string(most));
@@ -66,6 +68,8 @@ void check_planet(const Target& target) {
   if (planet.spin_period_search_hours) {
     check_interval("planet.spin_period_search_hours", *planet.spin_period_search_hours, 1, 1e5);
   }
+  check_range("planet.spin_period_error_hours", planet.spin_period_error_hours, 0,
+              kLargestPeriodError * planet.spin_period_hours.value_or(0));
   check_optional("planet.radius_earth", planet.radius_earth, 0.01, 100);
   check_interval("planet.obliquity_range_deg", planet.obliquity_range_deg, 0, 180);
   if (planet.axis) {
@@ -82,20 +86,45 @@ void check_planet(const Target& target) {
   }
 }
 
+// `at` begins the elements' keys.
+void check_elements(const std::string& at, const OrbitSample& elements) {
+  check_range(at + "period_days", elements.period_days, 0.1, 1e6);
+  check_range(at + "inclination_deg", elements.inclination_deg, 0, 180);
+  check_range(at + "eccentricity", elements.eccentricity, 0, 0.99);
+  check_range(at + "periastron_deg", elements.periastron_deg, -360, 360);
+  check_julian_date(at + "periastron_time", elements.periastron_time);
+}
+
+void check_orbit_errors(const Orbit& orbit) {
+  const auto check = [&](const std::string& field, double error, double largest) {
+    check_range(field, error, 0, largest);
+    if (error > 0 && !orbit.samples.empty()) {
+      throw InvalidInput(field, "cannot be given with samples, which already hold the errors");
+    }
+  };
+  check("orbit.inclination_error_deg", orbit.inclination_error_deg, 90);
+  check("orbit.eccentricity_error", orbit.eccentricity_error, 0.5);
+  check("orbit.periastron_error_deg", orbit.periastron_error_deg, 180);
+  check("orbit.periastron_time_error_days", orbit.periastron_time_error_days,
+        orbit.period_days / 2);
+  check("orbit.period_error_days", orbit.period_error_days,
+        kLargestPeriodError * orbit.period_days);
+}
+
 void check_orbit(const Target& target) {
   const Orbit& orbit = target.orbit;
-  check_range("orbit.period_days", orbit.period_days, 0.1, 1e6);
+  check_elements("orbit.", {orbit.period_days, orbit.inclination_deg, orbit.eccentricity,
+                            orbit.periastron_deg, orbit.periastron_time.value_or(target.epoch)});
   if (target.flux_unit != FluxUnit::kApparentAlbedo && !orbit.semi_major_axis_au) {
     throw InvalidInput("orbit.semi_major_axis_au", "is missing; it turns the flux into an albedo");
   }
   check_optional("orbit.semi_major_axis_au", orbit.semi_major_axis_au, 1e-3, 1e4);
-  check_range("orbit.inclination_deg", orbit.inclination_deg, 0, 180);
-  check_range("orbit.eccentricity", orbit.eccentricity, 0, 0.99);
-  check_range("orbit.periastron_deg", orbit.periastron_deg, -360, 360);
-  if (orbit.periastron_time) check_julian_date("orbit.periastron_time", *orbit.periastron_time);
+  check_orbit_errors(orbit);
+  check_orbit_samples(orbit.samples);
 }
 
 void check_bands(const Target& target) {
+  if (target.bands.empty()) throw InvalidInput("band", "is missing; give at least one [[band]]");
   check_count("band", target.bands.size(), kMaxBands);
   std::set<std::string> names;
   for (const Band& band : target.bands) {
@@ -121,7 +150,26 @@ void check_bands(const Target& target) {
   }
 }
 
+void check_surface_count(const Target& target, int wanted) {
+  check_range("map.surfaces", wanted, 2, kMaxSurfaces);
+  if (!target.surfaces.empty()) {
+    if (wanted == std::ssize(target.surfaces)) return;
+    throw InvalidInput("map.surfaces", "is " + show(wanted) + ", but " +
+                                           std::to_string(target.surfaces.size()) +
+                                           " are given as [[surface]]; remove it or them");
+  }
+  // The bands and the covers' sum of 1 give one equation each.
+  const int most = static_cast<int>(target.bands.size()) + 1;
+  if (wanted > most) {
+    throw InvalidInput("map.surfaces", "is " + show(wanted) +
+                                           ", but these bands can tell apart at most " +
+                                           show(most) + " surfaces");
+  }
+}
+
 void check_surfaces(const Target& target) {
+  if (target.map.surfaces) check_surface_count(target, *target.map.surfaces);
+  if (target.surfaces.empty()) return;
   check_count("surface", target.surfaces.size(), kMaxSurfaces);
   const auto lands = std::ranges::count(target.surfaces, Role::kLand, &Surface::role);
   std::set<std::string> names;
@@ -158,6 +206,13 @@ void check_surfaces(const Target& target) {
 }
 
 }  // namespace
+
+void check_orbit_samples(const std::vector<OrbitSample>& samples) {
+  check_count("orbit.samples", samples.size(), kMaxOrbitSamples);
+  for (std::size_t i = 0; i < samples.size(); ++i) {
+    check_elements("orbit.samples[" + std::to_string(i) + "].", samples[i]);
+  }
+}
 
 void check_grids(const StackSettings& stack, const MapSettings& map) {
   check_range("stack.window_days", stack.window_days, 1e-3, 1e6);

@@ -32,7 +32,18 @@ struct Planet {
   std::optional<double> radius_earth;
   std::optional<Axis> axis;  // Holds the axis fixed.
   Interval obliquity_range_deg{0, 180};
+  double spin_period_error_hours = 0;  // 1σ of a period that is given.
   bool operator==(const Planet&) const = default;
+};
+
+// One draw from the posterior of an orbit fit. The fields mean what Orbit's do.
+struct OrbitSample {
+  double period_days = 0;
+  double inclination_deg = 0;
+  double eccentricity = 0;
+  double periastron_deg = 90;
+  double periastron_time = 0;
+  bool operator==(const OrbitSample&) const = default;
 };
 
 struct Orbit {
@@ -42,6 +53,15 @@ struct Orbit {
   double eccentricity = 0;
   double periastron_deg = 90;
   std::optional<double> periastron_time;  // Julian date; the target's epoch when absent.
+
+  // How well the elements are known: independent 1σ errors, or equally likely samples, never both.
+  // With neither, the orbit is exact. Folding uses only the elements above.
+  double inclination_error_deg = 0;
+  double eccentricity_error = 0;
+  double periastron_error_deg = 0;
+  double periastron_time_error_days = 0;
+  double period_error_days = 0;
+  std::vector<OrbitSample> samples;
   bool operator==(const Orbit&) const = default;
 };
 
@@ -55,7 +75,8 @@ struct StackSettings {
 struct MapSettings {
   int sectors = 23;  // The BVLS grid.
   int rings = 9;
-  int nside = 16;  // The posterior's HEALPix grid.
+  int nside = 16;               // The posterior's HEALPix grid.
+  std::optional<int> surfaces;  // How many to look for where none is given; else the data choose.
   bool operator==(const MapSettings&) const = default;
 };
 
@@ -86,13 +107,16 @@ struct Target {
   StackSettings stack;
   MapSettings map;
   std::vector<Band> bands;
-  std::vector<Surface> surfaces;
+  std::vector<Surface> surfaces;  // Empty where no spectra are known.
   bool operator==(const Target&) const = default;
 };
 
 // Throws InvalidInput at the first setting that cannot work. The rest of core assumes a target
 // that has passed.
 void check_target(const Target& target);
+
+// The part of check_target that concerns an orbit's samples.
+void check_orbit_samples(const std::vector<OrbitSample>& samples);
 
 // The part of check_target that concerns these two.
 void check_grids(const StackSettings& stack, const MapSettings& map);

@@ -2,6 +2,7 @@
 #include <array>
 #include <string_view>
 
+#include "palemap/core/geometry/orbit_centre.h"
 #include "palemap/core/invalid_input.h"
 #include "palemap/proto/convert.h"
 
@@ -51,6 +52,11 @@ Planet read_planet(const v1::Planet& in) {
     throw InvalidInput("planet.spin_period_search_hours",
                        "cannot be given with spin_period_hours; remove one of them");
   }
+  planet.spin_period_error_hours = in.spin_period_error_hours();
+  if (planet.spin_period_error_hours != 0 && !planet.spin_period_hours) {
+    throw InvalidInput("planet.spin_period_error_hours",
+                       "needs spin_period_hours; a search finds its own error");
+  }
   planet.radius_earth = given(in.has_radius_earth(), in.radius_earth());
   if (in.has_obliquity_deg() != in.has_theta_s_deg()) {
     throw InvalidInput(
@@ -63,14 +69,45 @@ Planet read_planet(const v1::Planet& in) {
   return planet;
 }
 
-Orbit read_orbit(const v1::Orbit& in) {
-  if (!in.has_period_days()) throw InvalidInput("orbit.period_days", "is missing");
-  Orbit orbit{.period_days = in.period_days(),
-              .semi_major_axis_au = given(in.has_semi_major_axis_au(), in.semi_major_axis_au()),
-              .inclination_deg = in.inclination_deg(),
-              .eccentricity = in.eccentricity(),
-              .periastron_time = given(in.has_periastron_time(), in.periastron_time())};
+std::vector<OrbitSample> read_samples(const v1::Orbit& in) {
+  std::vector<OrbitSample> samples;
+  for (const v1::OrbitSample& sample : in.samples()) {
+    if (!sample.has_period_days() || !sample.has_inclination_deg() || !sample.has_eccentricity() ||
+        !sample.has_periastron_deg() || !sample.has_periastron_time()) {
+      throw InvalidInput("orbit.samples[" + std::to_string(samples.size()) + "]",
+                         "needs period_days, inclination_deg, eccentricity, periastron_deg and "
+                         "periastron_time");
+    }
+    samples.push_back({sample.period_days(), sample.inclination_deg(), sample.eccentricity(),
+                       sample.periastron_deg(), sample.periastron_time()});
+  }
+  check_orbit_samples(samples);
+  return samples;
+}
+
+Orbit read_orbit(const v1::Orbit& in, double epoch) {
+  Orbit orbit{.semi_major_axis_au = given(in.has_semi_major_axis_au(), in.semi_major_axis_au()),
+              .inclination_error_deg = in.inclination_error_deg(),
+              .eccentricity_error = in.eccentricity_error(),
+              .periastron_error_deg = in.periastron_error_deg(),
+              .periastron_time_error_days = in.periastron_time_error_days(),
+              .period_error_days = in.period_error_days(),
+              .samples = read_samples(in)};
+  if (!orbit.samples.empty()) {
+    const OrbitSample centre = orbit_centre(orbit.samples, epoch);
+    orbit.period_days = centre.period_days;
+    orbit.inclination_deg = centre.inclination_deg;
+    orbit.eccentricity = centre.eccentricity;
+    orbit.periastron_deg = centre.periastron_deg;
+    orbit.periastron_time = centre.periastron_time;
+  } else if (!in.has_period_days()) {
+    throw InvalidInput("orbit.period_days", "is missing");
+  }
+  if (in.has_period_days()) orbit.period_days = in.period_days();
+  if (in.has_inclination_deg()) orbit.inclination_deg = in.inclination_deg();
+  if (in.has_eccentricity()) orbit.eccentricity = in.eccentricity();
   if (in.has_periastron_deg()) orbit.periastron_deg = in.periastron_deg();
+  if (in.has_periastron_time()) orbit.periastron_time = in.periastron_time();
   return orbit;
 }
 
@@ -81,6 +118,9 @@ void write_planet(const Planet& planet, v1::Planet& out) {
     out.add_spin_period_search_hours(planet.spin_period_search_hours->high);
   } else if (planet.spin_period_hours) {
     out.set_spin_period_hours(*planet.spin_period_hours);
+    if (planet.spin_period_error_hours > 0) {
+      out.set_spin_period_error_hours(planet.spin_period_error_hours);
+    }
   }
   if (planet.radius_earth) out.set_radius_earth(*planet.radius_earth);
   if (planet.axis) {
@@ -98,6 +138,22 @@ void write_orbit(const Orbit& orbit, v1::Orbit& out) {
   out.set_eccentricity(orbit.eccentricity);
   out.set_periastron_deg(orbit.periastron_deg);
   if (orbit.periastron_time) out.set_periastron_time(*orbit.periastron_time);
+  // Errors of zero are left out, so that an exact orbit is written as older programs can read it.
+  if (orbit.inclination_error_deg > 0) out.set_inclination_error_deg(orbit.inclination_error_deg);
+  if (orbit.eccentricity_error > 0) out.set_eccentricity_error(orbit.eccentricity_error);
+  if (orbit.periastron_error_deg > 0) out.set_periastron_error_deg(orbit.periastron_error_deg);
+  if (orbit.periastron_time_error_days > 0) {
+    out.set_periastron_time_error_days(orbit.periastron_time_error_days);
+  }
+  if (orbit.period_error_days > 0) out.set_period_error_days(orbit.period_error_days);
+  for (const OrbitSample& sample : orbit.samples) {
+    v1::OrbitSample& added = *out.add_samples();
+    added.set_period_days(sample.period_days);
+    added.set_inclination_deg(sample.inclination_deg);
+    added.set_eccentricity(sample.eccentricity);
+    added.set_periastron_deg(sample.periastron_deg);
+    added.set_periastron_time(sample.periastron_time);
+  }
 }
 
 }  // namespace
@@ -110,7 +166,7 @@ Target from_proto(const v1::Target& message) {
     target.geometry = parse<Geometry>("geometry", message.geometry(), kGeometries);
   }
   target.planet = read_planet(message.planet());
-  target.orbit = read_orbit(message.orbit());
+  target.orbit = read_orbit(message.orbit(), target.epoch);
   const v1::StackSettings& stack = message.stack();
   if (stack.has_window_days()) target.stack.window_days = stack.window_days();
   if (stack.has_orbit_bins()) target.stack.orbit_bins = stack.orbit_bins();
@@ -119,6 +175,7 @@ Target from_proto(const v1::Target& message) {
   if (map.has_sectors()) target.map.sectors = map.sectors();
   if (map.has_rings()) target.map.rings = map.rings();
   if (map.has_nside()) target.map.nside = map.nside();
+  if (map.has_surfaces()) target.map.surfaces = map.surfaces();
   for (const v1::Band& band : message.band()) {
     target.bands.push_back({band.name(), given(band.has_center_um(), band.center_um()),
                             given(band.has_width_um(), band.width_um()),
@@ -149,6 +206,7 @@ v1::Target to_proto(const Target& target) {
   message.mutable_map()->set_sectors(target.map.sectors);
   message.mutable_map()->set_rings(target.map.rings);
   message.mutable_map()->set_nside(target.map.nside);
+  if (target.map.surfaces) message.mutable_map()->set_surfaces(*target.map.surfaces);
   for (const Band& band : target.bands) {
     v1::Band& out = *message.add_band();
     out.set_name(band.name);

@@ -42,21 +42,23 @@ std::string value_text(const Message& message, const Field& field) {
   return list + "]";
 }
 
-std::string table_text(const Message& message) {
+// `prefix` begins the headings of the tables within this one.
+std::string table_text(const Message& message, const std::string& prefix) {
   const google::protobuf::Reflection& access = *message.GetReflection();
   std::vector<const Field*> fields;
   access.ListFields(message, &fields);
   std::string keys;
   std::string tables;
   for (const Field* field : fields) {
+    const std::string path = prefix + field->name();
     if (field->message_type() == nullptr) {
       keys += field->name() + " = " + value_text(message, *field) + "\n";
     } else if (!field->is_repeated()) {
-      tables += "\n[" + field->name() + "]\n" + table_text(access.GetMessage(message, field));
+      tables += "\n[" + path + "]\n" + table_text(access.GetMessage(message, field), path + ".");
     } else {
       for (int i = 0; i < access.FieldSize(message, field); ++i) {
-        tables += "\n[[" + field->name() + "]]\n" +
-                  table_text(access.GetRepeatedMessage(message, field, i));
+        tables += "\n[[" + path + "]]\n" +
+                  table_text(access.GetRepeatedMessage(message, field, i), path + ".");
       }
     }
   }
@@ -65,6 +67,6 @@ std::string table_text(const Message& message) {
 
 }  // namespace
 
-std::string target_file_text(const Target& target) { return table_text(to_proto(target)); }
+std::string target_file_text(const Target& target) { return table_text(to_proto(target), ""); }
 
 }  // namespace palemap::input

@@ -43,7 +43,11 @@ double estimate_radius(const Target& target, const Stacks& stacks, Estimate& est
     estimate.radius_error_earth = radius->error;
     return radius->earths * radius->earths;
   }
-  if (estimates_radius(target)) {
+  if (estimates_radius(target) && target.surfaces.empty()) {
+    estimate.warnings.emplace_back(
+        "with no spectra the radius cannot be told from the albedo, so albedos are for one Earth "
+        "radius; give planet.radius_earth");
+  } else if (estimates_radius(target)) {
     estimate.warnings.emplace_back(
         "the radius cannot be estimated from these data, so areas are for one Earth radius; give "
         "planet.radius_earth");
@@ -94,7 +98,9 @@ Estimate Estimator::update(const Target& target, const Stacks& stacks, const Exp
   estimate.epochs = memory_->unmixer.epochs(target, screened, options.seed, area_scale);
   const int threads = std::max(1, options.threads);
   if (options.bvls) estimate.bvls = fit_bvls(target, estimate.epochs, warm, threads);
-  if (options.posterior) {
+  if (options.posterior && target.surfaces.empty()) {
+    estimate.posterior = Fit{.reason = "the target file has no [[surface]]"};
+  } else if (options.posterior) {
     estimate.posterior =
         fit_posterior(target, screened, estimate.epochs,
                       {.area_scale = area_scale,
@@ -110,6 +116,7 @@ Estimate Estimator::update(const Target& target, const Stacks& stacks, const Exp
 
 SpinSearch search_spin_period(const Target& target, const std::vector<Exposure>& exposures,
                               const SolveOptions& options) {
+  if (target.surfaces.empty()) return {.reason = "the target file has no [[surface]]"};
   return find_spin_period(target, exposures, std::max(1, options.threads));
 }
 

@@ -16,6 +16,12 @@ double margin_days(const Target& target) {
   return std::max(0.0, (phase_days(target) - target.stack.window_days) / 2);
 }
 
+bool same_elements(const Orbit& a, const Orbit& b) {
+  return a.period_days == b.period_days && a.semi_major_axis_au == b.semi_major_axis_au &&
+         a.inclination_deg == b.inclination_deg && a.eccentricity == b.eccentricity &&
+         a.periastron_deg == b.periastron_deg && a.periastron_time == b.periastron_time;
+}
+
 }  // namespace
 
 double phase_start(const Target& target, std::int32_t phase) {
@@ -115,7 +121,7 @@ Stacks fold_all(const Target& target, const std::vector<Exposure>& exposures) {
 bool folds_alike(const Target& a, const Target& b) {
   return a.epoch == b.epoch && a.flux_unit == b.flux_unit && a.geometry == b.geometry &&
          a.planet.spin_period_hours == b.planet.spin_period_hours &&
-         a.planet.radius_earth == b.planet.radius_earth && a.orbit == b.orbit &&
+         a.planet.radius_earth == b.planet.radius_earth && same_elements(a.orbit, b.orbit) &&
          a.stack == b.stack && a.bands == b.bands;
 }
 

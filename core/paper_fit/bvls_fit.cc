@@ -138,6 +138,11 @@ std::string why_unconstrained(const Target& target, const std::vector<Epoch>& ep
 
 Fit fit_bvls(const Target& target, const std::vector<Epoch>& epochs, const WarmStart& warm,
              int threads) {
+  if (target.surfaces.empty()) {
+    return {.reason =
+                "the paper's method needs the surfaces' spectra, and the target file has no "
+                "[[surface]]; use the posterior"};
+  }
   const AreaData data = area_data(target, epochs);
   if (data.rows.empty()) {
     return {

@@ -53,7 +53,7 @@ int measured_bands(const std::vector<BandSums>& bands) {
 Unmixed unmix(const std::vector<Surface>& surfaces, const std::vector<BandSums>& bands,
               std::optional<std::mt19937_64> random) {
   const int count = static_cast<int>(surfaces.size());
-  if (measured_bands(bands) < count) return {};
+  if (count == 0 || measured_bands(bands) < count) return {};
 
   BoundedQuadratic problem{Columns(count, count), Columns(count, 1), std::vector<double>(count),
                            std::vector<double>(count), std::vector<double>(count, INFINITY)};

@@ -15,7 +15,7 @@ namespace palemap {
 inline constexpr int kUnmixingResamples = 100;
 
 struct Unmixed {
-  std::vector<double> areas;  // Empty when fewer bands were measured than there are surfaces.
+  std::vector<double> areas;  // Empty with no surfaces, or fewer measured bands than surfaces.
   double land_scatter = 0;    // Of the land area, when the noise is drawn again.
 };
 

@@ -68,6 +68,66 @@ TEST(TargetFile, AMissingKeyIsPlacedAtItsTable) {
   EXPECT_THAT(error_with("epoch = 2461041.5", ""), StartsWith("b.toml: epoch"));
 }
 
+TEST(TargetFile, NeedsNoSurfaceAndOnlyOneBand) {
+  const Target target = target_from(R"(
+      name = "b"
+      epoch = 2461041.5
+      flux_unit = "contrast"
+      planet.spin_period_search_hours = [6, 60]
+      orbit = {period_days = 365, semi_major_axis_au = 1}
+      band = [{name = "V"}])")
+                            .target;
+  EXPECT_THAT(target.surfaces, testing::IsEmpty());
+  EXPECT_EQ(target_from(target_file_text(target)).target, target);
+}
+
+TEST(TargetFile, AnErrorThatCannotWorkIsNamedWithItsLine) {
+  for (const std::string key :
+       {"inclination_error_deg", "eccentricity_error", "periastron_error_deg",
+        "periastron_time_error_days", "period_error_days"}) {
+    EXPECT_EQ(error_with("[orbit]", "[orbit]\n" + key + " = 0.1"), "no error");
+    for (const char* value : {" = -1", " = nan", " = 200"}) {
+      EXPECT_THAT(error_with("[orbit]", "[orbit]\n" + key + value),
+                  StartsWith("b.toml, line 9: orbit." + key + ": "));
+    }
+  }
+  const auto at_spin_error = StartsWith("b.toml, line 7: planet.spin_period_error_hours: ");
+  EXPECT_THAT(error_with("24.0", "24.0\nspin_period_error_hours = 7"), at_spin_error);
+  EXPECT_THAT(error_with("_hours = 24.0", "_search_hours = [8, 9]\nspin_period_error_hours = 1"),
+              at_spin_error);
+}
+
+TEST(TargetFile, TheNumberOfSurfacesMustSuitTheBandsAndTheGivenSurfaces) {
+  const std::string given = kTargetText;
+  const std::string none = given.substr(0, given.find("[[surface]]"));
+  EXPECT_EQ(target_from(none + "[map]\nsurfaces = 3").target.map.surfaces, 3);
+  EXPECT_THAT(error_of(none + "[map]\nsurfaces = 1"), StartsWith("b.toml, line 19: map.surfaces"));
+  EXPECT_THAT(error_of(none + "[map]\nsurfaces = 4"), HasSubstr("at most 3 surfaces"));
+  EXPECT_EQ(error_of(given + "[map]\nsurfaces = 2"), "no error");
+  EXPECT_THAT(error_of(given + "[map]\nsurfaces = 3"), HasSubstr("2 are given"));
+}
+
+TEST(TargetFile, ElementsThatAreLeftOutComeFromTheSamples) {
+  const std::string sample = R"([[orbit.samples]]
+      period_days = 400
+      inclination_deg = 50
+      eccentricity = 0.2
+      periastron_deg = 30
+      periastron_time = 2461100)";
+  const std::string text = kTargetText + sample;
+  const Orbit orbit = target_from(text).target.orbit;
+  EXPECT_EQ(orbit.period_days, 365);
+  EXPECT_EQ(orbit.inclination_deg, 50);
+  EXPECT_NEAR(orbit.periastron_deg, 30, 1e-9);
+  EXPECT_NEAR(orbit.periastron_time.value_or(0), 2461100, 1e-6);
+  EXPECT_THAT(error_of(replaced(text, "= 0.2\n", "= 1.2\n")),
+              StartsWith("b.toml, line 30: orbit.samples[0].eccentricity: "));
+  EXPECT_THAT(error_of(replaced(text, "eccentricity = 0.2", "")),
+              StartsWith("b.toml, line 27: orbit.samples[0]: needs"));
+  EXPECT_THAT(error_of(replaced(text, "[orbit]", "[orbit]\nperiod_error_days = 1")),
+              HasSubstr("cannot be given with samples"));
+}
+
 TEST(TargetFile, AValueOfTheWrongKindIsNotConverted) {
   EXPECT_THAT(error_with("24.0", "\"24\""),
               AllOf(HasSubstr("line 6"), HasSubstr("without quotes")));
@@ -113,6 +173,19 @@ TEST(TargetFile, WhatIsWrittenReadsBackAsTheSameTarget) {
     }
     target.orbit.eccentricity = unit(random);
     target.orbit.periastron_time = target.epoch + unit(random);
+    if (i % 2 == 0) {
+      target.orbit.samples.assign(i == 0 ? 1000 : 2,
+                                  {300 + unit(random), unit(random), unit(random), unit(random),
+                                   target.epoch + unit(random)});
+    } else {
+      target.orbit.inclination_error_deg = unit(random);
+      target.orbit.eccentricity_error = unit(random) / 2;
+      target.orbit.periastron_error_deg = unit(random);
+      target.orbit.periastron_time_error_days = unit(random);
+      target.orbit.period_error_days = unit(random);
+      target.map.surfaces = 2;
+    }
+    if (target.planet.spin_period_hours) target.planet.spin_period_error_hours = unit(random);
     target.map.rings = 1 + i % 20;
     for (Band& band : target.bands) {
       band = {band.name + awkward_text(random), unit(random), {}, 1e17, 1e-7 * unit(random)};

@@ -49,9 +49,15 @@ def target_text(message: Any, columns: Mapping[str, str]) -> str:
 
 
 def _assignments(table: Mapping[str, Any]) -> str:
-    # JSON's strings, numbers and lists are TOML's too.
-    encode = json.JSONEncoder(ensure_ascii=False).encode
-    return "".join(f"{encode(key)} = {encode(value)}\n" for key, value in table.items())
+    return "".join(f"{_toml(key)} = {_toml(value)}\n" for key, value in table.items())
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(_assignments(value).splitlines()) + "}"
+    if isinstance(value, list):  # One item a line, since a line's length is limited.
+        return "[" + ",\n".join(map(_toml, value)) + "]"
+    return json.dumps(value, ensure_ascii=False)  # JSON's strings and numbers are TOML's too.
 
 
 def _is_text(value: Any) -> bool:

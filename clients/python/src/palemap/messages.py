@@ -138,6 +138,7 @@ class MapSettings(Record):
     sectors: int | None
     rings: int | None
     nside: int | None
+    surfaces: int | None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -151,6 +152,21 @@ class Mode(Record):
 class Orbit(Record):
     period_days: float | None
     semi_major_axis_au: float | None
+    inclination_deg: float | None
+    eccentricity: float | None
+    periastron_deg: float | None
+    periastron_time: float | None
+    inclination_error_deg: float | None
+    eccentricity_error: float | None
+    periastron_error_deg: float | None
+    periastron_time_error_days: float | None
+    period_error_days: float | None
+    samples: list[OrbitSample]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class OrbitSample(Record):
+    period_days: float | None
     inclination_deg: float | None
     eccentricity: float | None
     periastron_deg: float | None
@@ -173,6 +189,7 @@ class Planet(Record):
     obliquity_deg: float | None
     theta_s_deg: float | None
     obliquity_range_deg: NDArray[np.float64]
+    spin_period_error_hours: float | None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
