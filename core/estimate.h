@@ -75,6 +75,58 @@ struct Prior {
   double log_evidence = 0;
 };
 
+struct FoundSurface {
+  std::string name;
+  std::vector<double> albedo;  // For each band.
+  std::vector<double> albedo_error;
+};
+
+struct Glint {
+  std::optional<double> log_bayes_factor;
+  bool observable = false;  // Whether these phases and errors could have shown a sea.
+  std::string summary;
+  SurfaceMap map;  // The layer "glint": clear sea, less its mean. Empty unless a sea is detected.
+};
+
+struct Seasons {
+  std::optional<double> log_bayes_factor;
+  bool detected = false;
+  std::string summary;
+  // Of the albedo averaged over the bands; empty unless a change is detected. At the orbital
+  // longitude Θ from northern summer solstice it is "mean" + "cosine" cos Θ + "sine" sin Θ. The
+  // layers "amplitude" and "winter_minus_summer" follow from those.
+  SurfaceMap map;
+};
+
+struct Weather {
+  bool detected = false;
+  std::string summary;
+  std::optional<double> time_scale_days;
+  std::optional<double> time_scale_error_days;
+  SurfaceMap
+      map;  // The layer "cloud": the mean cover, less its mean over the planet. May be empty.
+};
+
+// A key of the target file that was given with an error, before and after the light curve.
+struct FittedElement {
+  std::string key;
+  double given = 0;
+  double given_error = 0;
+  double value = 0;
+  double error = 0;
+};
+
+struct OrbitFit {
+  bool exact = true;  // The orbit was given with no errors.
+  std::vector<FittedElement> elements;
+};
+
+// The apparent albedo in each band against the longitude that faces the observer.
+struct LongitudeMap {
+  std::vector<double> lon_deg;
+  std::map<std::string, Layer> layers;
+};
+
 struct Fit {
   bool constrained = false;
   std::string reason;
@@ -101,11 +153,24 @@ struct Fit {
 
   // Posterior
   std::optional<Prior> prior;
+  SurfaceMap albedo;  // A layer for each band.
+  std::vector<FoundSurface> surfaces;
+  std::string surfaces_note;  // What chose them among those that fit, or why there are none.
+  std::optional<Glint> glint;
+  std::optional<Seasons> seasons;
+  std::optional<Weather> weather;
+  std::optional<OrbitFit> orbit;
+  std::optional<LongitudeMap> longitude_map;  // While the data give no latitudes.
 };
 
 struct SpinAlias {
   double period_hours = 0;
   double probability = 0;
+};
+
+struct Periodogram {
+  std::vector<double> period_hours;
+  std::vector<double> power;
 };
 
 struct SpinSearch {
@@ -114,6 +179,17 @@ struct SpinSearch {
   std::string reason;
   std::vector<SpinAlias> aliases;
   std::optional<Axis> axis_shift;  // How far the best axis moves for a 1σ change of the period.
+  std::optional<double> apparent_period_hours;
+  std::optional<double> apparent_error_hours;
+  Periodogram periodogram;
+};
+
+// Apparent albedos against time, binned, for a target that cannot be folded yet.
+struct Photometry {
+  std::string band;
+  std::vector<double> time;
+  std::vector<double> albedo;
+  std::vector<double> error;
 };
 
 struct Outlier {
@@ -137,6 +213,7 @@ struct Estimate {
   std::optional<double> radius_error_earth;
   std::vector<Outlier> outliers;
   std::vector<std::string> warnings;
+  std::vector<Photometry> photometry;
 };
 
 // The last BVLS solution, from which the next one starts.

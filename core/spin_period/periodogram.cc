@@ -98,7 +98,7 @@ double significance(const std::vector<double>& power, int at, int spectra) {
 
 }  // namespace
 
-Periodogram periodogram(const Target& target, const std::vector<Exposure>& exposures,
+PeakList periodogram(const Target& target, const std::vector<Exposure>& exposures,
                         const Interval& turns_per_day) {
   const double highest = kSpinOvertones * turns_per_day.high;
   const Samples samples = sample(target, exposures, 1 / (6 * highest));
@@ -119,7 +119,7 @@ Periodogram periodogram(const Target& target, const std::vector<Exposure>& expos
     first = last;
   }
 
-  Periodogram result{.resolution_per_day = 1 / stretch};
+  PeakList result{.resolution_per_day = 1 / stretch};
   std::vector<std::pair<double, PeriodogramPeak>> found;
   for (int k = std::max(1, static_cast<int>(turns_per_day.low / step)); k * step < highest + step;
        ++k) {

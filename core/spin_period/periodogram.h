@@ -11,14 +11,14 @@ struct PeriodogramPeak {
   double significance = 0;  // In σ above the neighbouring frequencies.
 };
 
-struct Periodogram {
+struct PeakList {
   std::vector<PeriodogramPeak> peaks;  // Those that noise cannot explain, strongest first.
   double resolution_per_day = 0;
 };
 
 // Looks for the spin and its first overtones in the ground's colours. The light curve changes
 // shape round the orbit, so the power is summed over stretches of about a twelfth of it.
-Periodogram periodogram(const Target& target, const std::vector<Exposure>& exposures,
+PeakList periodogram(const Target& target, const std::vector<Exposure>& exposures,
                         const Interval& turns_per_day);
 
 // The frequencies up to `highest` at which these times, in order, nearly repeat, strongest first.

@@ -55,7 +55,7 @@ void drop_distant(const std::vector<Exposure>& orbit, std::vector<Exposure>& exp
 }
 
 // Each strong peak may be the spin itself or an overtone.
-std::vector<double> fundamentals(const Periodogram& spectrum, const Interval& range) {
+std::vector<double> fundamentals(const PeakList& spectrum, const Interval& range) {
   std::vector<double> rates;
   const double margin = spectrum.resolution_per_day;
   for (std::size_t k = 0; k < std::min(kPeaksTried, spectrum.peaks.size()); ++k) {
@@ -126,7 +126,7 @@ SpinSearch find_spin_period(const Target& target, const std::vector<Exposure>& e
   // Any period serves to find outliers, if the cadence does not divide it.
   trial.planet.spin_period_hours = 24 / std::lerp(range.low, range.high, 1 / kPi);
   std::vector<Exposure> sound = sound_exposures(trial, exposures);
-  const Periodogram spectrum = periodogram(trial, sound, range);
+  const PeakList spectrum = periodogram(trial, sound, range);
   const std::vector<double> rates = fundamentals(spectrum, range);
   if (rates.empty()) {
     return {.reason = "no period between " + show(hours.low) + " and " + show(hours.high) +

@@ -1,0 +1,80 @@
+#include "palemap/core/folding/series.h"
+
+#include <map>
+#include <set>
+
+#include "palemap/core/folding/albedo.h"
+#include "palemap/core/infra/statistics.h"
+
+namespace palemap {
+namespace {
+
+// Sums with the weight W of an exposure, which is the sum of its bands' weights w.
+struct Bin {
+  double weight = 0;
+  double offset = 0;          // Σ W d, with d the days since the start of the bin
+  double offset_squared = 0;  // Σ W (d² + T²/12), with T the exposure's length
+  Directions directions;
+  std::vector<double> band_weight;  // Σ w
+  std::vector<double> band_albedo;  // Σ w a
+};
+
+void add(const Target& target, const Exposure& exposure, double offset_days, Bin& bin) {
+  bin.band_weight.resize(target.bands.size());
+  bin.band_albedo.resize(target.bands.size());
+  const ApparentAlbedos albedos(target, exposure);
+  double weight = 0;
+  for (std::size_t band = 0; band < target.bands.size(); ++band) {
+    const auto albedo = albedos[band];
+    if (!albedo) continue;
+    const double w = 1 / square(albedo->error);
+    bin.band_weight[band] += w;
+    bin.band_albedo[band] += w * albedo->value;
+    weight += w;
+  }
+  bin.weight += weight;
+  bin.offset += weight * offset_days;
+  bin.offset_squared +=
+      weight * (square(offset_days) + square(exposure.exposure_s.value_or(0) / 86400) / 12);
+  if (target.geometry != Geometry::kPerExposure) return;
+  const Directions directions = directions_of(exposure.sub_points.value());
+  for (int k = 0; k < 3; ++k) {
+    bin.directions.to_star[k] += weight * directions.to_star[k];
+    bin.directions.to_observer[k] += weight * directions.to_observer[k];
+  }
+}
+
+}  // namespace
+
+void extend_series(const Target& target, const ExposureReader& read, const Interval& times,
+                   const Binning& binning, Series& series) {
+  std::set<std::pair<double, std::string>> left_out;
+  for (const Outlier& outlier : binning.left_out) left_out.emplace(outlier.time, outlier.source);
+  std::map<std::int64_t, Bin> bins;
+  read(times.low, times.high, [&](const Exposure& exposure) {
+    if (!left_out.empty() && left_out.contains({exposure.time, exposure.source})) return;
+    const double days = exposure.time - target.epoch, index = std::floor(days / binning.bin_days);
+    Bin& bin = bins.try_emplace(bins.end(), static_cast<std::int64_t>(index))->second;
+    add(target, exposure, days - index * binning.bin_days, bin);
+  });
+
+  series.bands = static_cast<int>(target.bands.size());
+  for (const auto& [index, bin] : bins) {
+    if (bin.weight <= 0) continue;
+    const double offset = bin.offset / bin.weight;
+    const double variance = std::max(0.0, bin.offset_squared / bin.weight - square(offset));
+    series.days.push_back(static_cast<double>(index) * binning.bin_days + offset);
+    series.smear_days.push_back(std::sqrt(12 * variance));
+    for (int band = 0; band < series.bands; ++band) {
+      const double weight = bin.band_weight[band];
+      series.albedo.push_back(weight > 0 ? bin.band_albedo[band] / weight / binning.area_scale : 0);
+      series.weight.push_back(weight * square(binning.area_scale));
+    }
+    if (target.geometry == Geometry::kPerExposure) {
+      series.directions.push_back(
+          {normalized(bin.directions.to_star), normalized(bin.directions.to_observer)});
+    }
+  }
+}
+
+}  // namespace palemap

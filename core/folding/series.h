@@ -1,0 +1,34 @@
+#pragma once
+
+#include <vector>
+
+#include "palemap/core/folding/outliers.h"
+#include "palemap/core/geometry/viewing.h"
+
+namespace palemap {
+
+// Apparent albedos in order of time, with exposures that are close together averaged.
+struct Series {
+  int bands = 0;
+  std::vector<double> days;  // The weighted mean time, since the target's epoch.
+  // The length of one exposure that would blur the light curve as much as the sample's do together.
+  std::vector<double> smear_days;
+  std::vector<double> albedo;          // [sample · bands + band]
+  std::vector<double> weight;          // 1/σ², likewise; 0 where the band was not measured.
+  std::vector<Directions> directions;  // In the planet's frame, for geometry given per exposure.
+
+  int size() const { return static_cast<int>(days.size()); }
+};
+
+struct Binning {
+  double bin_days = 0;
+  double area_scale = 1;  // Divides the albedos.
+  std::vector<Outlier> left_out;
+};
+
+// Appends the exposures with begin <= time < end, which must all be later than those already there.
+// The result does not depend on the order in which they are read, beyond rounding.
+void extend_series(const Target& target, const ExposureReader& read, const Interval& times,
+                   const Binning& binning, Series& series);
+
+}  // namespace palemap

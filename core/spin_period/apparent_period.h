@@ -1,0 +1,29 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "palemap/core/folding/series.h"
+
+namespace palemap {
+
+// A rate at which the light curve may repeat. It differs from the sidereal rate by up to about one
+// turn in an orbit, because the lit and visible part of the planet moves round it.
+struct ApparentRate {
+  double turns_per_day = 0;
+  double error_per_day = 0;  // 1σ, with the weather's share.
+  double probability = 0;
+};
+
+struct ApparentPeriod {
+  // Likeliest first: the spin, and any overtone or alias of the cadence that the data cannot rule
+  // out. Empty when no period stands out from the noise.
+  std::vector<ApparentRate> rates;
+  Periodogram periodogram;
+};
+
+// Needs no spectra, no axis and no count of the turns between visits.
+ApparentPeriod find_apparent_period(const Target& target, const Series& series,
+                                    const Interval& turns_per_day, int threads);
+
+}  // namespace palemap
