@@ -2,10 +2,27 @@
 
 #include <google/protobuf/util/json_util.h>
 
+#include "palemap/clients/export/atomic_file.h"
 #include "palemap/clients/input/byte_stream.h"
 #include "palemap/clients/input/input_error.h"
+#include "palemap/proto/convert.h"
 
 namespace palemap::cli {
+
+void write_truth(const Simulation& simulation, const std::string& path) {
+  v1::Truth truth;
+  truth.set_obliquity_deg(simulation.axis.obliquity_deg);
+  truth.set_theta_s_deg(simulation.axis.theta_s_deg);
+  truth.set_spin_period_hours(simulation.spin_period_hours);
+  truth.set_glint(simulation.wind_m_per_s > 0);
+  *truth.mutable_map() = to_proto(true_map(simulation));
+  const TrueClimate climate = true_climate(simulation);
+  *truth.mutable_surfaces() = to_proto(Target{.surfaces = climate.surfaces}).surface();
+  *truth.mutable_albedo() = to_proto(climate.albedo);
+  *truth.mutable_cloud() = to_proto(climate.cloud);
+  *truth.mutable_winter_minus_summer() = to_proto(climate.winter_minus_summer);
+  exports::write_atomically(path, to_json(truth) + "\n");
+}
 
 std::optional<v1::Truth> read_truth(const std::optional<std::string>& path) {
   if (!path) return std::nullopt;

@@ -3,9 +3,12 @@
 #include <optional>
 #include <string>
 
+#include "palemap/core/simulation/simulation.h"
 #include "palemap/v1/estimate.pb.h"
 
 namespace palemap::cli {
+
+void write_truth(const Simulation& simulation, const std::string& path);
 
 // Reads what `palemap simulate --truth` wrote. Gives nothing for no path.
 std::optional<v1::Truth> read_truth(const std::optional<std::string>& path);

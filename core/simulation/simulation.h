@@ -9,32 +9,53 @@
 #include "palemap/core/exposure.h"
 #include "palemap/core/target.h"
 
-// A Lambertian planet of one Earth radius round a Sun, seen in the paper's four bands with its
-// noise: photons, exozodiacal light, dark current and read noise. The defaults are its case A.
+// A planet of one Earth radius, and its observation. The defaults are the paper's case A: a
+// Lambertian Earth round a Sun, in four bands. docs/simulator.md describes the physics.
 namespace palemap {
 
 enum class World { kEarth, kRandom, kOcean };
+enum class Spectra { kEarth, kRandom };
 
 struct Simulation {
   std::string name = "earth";
   World world = World::kEarth;
-  std::uint32_t seed = 1;  // Of the noise, the clouds and a random world.
+  Spectra spectra = Spectra::kEarth;
+  std::uint32_t seed = 1;  // Of everything that is random.
 
   Axis axis{45, 180};
   double spin_period_hours = 24;
   std::optional<Interval> spin_period_search_hours;  // Keeps the period out of the target.
+  bool no_spectra = false;                           // Keeps the surfaces out of it.
   double epoch = 2461041.5;
   Orbit orbit{.period_days = 365, .semi_major_axis_au = 1};
   double cloud_cover = 0;  // Mean fraction of the planet under cloud.
   double cloud_days = 3;   // Time in which the clouds change.
+  double cloud_belts = 0;  // Strength of the zones of cloud, where the weather's is 1.
+  double cloud_decks = 0;  // The same for banks that stay over one place.
+  double cloud_lobe = 0;   // Asymmetry of the drops' scattering; 0 is a Lambertian cloud.
+  double pressure_bar = 0;
+  double wind_m_per_s = 0;  // With 0 the dark ground is no sea, and does not glint.
+  double seasons = 0;       // Strength of snow and leaf fall, up to 1.
+  double regolith = 0;      // Share of the ground that reflects as the Moon's does.
+  double moon_radius_earth = 0;
 
   double distance_pc = 5;
   double aperture_m = 1.1;
   double inner_working_angle_mas = 0;  // No exposure is taken with the planet inside it.
-  double exposure_s = 86400.0 / 23;    // Exposures follow each other without a break.
+  double exposure_s = 86400.0 / 23;    // Those of a visit follow each other without a break.
   std::optional<double> days;          // One orbit when absent.
   double noise_scale = 1;              // Multiplies the noise and the error bars.
+
+  // Without these two, the observations are one visit that lasts for all of `days`.
+  std::optional<int> visits;  // Spread over the times within `days` when the planet can be seen.
+  std::optional<double> visit_days;
+  std::vector<Interval> schedule;  // The Julian dates of visits, in place of `visits` and `days`.
+  double throughput_drift = 0;     // 1σ of each visit's gain.
+  double speckle_drift = 0;  // 1σ of each visit's offset, in planets of albedo 0.3 at half phase.
 };
+
+// Earth's axis, day, air, sea, clouds, seasons and Moon.
+Simulation earth_preset();
 
 // Each throws InvalidInput for settings that cannot work.
 
@@ -47,5 +68,15 @@ std::vector<Exposure> simulate(const Simulation& simulation);
 // The ground's cover fractions on HEALPix. `seen` marks the pixels that the observations weigh at
 // least a tenth as much as the best observed one.
 SurfaceMap true_map(const Simulation& simulation, int nside = 32);
+
+// Means over an orbit, on HEALPix, with `seen` as in true_map. The albedos have a layer for each
+// band; they count the clouds by their mean cover, and leave out the air and the glint.
+struct TrueClimate {
+  std::vector<Surface> surfaces;  // Those that the planet has.
+  SurfaceMap albedo;
+  SurfaceMap cloud;
+  SurfaceMap winter_minus_summer;  // Of the half-orbits between the equinoxes, in the north.
+};
+TrueClimate true_climate(const Simulation& simulation);
 
 }  // namespace palemap

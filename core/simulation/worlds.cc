@@ -27,19 +27,42 @@ Columns earth_cover(int nside) {
     const char type = kEarth[static_cast<int>(90 - fine.lat_deg[i])]
                             [static_cast<int>(wrap_360(fine.lon_deg[i] + 180))];
     ++samples[pixel];
-    cover[kVegetation][pixel] += type == 'v';
-    cover[kSoil][pixel] += type == 's';
+    cover[kGroundVegetation][pixel] += type == 'v';
+    cover[kGroundSoil][pixel] += type == 's';
   }
   for (int pixel = 0; pixel < cover.rows(); ++pixel) {
-    cover[kVegetation][pixel] /= samples[pixel];
-    cover[kSoil][pixel] /= samples[pixel];
+    cover[kGroundVegetation][pixel] /= samples[pixel];
+    cover[kGroundSoil][pixel] /= samples[pixel];
   }
   return cover;
 }
 
-// Pairs of plane waves, cosine and sine, cut by the sphere. With unit Gaussian coefficients they
-// sum to a field of unit variance, with structure from hemispheres down to about 10°. This is on
-// purpose not the family that the posterior estimator assumes.
+Columns random_cover(std::uint32_t seed, int nside) {
+  std::mt19937_64 random = random_stream(seed, Stream::kWorld);
+  const Columns waves = random_waves(random);
+  Columns fields(waves.rows(), 2);
+  double *height = fields[0], *rain = fields[1];
+  draw_field(waves, random, height);
+  draw_field(waves, random, rain);
+  const double ocean = std::uniform_real_distribution(0.5, 0.8)(random);
+  const double sea_level = quantile({height, height + fields.rows()}, ocean);
+
+  const Columns fine = healpix_points(std::max(nside, kWorldNside));
+  Columns cover(12 * nside * nside, 2);
+  const double share = static_cast<double>(cover.rows()) / fine.rows();
+  for (int p = 0; p < fine.rows(); ++p) {
+    const Vec3 point{fine[0][p], fine[1][p], fine[2][p]};
+    const int source = healpix_pixel(kWorldNside, point);
+    if (height[source] <= sea_level) continue;
+    double& fraction =
+        cover[rain[source] > 0 ? kGroundVegetation : kGroundSoil][healpix_pixel(nside, point)];
+    fraction = std::min(1.0, fraction + share);
+  }
+  return cover;
+}
+
+}  // namespace
+
 Columns random_waves(std::mt19937_64& random) {
   constexpr int kWaves = 40;
   const Columns points = healpix_points(kWorldNside);
@@ -68,41 +91,6 @@ void draw_field(const Columns& waves, std::mt19937_64& random, double* field) {
   add_columns(waves.pointers(), coefficients.data(), waves.stride(), field);
 }
 
-Columns random_cover(std::uint32_t seed, int nside) {
-  std::mt19937_64 random = random_stream(seed, Stream::kWorld);
-  const Columns waves = random_waves(random);
-  Columns fields(waves.rows(), 2);
-  double *height = fields[0], *rain = fields[1];
-  draw_field(waves, random, height);
-  draw_field(waves, random, rain);
-  const double ocean = std::uniform_real_distribution(0.5, 0.8)(random);
-  const double sea_level = quantile({height, height + fields.rows()}, ocean);
-
-  const Columns fine = healpix_points(std::max(nside, kWorldNside));
-  Columns cover(12 * nside * nside, 2);
-  const double share = static_cast<double>(cover.rows()) / fine.rows();
-  for (int p = 0; p < fine.rows(); ++p) {
-    const Vec3 point{fine[0][p], fine[1][p], fine[2][p]};
-    const int source = healpix_pixel(kWorldNside, point);
-    if (height[source] <= sea_level) continue;
-    double& fraction = cover[rain[source] > 0 ? kVegetation : kSoil][healpix_pixel(nside, point)];
-    fraction = std::min(1.0, fraction + share);
-  }
-  return cover;
-}
-
-// The level that a unit Gaussian exceeds with this probability.
-double gaussian_level(double probability) {
-  double low = -10, high = 10;
-  for (int halving = 0; halving < 50; ++halving) {
-    const double middle = (low + high) / 2;
-    (std::erfc(middle / std::sqrt(2)) / 2 > probability ? low : high) = middle;
-  }
-  return low;
-}
-
-}  // namespace
-
 Columns ground_cover(World world, std::uint32_t seed, int nside) {
   switch (world) {
     case World::kEarth:
@@ -113,37 +101,6 @@ Columns ground_cover(World world, std::uint32_t seed, int nside) {
       break;
   }
   return {12 * nside * nside, 2};
-}
-
-Clouds::Clouds(double cover, double days, std::uint32_t seed)
-    : days_(days),
-      threshold_(gaussian_level(cover)),
-      random_(random_stream(seed, Stream::kClouds)),
-      waves_(random_waves(random_)),
-      patterns_(waves_.rows(), 2),
-      clear_(waves_.rows(), 1) {
-  draw_field(waves_, random_, patterns_[0]);
-  draw_field(waves_, random_, patterns_[1]);
-}
-
-bool Clouds::advance_to(double days_since_start) {
-  constexpr int kStepsPerPattern = 12;
-  const auto step = static_cast<long>(days_since_start / days_ * kStepsPerPattern);
-  if (step == step_) return false;
-  step_ = step;
-  // After a gap, patterns that were never seen need not be drawn.
-  pattern_index_ = std::max(pattern_index_, step / kStepsPerPattern - 2);
-  for (; pattern_index_ < step / kStepsPerPattern; ++pattern_index_) {
-    draw_field(waves_, random_, patterns_[static_cast<int>(pattern_index_ % 2)]);
-  }
-  const double* from = patterns_[static_cast<int>(pattern_index_ % 2)];
-  const double* to = patterns_[static_cast<int>((pattern_index_ + 1) % 2)];
-  const double angle = kPi / 2 * static_cast<double>(step % kStepsPerPattern) / kStepsPerPattern;
-  const double fading = std::cos(angle), forming = std::sin(angle);
-  double* clear = clear_[0];
-  for (int p = 0; p < clear_.rows(); ++p)
-    clear[p] = fading * from[p] + forming * to[p] < threshold_;
-  return true;
 }
 
 }  // namespace palemap

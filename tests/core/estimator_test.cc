@@ -129,10 +129,12 @@ TEST(Estimator, FindsTheSiderealPeriodAndNotTheSolarDay) {
 }
 
 TEST(Estimator, AdmitsThatADailyCadenceCannotTellASpinFromItsAlias) {
-  const Simulation simulation{.spin_period_hours = 17,
-                              .spin_period_search_hours = {{16, 45}},
-                              .exposure_s = 86400,
-                              .noise_scale = 0.1};
+  Simulation simulation{
+      .spin_period_hours = 17, .spin_period_search_hours = {{16, 45}}, .noise_scale = 0.02};
+  for (int day = 0; day < 365; ++day) {
+    const double start = simulation.epoch + day;
+    simulation.schedule.push_back({start, start + simulation.exposure_s / 86400});
+  }
   const Estimate estimate = solved(simulation, kBvls);
   const std::vector<SpinAlias>& aliases = estimate.spin_search.value().aliases;
   ASSERT_GE(aliases.size(), 2U);

@@ -306,3 +306,8 @@ class Truth(Record):
     theta_s_deg: float
     spin_period_hours: float
     map: Map | None
+    surfaces: list[Surface]
+    albedo: Map | None
+    cloud: Map | None
+    winter_minus_summer: Map | None
+    glint: bool

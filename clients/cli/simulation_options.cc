@@ -1,0 +1,112 @@
+#include "palemap/clients/cli/simulation_options.h"
+
+#include "palemap/clients/input/schedule_file.h"
+#include "palemap/core/infra/text.h"
+
+namespace palemap::cli {
+namespace {
+
+// A value that a preset sets, unless its option is given.
+struct Trait {
+  const char* option;
+  double* value;
+  const char* help;
+};
+
+std::vector<Trait> traits_of(Simulation& planet) {
+  return {
+      {"--obliquity-deg", &planet.axis.obliquity_deg, "Tilt of the axis, 0 to 180"},
+      {"--spin-period-hours", &planet.spin_period_hours, "Sidereal spin period"},
+      {"--pressure-bar", &planet.pressure_bar, "Surface pressure of air like Earth's"},
+      {"--wind-m-per-s", &planet.wind_m_per_s, "Wind over the sea; above 0 the sea glints"},
+      {"--cloud-cover", &planet.cloud_cover, "Mean fraction of the planet under cloud"},
+      {"--cloud-lobe", &planet.cloud_lobe, "Forward scattering of clouds, 0 (none) to 0.95"},
+      {"--cloud-belts", &planet.cloud_belts, "Strength of cloud belts; the weather's is 1"},
+      {"--cloud-decks", &planet.cloud_decks, "Strength of clouds that stay in one place"},
+      {"--seasons", &planet.seasons, "Strength of snow, sea ice and leaf fall, 0 to 1"},
+      {"--regolith", &planet.regolith, "Share of the ground that reflects like the Moon's"},
+      {"--moon-radius-earth", &planet.moon_radius_earth, "Radius of an unresolved moon"},
+  };
+}
+
+}  // namespace
+
+SimulationOptions::SimulationOptions() : traits_(traits_of(given_).size()) {}
+
+std::vector<Option> SimulationOptions::options() {
+  return joined({planet_options(), trait_options(), observation_options()});
+}
+
+std::vector<Option> SimulationOptions::planet_options() {
+  Orbit& orbit = given_.orbit;
+  return {
+      {"--preset", "none|earth", &preset_,
+       "Start from Earth's tilt, day, air, sea, clouds, seasons and Moon"},
+      {"--world", "earth|random|ocean", &world_, "The planet's surface"},
+      {"--spectra", "earth|random", &spectra_, "The colours of its sea and land"},
+      {"--no-sea", "", &no_sea_, "Make the sea dry ground of the same colour, without glint"},
+      {"--name", "NAME", &given_.name, "The target's name"},
+      {"--seed", "N", &given_.seed, "Seed of everything that is random"},
+      {"--epoch", "JD", &given_.epoch, "When the observations begin"},
+      {"--period-days", "X", &orbit.period_days, "Orbital period"},
+      {"--semi-major-axis-au", "X", &orbit.semi_major_axis_au, "Size of the orbit"},
+      {"--inclination-deg", "X", &orbit.inclination_deg, "Of the orbit; 0 is face-on"},
+      {"--eccentricity", "X", &orbit.eccentricity, "Of the orbit"},
+      {"--periastron-deg", "X", &orbit.periastron_deg, "Argument of periastron"},
+      {"--periastron-time", "JD", &orbit.periastron_time,
+       "Time of periastron (default: the epoch)"},
+      {"--theta-s-deg", "X", &given_.axis.theta_s_deg,
+       "Orbital longitude at the epoch, from northern summer solstice"},
+      {"--spin-period-search-hours", "LOW HIGH", &given_.spin_period_search_hours,
+       "Give the target this range to search, in place of the period"},
+      {"--no-spectra", "", &given_.no_spectra, "Leave the surfaces out of the target"},
+      {"--cloud-days", "X", &given_.cloud_days, "Time in which the clouds change"},
+  };
+}
+
+std::vector<Option> SimulationOptions::trait_options() {
+  std::vector<Option> options;
+  for (const Trait& trait : traits_of(given_)) {
+    const std::string help = std::string(trait.help) + " (default: " + show(*trait.value) + ")";
+    options.push_back({trait.option, "X", &traits_[options.size()], help});
+  }
+  return options;
+}
+
+std::vector<Option> SimulationOptions::observation_options() {
+  return {
+      {"--distance-pc", "X", &given_.distance_pc, "Distance to the star"},
+      {"--aperture-m", "X", &given_.aperture_m, "The telescope's diameter"},
+      {"--inner-working-angle-mas", "X", &given_.inner_working_angle_mas,
+       "No exposure is taken with the planet this near the star"},
+      {"--exposure-s", "X", &given_.exposure_s, "Length of each exposure"},
+      {"--days", "X", &given_.days, "Length of the observations (default: one orbit)"},
+      {"--visits", "N", &given_.visits,
+       "Observe in visits, spread over the times when the planet can be seen"},
+      {"--visit-days", "X", &given_.visit_days, "Length of each visit"},
+      {"--schedule", "FILE", &schedule_, "Observe in the visits of this JSON or CSV file"},
+      {"--noise-scale", "X", &given_.noise_scale, "Multiplies the noise and the error bars"},
+      {"--throughput-drift", "X", &given_.throughput_drift,
+       "Scatter of the throughput between visits, as a fraction"},
+      {"--speckle-drift", "X", &given_.speckle_drift,
+       "Scatter of leftover starlight between visits, as a fraction of an Earth's light"},
+  };
+}
+
+Simulation SimulationOptions::simulation() const {
+  Simulation simulation = given_;
+  Simulation preset = preset_ == "earth" ? earth_preset() : Simulation{};
+  const std::vector<Trait> traits = traits_of(simulation), fallbacks = traits_of(preset);
+  for (std::size_t k = 0; k < traits.size(); ++k) {
+    *traits[k].value = traits_[k].value_or(*fallbacks[k].value);
+  }
+  if (no_sea_) simulation.wind_m_per_s = 0;
+  simulation.world = world_ == "earth"    ? World::kEarth
+                     : world_ == "random" ? World::kRandom
+                                          : World::kOcean;
+  simulation.spectra = spectra_ == "earth" ? Spectra::kEarth : Spectra::kRandom;
+  if (schedule_) simulation.schedule = input::read_schedule(input::open_bytes(*schedule_));
+  return simulation;
+}
+
+}  // namespace palemap::cli

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "palemap/clients/cli/command.h"
+#include "palemap/core/simulation/simulation.h"
+
+namespace palemap::cli {
+
+// The options that describe a simulated planet and its observation.
+class SimulationOptions {
+ public:
+  SimulationOptions();
+
+  // They point into this object.
+  std::vector<Option> options();
+
+  // What the options ask for. Reads the files that they name.
+  Simulation simulation() const;
+
+ private:
+  std::vector<Option> planet_options();
+  std::vector<Option> trait_options();
+  std::vector<Option> observation_options();
+
+  Simulation given_;
+  std::vector<std::optional<double>> traits_;  // Those given, of the values that a preset sets.
+  std::optional<std::string> preset_;
+  std::string world_ = "earth";
+  std::string spectra_ = "earth";
+  bool no_sea_ = false;
+  std::optional<std::string> schedule_;
+};
+
+}  // namespace palemap::cli

@@ -1,0 +1,137 @@
+#include "palemap/core/geometry/healpix.h"
+#include "palemap/core/infra/checks.h"
+#include "palemap/core/infra/statistics.h"
+#include "palemap/core/limits.h"
+#include "palemap/core/simulation/clouds.h"
+#include "palemap/core/simulation/seasons.h"
+#include "palemap/core/simulation/spectra.h"
+#include "palemap/core/simulation/true_target.h"
+#include "palemap/core/simulation/visits.h"
+#include "palemap/core/simulation/worlds.h"
+
+// true_map and true_climate of simulation.h.
+namespace palemap {
+namespace {
+
+constexpr int kClimateNside = 16;
+
+// A map without layers, with `seen` from a sample of the exposures.
+SurfaceMap seen_map(const Simulation& simulation, int nside) {
+  const Target target = true_target(simulation);
+  const SpinFrame frame = spin_frame(target, simulation.axis);
+  const std::vector<PlannedExposure> plan = planned_exposures(simulation);
+  const Columns points = healpix_points(nside);
+  const double *x = points[0], *y = points[1], *z = points[2];
+  const int pixels = points.rows();
+  std::vector<double> weights(pixels);
+  for (int k = 0; k < 1000; ++k) {
+    const double time = plan[even_sample(k, plan.size())].time;
+    const Directions directions = orbit_point(target, time).directions;
+    const double spin = 2 * kPi * spin_phase(target, time);
+    const Vec3 s = in_planet_frame(frame, std::cos(spin), std::sin(spin), directions.to_star);
+    const Vec3 o = in_planet_frame(frame, std::cos(spin), std::sin(spin), directions.to_observer);
+    for (int p = 0; p < pixels; ++p) {
+      const Vec3 point{x[p], y[p], z[p]};
+      weights[p] += lambert({dot(point, s), dot(point, o)});
+    }
+  }
+  const double best = std::ranges::max(weights);
+  SurfaceMap map = healpix_map(nside);
+  for (const double weight : weights) map.seen.push_back(weight >= 0.1 * best);
+  return map;
+}
+
+// The mean of each Cover over northern winter or summer, as seen from above the clouds.
+Columns half_year_covers(const SeasonalGround& seasons, const std::vector<double>& cloud,
+                         bool summer, int steps) {
+  const int pixels = static_cast<int>(cloud.size());
+  BasicColumns<float> ground(pixels, kCoverCount);
+  Columns mean(pixels, kCoverCount);
+  for (int step = 0; step < SeasonalGround::kSteps; ++step) {
+    if (seasons.is_northern_summer(step) != summer) continue;
+    seasons.cover_ground(step, ground);
+    for (int cover = 0; cover < kCloud; ++cover) {
+      double* sum = mean[cover];
+      const float* now = ground[cover];
+#pragma omp simd
+      for (int p = 0; p < pixels; ++p) sum[p] += now[p];
+    }
+  }
+  for (int p = 0; p < pixels; ++p) {
+    for (int cover = 0; cover < kCloud; ++cover) {
+      mean[cover][p] *= (1 - cloud[p]) / std::max(1, steps);
+    }
+    mean[kCloud][p] = cloud[p];
+  }
+  return mean;
+}
+
+std::vector<Surface> surfaces_present(const Simulation& simulation, std::vector<Surface> surfaces) {
+  if (simulation.cloud_cover == 0) surfaces.erase(surfaces.begin() + kCloud);
+  if (simulation.seasons == 0) surfaces.erase(surfaces.begin() + kSnow);
+  if (simulation.world == World::kOcean) {
+    surfaces.erase(surfaces.begin() + kVegetation, surfaces.begin() + kSoil + 1);
+  }
+  return surfaces;
+}
+
+}  // namespace
+
+SurfaceMap true_map(const Simulation& simulation, int nside) {
+  check_range("nside", nside, 1, kMaxNside);
+  SurfaceMap map = seen_map(simulation, nside);
+  const Columns ground = ground_cover(simulation.world, simulation.seed, nside);
+  const double *vegetation = ground[kGroundVegetation], *soil = ground[kGroundSoil];
+  for (int pixel = 0; pixel < ground.rows(); ++pixel) {
+    const double land = std::min(1.0, vegetation[pixel] + soil[pixel]);
+    map.layers["vegetation"].value.push_back(vegetation[pixel]);
+    map.layers["soil"].value.push_back(soil[pixel]);
+    map.layers["land"].value.push_back(land);
+    map.layers["ocean"].value.push_back(1 - land);
+  }
+  return map;
+}
+
+TrueClimate true_climate(const Simulation& simulation) {
+  const SurfaceMap blank = seen_map(simulation, kClimateNside);
+  const std::vector<Band> bands = true_target(simulation).bands;
+  const std::vector<Surface> surfaces = cover_spectra(simulation, bands);
+  const Columns points = healpix_points(kWorldNside);
+  const std::vector<double> cloud = simulation.cloud_cover > 0 ? Clouds(simulation).mean_cover()
+                                                               : std::vector<double>(points.rows());
+  const SeasonalGround seasons(simulation);
+  int summer_steps = 0;
+  for (int step = 0; step < SeasonalGround::kSteps; ++step) {
+    summer_steps += seasons.is_northern_summer(step) ? 1 : 0;
+  }
+  const Columns summer = half_year_covers(seasons, cloud, true, summer_steps);
+  const Columns winter =
+      half_year_covers(seasons, cloud, false, SeasonalGround::kSteps - summer_steps);
+  const double summer_share = static_cast<double>(summer_steps) / SeasonalGround::kSteps;
+
+  // Each pixel of the maps holds four of the world's.
+  TrueClimate climate{surfaces_present(simulation, surfaces), blank, blank, blank};
+  const double share = square(static_cast<double>(kClimateNside) / kWorldNside);
+  const auto add = [&](SurfaceMap& map, const std::string& layer, int pixel, double value) {
+    std::vector<double>& values = map.layers[layer].value;
+    values.resize(blank.seen.size());
+    values[pixel] += share * value;
+  };
+  for (int p = 0; p < points.rows(); ++p) {
+    const int pixel = healpix_pixel(kClimateNside, {points[0][p], points[1][p], points[2][p]});
+    add(climate.cloud, "cloud", pixel, cloud[p]);
+    for (std::size_t band = 0; band < bands.size(); ++band) {
+      double warm = 0, cold = 0;
+      for (int cover = 0; cover < kCoverCount; ++cover) {
+        warm += summer[cover][p] * surfaces[cover].albedo[band];
+        cold += winter[cover][p] * surfaces[cover].albedo[band];
+      }
+      add(climate.albedo, bands[band].name, pixel, std::lerp(cold, warm, summer_share));
+      add(climate.winter_minus_summer, bands[band].name, pixel,
+          simulation.seasons > 0 ? cold - warm : 0);
+    }
+  }
+  return climate;
+}
+
+}  // namespace palemap

@@ -1,0 +1,48 @@
+#include "palemap/core/simulation/true_target.h"
+
+#include "palemap/core/infra/checks.h"
+#include "palemap/core/simulation/spectra.h"
+#include "palemap/core/simulation/telescope.h"
+
+namespace palemap {
+namespace {
+
+void check_simulation(const Simulation& simulation) {
+  check_range("obliquity_deg", simulation.axis.obliquity_deg, 0, 180);
+  check_range("theta_s_deg", simulation.axis.theta_s_deg, -360, 360);
+  check_range("cloud_cover", simulation.cloud_cover, 0, 1);
+  check_range("cloud_days", simulation.cloud_days, 0.1, 1e4);
+  check_range("cloud_belts", simulation.cloud_belts, 0, 10);
+  check_range("cloud_decks", simulation.cloud_decks, 0, 10);
+  check_range("cloud_lobe", simulation.cloud_lobe, 0, 0.95);
+  check_range("pressure_bar", simulation.pressure_bar, 0, 10);
+  check_range("wind_m_per_s", simulation.wind_m_per_s, 0, 30);
+  check_range("seasons", simulation.seasons, 0, 1);
+  check_range("regolith", simulation.regolith, 0, 1);
+  check_range("moon_radius_earth", simulation.moon_radius_earth, 0, 1);
+  check_range("distance_pc", simulation.distance_pc, 0.01, 1e4);
+  check_range("aperture_m", simulation.aperture_m, 0.01, 1e3);
+  check_range("inner_working_angle_mas", simulation.inner_working_angle_mas, 0, 1e6);
+  check_range("exposure_s", simulation.exposure_s, 1, 1e7);
+  check_range("noise_scale", simulation.noise_scale, 1e-6, 1e6);
+  check_range("throughput_drift", simulation.throughput_drift, 0, 1);
+  check_range("speckle_drift", simulation.speckle_drift, 0, 100);
+}
+
+}  // namespace
+
+Target true_target(const Simulation& simulation) {
+  check_simulation(simulation);
+  Target target{.name = simulation.name,
+                .epoch = simulation.epoch,
+                .planet = {.spin_period_hours = simulation.spin_period_hours, .radius_earth = 1},
+                .orbit = simulation.orbit,
+                .bands = paper_bands()};
+  target.surfaces = cover_spectra(simulation, target.bands);
+  // Four bands cannot separate five surfaces, and snow looks like cloud.
+  target.surfaces.erase(target.surfaces.begin() + (simulation.cloud_cover > 0 ? kSnow : kCloud));
+  check_target(target);
+  return target;
+}
+
+}  // namespace palemap

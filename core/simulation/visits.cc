@@ -1,0 +1,171 @@
+#include "palemap/core/simulation/visits.h"
+
+#include "palemap/core/geometry/viewing.h"
+#include "palemap/core/infra/checks.h"
+#include "palemap/core/infra/text.h"
+#include "palemap/core/invalid_input.h"
+#include "palemap/core/limits.h"
+
+namespace palemap {
+namespace {
+
+constexpr double kMaxExposures = 5e6;
+constexpr int kMaxVisits = 100000;
+
+// Times are in days since the epoch.
+struct Span {
+  double start = 0;
+  double days = 0;
+};
+
+double total_days(const Simulation& simulation) {
+  return simulation.days.value_or(simulation.orbit.period_days);
+}
+
+bool is_visible(const Simulation& simulation, double time) {
+  const Target target{.epoch = simulation.epoch, .orbit = simulation.orbit};
+  return separation_mas(target, simulation.distance_pc, time) >= simulation.inner_working_angle_mas;
+}
+
+[[noreturn]] void refuse_hidden_planet() {
+  throw InvalidInput("inner_working_angle_mas", "hides the planet at every exposure");
+}
+
+// The stretches of time in which the planet can be seen, to 1/4000 of an orbit.
+std::vector<Span> windows(const Simulation& simulation) {
+  const double days = total_days(simulation);
+  const double orbits = days / simulation.orbit.period_days;
+  const int steps = static_cast<int>(std::clamp(4000 * orbits, 4000.0, 4e6));
+  std::vector<Span> result;
+  std::optional<double> opened;
+  for (int step = 0; step <= steps; ++step) {
+    const double day = days * step / steps;
+    if (!is_visible(simulation, simulation.epoch + day)) {
+      opened.reset();
+    } else if (opened) {
+      result.back().days = day - *opened;
+    } else {
+      opened = day;
+      result.push_back({day, 0});
+    }
+  }
+  if (result.empty()) refuse_hidden_planet();
+  return result;
+}
+
+// Each window gets visits in proportion to its length, and each visit is in the middle of its
+// share.
+std::vector<Span> even_visits(const Simulation& simulation, int count, double visit_days) {
+  check_range("visits", count, 1, kMaxVisits);
+  check_range("visit_days", visit_days, 1e-5, kMaxDaysFromEpoch);
+  const std::vector<Span> open = windows(simulation);
+  std::vector<int> shares(open.size());
+  for (int placed = 0; placed < count; ++placed) {
+    std::size_t best = 0;
+    const auto room = [&](std::size_t w) { return open[w].days / (shares[w] + 1); };
+    for (std::size_t w = 1; w < open.size(); ++w) {
+      if (room(w) > room(best)) best = w;
+    }
+    if (room(best) < visit_days * (1 - 1e-12)) {
+      double visible_days = 0;
+      for (const Span& window : open) visible_days += window.days;
+      throw InvalidInput("visits", show(count) + " of " + show(visit_days) +
+                                       " days do not fit. The planet can be seen for " +
+                                       fixed(visible_days, 1) + " of the " +
+                                       show(total_days(simulation)) + " days, with room for " +
+                                       show(placed));
+    }
+    ++shares[best];
+  }
+  std::vector<Span> visits;
+  for (std::size_t w = 0; w < open.size(); ++w) {
+    for (int k = 0; k < shares[w]; ++k) {
+      const double middle = open[w].start + (k + 0.5) * open[w].days / shares[w];
+      visits.push_back({middle - visit_days / 2, visit_days});
+    }
+  }
+  return visits;
+}
+
+std::vector<Span> scheduled_visits(const Simulation& simulation) {
+  constexpr double kRoundingDays = 1e-8;
+  std::vector<Interval> dates = simulation.schedule;
+  const auto refuse = [](const Interval& visit, const std::string& problem) {
+    throw InvalidInput("schedule", "the visit from " + show(visit.low, 12) + " to " +
+                                       show(visit.high, 12) + " " + problem);
+  };
+  for (const Interval& visit : dates) {
+    if (!(visit.high > visit.low)) refuse(visit, "does not end after it starts");
+    if (visit.low < simulation.epoch - kRoundingDays) {
+      refuse(visit, "starts before the epoch, Julian date " + show(simulation.epoch, 12));
+    }
+    if (visit.high > simulation.epoch + kMaxDaysFromEpoch) {
+      refuse(visit, "ends more than " + show(kMaxDaysFromEpoch) + " days after the epoch");
+    }
+    if ((visit.high - visit.low) * 86400 < simulation.exposure_s * (1 - 1e-3)) {
+      refuse(visit, "is shorter than one exposure");
+    }
+  }
+  std::ranges::sort(dates, {}, &Interval::low);
+  std::vector<Span> visits;
+  for (std::size_t k = 0; k < dates.size(); ++k) {
+    if (k > 0 && dates[k].low < dates[k - 1].high - kRoundingDays) {
+      refuse(dates[k], "overlaps the one before it");
+    }
+    visits.push_back({dates[k].low - simulation.epoch, dates[k].high - dates[k].low});
+  }
+  return visits;
+}
+
+std::vector<Span> visits_of(const Simulation& simulation) {
+  if (!simulation.schedule.empty()) {
+    if (simulation.visits || simulation.visit_days || simulation.days) {
+      throw InvalidInput("schedule", "sets the times itself; leave out the visits and the days");
+    }
+    return scheduled_visits(simulation);
+  }
+  check_range("days", total_days(simulation), 1e-5, kMaxDaysFromEpoch);
+  if (simulation.visits && simulation.visit_days) {
+    return even_visits(simulation, *simulation.visits, *simulation.visit_days);
+  }
+  if (simulation.visits) throw InvalidInput("visit_days", "is needed with a count of visits");
+  if (simulation.visit_days) throw InvalidInput("visits", "is needed with a length of visit");
+  return {{0, total_days(simulation)}};
+}
+
+}  // namespace
+
+double separation_mas(const Target& target, double distance_pc, double time) {
+  const auto [directions, distance] = orbit_point(target, time);
+  return 1000 * distance * target.orbit.semi_major_axis_au.value() / distance_pc *
+         std::sin(angle_between(directions.to_star, directions.to_observer));
+}
+
+std::vector<PlannedExposure> planned_exposures(const Simulation& simulation) {
+  const std::vector<Span> visits = visits_of(simulation);
+  const auto exposures_in = [&](const Span& visit) {
+    return std::floor(visit.days * 86400 / simulation.exposure_s + 1e-3);
+  };
+  double count = 0;
+  for (const Span& visit : visits) count += exposures_in(visit);
+  const char* length = !simulation.schedule.empty() ? "schedule"
+                       : simulation.visits          ? "visit_days"
+                                                    : "days";
+  if (count == 0) throw InvalidInput(length, "is shorter than one exposure");
+  if (count > kMaxExposures) {
+    throw InvalidInput(length, "and exposure_s give " + show(count) + " exposures; the limit is " +
+                                   show(kMaxExposures));
+  }
+  std::vector<PlannedExposure> exposures;
+  for (int visit = 0; visit < std::ssize(visits); ++visit) {
+    const double start = simulation.epoch + visits[visit].start;
+    for (int index = 0; index < exposures_in(visits[visit]); ++index) {
+      const double time = start + (index + 0.5) * simulation.exposure_s / 86400;
+      if (is_visible(simulation, time)) exposures.push_back({time, visit});
+    }
+  }
+  if (exposures.empty()) refuse_hidden_planet();
+  return exposures;
+}
+
+}  // namespace palemap

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <vector>
+
+#include "palemap/core/simulation/simulation.h"
+
+// When a simulated planet is observed.
+namespace palemap {
+
+struct PlannedExposure {
+  double time = 0;  // Julian date at mid-exposure.
+  int visit = 0;    // Counted from 0.
+};
+
+// The angle between the planet and its star, as seen from `distance_pc`.
+double separation_mas(const Target& target, double distance_pc, double time);
+
+// The whole exposures that fit in each visit and find the planet outside the inner working angle,
+// in order of time. Throws InvalidInput if there is none, or if the visits cannot be made.
+std::vector<PlannedExposure> planned_exposures(const Simulation& simulation);
+
+}  // namespace palemap
