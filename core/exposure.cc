@@ -16,6 +16,7 @@ namespace {
 // Within these, no weighted sum of squares can overflow or vanish.
 constexpr double kLargestValue = 1e30;
 constexpr double kSmallestError = 1e-30;
+constexpr double kShortestExposure = 1e-6;
 
 bool same_number(double a, double b) { return a == b || (std::isnan(a) && std::isnan(b)); }
 
@@ -25,7 +26,8 @@ void check_time(const Target& target, double time) {
   const bool modified = std::abs(time + 2400000.5 - target.epoch) <= kMaxDaysFromEpoch;
   throw InvalidInput("time", show(time, 13) + " is more than " + show(kMaxDaysFromEpoch / 365.25) +
                                  " years from the target's epoch, " + show(target.epoch, 13) +
-                                 (modified ? "; it looks like a modified Julian date (MJD)"
+                                 (modified ? "; it looks like a modified Julian date (MJD), which "
+                                             "needs 2400000.5 added, or like JD - 2400000"
                                            : "; times are Julian dates"));
 }
 
@@ -52,7 +54,27 @@ void check_bands(const Target& target, const Exposure& exposure) {
   }
 }
 
+void check_band_lengths(const Target& target, const Exposure& exposure) {
+  if (exposure.band_exposure_s.empty()) return;
+  if (exposure.band_exposure_s.size() != target.bands.size() || !exposure.exposure_s) {
+    throw InvalidInput("band_exposure_s", "needs a value for each band, and exposure_s beside it");
+  }
+  for (std::size_t band = 0; band < target.bands.size(); ++band) {
+    const double seconds = exposure.band_exposure_s[band];
+    const bool needed = target.flux_unit == FluxUnit::kCounts && !std::isnan(exposure.flux[band]);
+    if (needed || !std::isnan(seconds)) {
+      check_range("band_exposure_s", seconds, kShortestExposure, *exposure.exposure_s);
+    }
+  }
+}
+
 }  // namespace
+
+std::optional<double> exposure_s_of(const Exposure& exposure, std::size_t band) {
+  if (exposure.band_exposure_s.empty()) return exposure.exposure_s;
+  const double seconds = exposure.band_exposure_s[band];
+  return std::isnan(seconds) ? std::nullopt : std::optional(seconds);
+}
 
 std::int64_t time_ms(double time) { return std::llround(time * 86400e3); }
 
@@ -62,7 +84,9 @@ bool same_measurement(const Exposure& a, const Exposure& b) {
     return false;
   }
   for (std::size_t band = 0; band < std::min(a.flux.size(), a.error.size()); ++band) {
-    if (!std::isnan(a.flux[band]) && !same_number(a.error[band], b.error[band])) return false;
+    if (std::isnan(a.flux[band])) continue;
+    if (!same_number(a.error[band], b.error[band])) return false;
+    if (exposure_s_of(a, band) != exposure_s_of(b, band)) return false;
   }
   return true;
 }
@@ -71,7 +95,7 @@ void check_exposure(const Target& target, const Exposure& exposure) {
   check_time(target, exposure.time);
   check_text("source", exposure.source);
   if (exposure.exposure_s) {
-    check_range("exposure_s", *exposure.exposure_s, 1e-6, 1e9);
+    check_range("exposure_s", *exposure.exposure_s, kShortestExposure, 1e9);
   } else if (target.flux_unit == FluxUnit::kCounts) {
     throw InvalidInput("exposure_s", "is missing; flux_unit = \"counts\" needs it");
   }
@@ -86,6 +110,7 @@ void check_exposure(const Target& target, const Exposure& exposure) {
         "is missing; geometry = \"per_exposure\" needs the sub-observer and sub-stellar points");
   }
   check_bands(target, exposure);
+  check_band_lengths(target, exposure);
 }
 
 void check_flux_scale(const Target& target, const std::vector<Exposure>& exposures) {

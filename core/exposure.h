@@ -26,12 +26,18 @@ struct Exposure {
   std::vector<double> flux;             // NaN: the band was not measured, and its error is ignored.
   std::vector<double> error;            // 1σ. For counts, NaN asks for the Poisson error.
   std::optional<SubPoints> sub_points;  // Needed when the geometry is per exposure.
+  // Empty unless the bands were exposed for different lengths of time. Then it has each band's
+  // length, NaN where that is unknown, and exposure_s is the longest.
+  std::vector<double> band_exposure_s;
 };
+
+// For how long one band was exposed, if that is known.
+std::optional<double> exposure_s_of(const Exposure& exposure, std::size_t band);
 
 // Milliseconds since Julian date 0. The time must have passed check_exposure.
 std::int64_t time_ms(double time);
 
-// Whether two exposures of the same identity hold the same measurement: a resend, not a conflict.
+// Whether two exposures of the same identity hold the same measurement, to the last digit.
 bool same_measurement(const Exposure& a, const Exposure& b);
 
 // Throws InvalidInput, with the log's column as the field, unless the exposure can be folded.

@@ -14,6 +14,7 @@ Exposure from_proto(const v1::Exposure& message) {
                     .flux = {message.flux().begin(), message.flux().end()},
                     .error = {message.error().begin(), message.error().end()}};
   if (message.has_exposure_s()) exposure.exposure_s = message.exposure_s();
+  exposure.band_exposure_s = {message.band_exposure_s().begin(), message.band_exposure_s().end()};
   if (message.has_sub_points()) {
     const v1::SubPoints& points = message.sub_points();
     exposure.sub_points = {points.observer_lat_deg(), points.observer_lon_deg(),
@@ -29,6 +30,7 @@ v1::Exposure to_proto(const Exposure& exposure) {
   if (exposure.exposure_s) message.set_exposure_s(*exposure.exposure_s);
   message.mutable_flux()->Add(exposure.flux.begin(), exposure.flux.end());
   message.mutable_error()->Add(exposure.error.begin(), exposure.error.end());
+  for (const double seconds : exposure.band_exposure_s) message.add_band_exposure_s(seconds);
   if (exposure.sub_points) {
     v1::SubPoints& points = *message.mutable_sub_points();
     points.set_observer_lat_deg(exposure.sub_points->observer_lat_deg);

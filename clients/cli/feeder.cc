@@ -77,7 +77,8 @@ void Feeder::send(std::span<const Exposure> exposures, std::optional<double> don
   const auto send_batch = [&](std::size_t end) {
     if (batch.empty()) return;
     const v1::SendReply reply = send_now(batch);
-    accepted_ += reply.accepted();
+    accepted_ += reply.accepted() - reply.merged();
+    merged_ += reply.merged();
     duplicates_ += reply.duplicates();
     for (const v1::Refusal& refusal : reply.refused()) {
       if (refusal.index() >= batch.size())
@@ -88,7 +89,7 @@ void Feeder::send(std::span<const Exposure> exposures, std::optional<double> don
     }
     batch.clear();
     const double share = static_cast<double>(end) / static_cast<double>(exposures.size());
-    bar_.show(counted(stored(), "exposure") + " sent",
+    bar_.show(counted(stored(), merged_ > 0 ? "row" : "exposure") + " sent",
               done_after ? std::optional(std::lerp(done_before, done_, share)) : std::nullopt);
   };
   for (std::size_t i = 0; i < exposures.size(); ++i) {
@@ -107,7 +108,8 @@ void Feeder::send(std::span<const Exposure> exposures, std::optional<double> don
 }
 
 void Feeder::finish(std::uint64_t left_out) {
-  note(target_.name + ": " + counted(accepted_, "exposure") + " accepted, " +
+  const std::string merged = merged_ > 0 ? "bands added by " + counted(merged_, "row") + ", " : "";
+  note(target_.name + ": " + counted(accepted_, "exposure") + " accepted, " + merged +
        counted(duplicates_, "duplicate") + ", " + std::to_string(left_out) + " refused");
   if (!feed_.wait) return;
   print_estimate(wait_for_estimate(client_, target_.name, feed_.wait_for_errors), feed_.json);

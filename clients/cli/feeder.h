@@ -40,7 +40,8 @@ class Feeder {
   void send(std::span<const Exposure> exposures, std::optional<double> done_after,
             const Refused& refused);
 
-  std::uint64_t stored() const { return accepted_ + duplicates_; }
+  // The rows that the daemon holds.
+  std::uint64_t stored() const { return accepted_ + merged_ + duplicates_; }
 
   // Says what was sent and, if asked to, waits for the estimate and prints it.
   void finish(std::uint64_t left_out);
@@ -57,6 +58,7 @@ class Feeder {
   client::Client client_;
   bool registered_ = false;
   std::uint64_t accepted_ = 0;
+  std::uint64_t merged_ = 0;
   std::uint64_t duplicates_ = 0;
   ProgressBar bar_;
   double done_ = 0;

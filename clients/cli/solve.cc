@@ -69,11 +69,11 @@ std::vector<Exposure> read_exposures(Solve& request, const input::TargetFile& ta
     throw input::InputError(file, bad > 0 ? "no row can be used" : "the log has no rows");
   }
   // The rest of such a log is likelier to be misread than sound.
-  if (bad > std::ssize(log.exposures) && !request.bad_rows.allowed()) {
+  const std::int64_t sound = std::ssize(log.exposures) + log.merged;
+  if (bad > sound && !request.bad_rows.allowed()) {
     throw input::InputError(file, "most rows are bad (" + std::to_string(bad) +
                                       "); mend them, or solve from the other " +
-                                      std::to_string(log.exposures.size()) +
-                                      " with --allow-bad-rows");
+                                      std::to_string(sound) + " with --allow-bad-rows");
   }
   if (log.duplicates > 0) {
     note(describe(file, counted(log.duplicates, "duplicate row") + " counted only once"));

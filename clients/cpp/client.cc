@@ -57,6 +57,7 @@ v1::SendReply Client::send(const std::string& target, std::span<const v1::Exposu
     }
     v1::Reply reply = state_->call(request);
     total.set_accepted(total.accepted() + reply.send().accepted());
+    total.set_merged(total.merged() + reply.send().merged());
     total.set_duplicates(total.duplicates() + reply.send().duplicates());
     for (v1::Refusal& refusal : *reply.mutable_send()->mutable_refused()) {
       refusal.set_index(refusal.index() + first);

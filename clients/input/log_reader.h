@@ -52,11 +52,12 @@ class LogReader {
 
 struct WholeLog {
   std::vector<Exposure> exposures;  // Distinct, in the order of the log.
-  std::int64_t duplicates = 0;
+  std::int64_t merged = 0;          // Rows that added bands to one of them.
+  std::int64_t duplicates = 0;      // Rows that added nothing.
 };
 
-// Treats repeats as the daemon does: a row that repeats an exposure is counted, and one that gives
-// it other values is a bad row, so that the first stands. Also runs check_log_scale.
+// Merges the rows of one time and source as the daemon does. A row that gives a band a second value
+// is a bad row, so that the first stands. Also runs check_log_scale.
 WholeLog read_whole_log(ByteStream bytes, const TargetFile& target_file,
                         const LogListener& listener);
 

@@ -24,6 +24,22 @@ std::string LogWriter::header() const {
 }
 
 std::string LogWriter::row(const Exposure& exposure) const {
+  if (exposure.band_exposure_s.empty()) return line_of(exposure);
+  std::string lines;
+  for (std::size_t band = 0; band < exposure.flux.size(); ++band) {
+    if (std::isnan(exposure.flux[band])) continue;
+    Exposure part = exposure;
+    part.exposure_s = exposure_s_of(exposure, band);
+    part.flux.assign(exposure.flux.size(), std::nan(""));
+    part.error = part.flux;
+    part.flux[band] = exposure.flux[band];
+    part.error[band] = exposure.error[band];
+    lines += line_of(part);
+  }
+  return lines;
+}
+
+std::string LogWriter::line_of(const Exposure& exposure) const {
   std::string line = exact_text(exposure.time);
   const auto add = [&line](double value) {
     line += ',';

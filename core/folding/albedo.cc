@@ -26,7 +26,7 @@ std::optional<Albedo> ApparentAlbedos::operator[](std::size_t band) const {
   if (std::isnan(flux)) return std::nullopt;
   double flux_per_albedo = contrast_per_albedo_;
   if (target_.flux_unit == FluxUnit::kCounts) {
-    const double seconds = exposure_.exposure_s.value();
+    const double seconds = exposure_s_of(exposure_, band).value();
     const double background = target_.bands[band].background_rate_per_s.value() * seconds;
     flux_per_albedo *= target_.bands[band].star_rate_per_s.value() * seconds;
     flux -= background;

@@ -1,9 +1,9 @@
 #include "palemap/daemon/pipeline/ingest.h"
 
 #include <algorithm>
-#include <limits>
 #include <map>
 
+#include "palemap/core/folding/band_merge.h"
 #include "palemap/core/invalid_input.h"
 #include "palemap/proto/convert.h"
 
@@ -12,10 +12,12 @@ namespace {
 
 constexpr int kScaleRun = 16;
 
+// An exposure that the batch makes, or adds bands to.
 struct Arrival {
   ExposureId id;
   Exposure exposure;
-  const v1::Exposure* message = nullptr;
+  const v1::Exposure* message = nullptr;  // The same, while no other row has been merged into it.
+  std::optional<Exposure> stored;         // What the store held of it before the batch.
 };
 
 v1::Refusal& refuse(v1::SendReply& reply, int index, const std::string& field,
@@ -27,46 +29,82 @@ v1::Refusal& refuse(v1::SendReply& reply, int index, const std::string& field,
   return refusal;
 }
 
-// The batch's sound exposures that are neither stored nor earlier in the batch. The rest are
-// accounted for in the reply.
-std::vector<Arrival> sort_out(const Snapshot& snapshot, const Stream& stream,
-                              const v1::SendRequest& request, v1::SendReply& reply) {
-  std::vector<Arrival> arrivals;
-  arrivals.reserve(request.exposures_size());
-  std::map<ExposureId, std::size_t> places;
-  for (int index = 0; index < request.exposures_size(); ++index) {
-    const v1::Exposure& message = request.exposures(index);
-    Exposure exposure = from_proto(message);
+// Sorts a batch's rows into the exposures that they make or add to, and accounts for each row.
+class Sorter {
+ public:
+  Sorter(const Snapshot& snapshot, const Stream& stream, v1::SendReply& reply)
+      : snapshot_(snapshot), stream_(stream), reply_(reply) {}
+
+  std::vector<Arrival> sort_out(const v1::SendRequest& request) && {
+    arrivals_.reserve(request.exposures_size());
+    for (int index = 0; index < request.exposures_size(); ++index) {
+      take(index, request.exposures(index));
+    }
+    return std::move(arrivals_);
+  }
+
+ private:
+  void take(int index, const v1::Exposure& message) {
+    Exposure row = from_proto(message);
     try {
-      check_exposure(stream.target, exposure);
+      check_exposure(stream_.target, row);
     } catch (const InvalidInput& error) {
-      refuse(reply, index, error.field(), error.reason());
-      continue;
+      refuse(reply_, index, error.field(), error.reason());
+      return;
     }
-    ExposureId id{time_ms(exposure.time), exposure.source};
-    std::optional<Exposure> earlier;
-    const auto place = places.lower_bound(id);
-    if (place != places.end() && place->first == id) {
-      earlier = arrivals[place->second].exposure;
-    } else if (stream.progress.exposures() > 0 && id.time_ms <= stream.progress.latest_ms()) {
-      if (const auto stored = snapshot.exposure(request.target(), id)) {
-        earlier = from_proto(*stored);
-      }
+    ExposureId id{time_ms(row.time), row.source};
+    if (merge_with(id, index, row)) return;
+    if (const auto other_ms = neighbouring_ms(row.time)) {
+      if (merge_with({*other_ms, row.source}, index, row)) return;
     }
-    if (!earlier) {
-      places.emplace_hint(place, id, arrivals.size());
-      arrivals.push_back({std::move(id), std::move(exposure), &message});
-    } else if (same_measurement(*earlier, exposure)) {
-      reply.set_duplicates(reply.duplicates() + 1);
+    add({std::move(id), std::move(row), &message});
+    reply_.set_accepted(reply_.accepted() + 1);
+  }
+
+  // Returns false if neither the batch nor the store has the row's exposure under `id`.
+  bool merge_with(const ExposureId& id, int index, const Exposure& row) {
+    if (const auto place = places_.find(id); place != places_.end()) {
+      Arrival& arrival = arrivals_[place->second];
+      if (!same_instant(arrival.exposure.time, row.time)) return false;
+      if (adds_bands(index, row, arrival.exposure)) arrival.message = nullptr;
+      return true;
+    }
+    const v1::StoredProgress& progress = stream_.progress;
+    if (progress.exposures() == 0 || id.time_ms > progress.latest_ms()) return false;
+    const auto stored = snapshot_.exposure(stream_.target.name, id);
+    if (!stored || !same_instant(stored->time(), row.time)) return false;
+    Exposure merged = from_proto(*stored);
+    if (adds_bands(index, row, merged)) add({id, std::move(merged), nullptr, from_proto(*stored)});
+    return true;
+  }
+
+  bool adds_bands(int index, const Exposure& row, Exposure& exposure) {
+    const BandMerge merge = merge_bands(stream_.target, row, exposure);
+    if (merge.outcome == BandMerge::kAdded) {
+      reply_.set_accepted(reply_.accepted() + 1);
+      reply_.set_merged(reply_.merged() + 1);
+    } else if (merge.outcome == BandMerge::kDuplicate) {
+      reply_.set_duplicates(reply_.duplicates() + 1);
     } else {
-      refuse(reply, index, "time",
-             "conflict: an exposure of this time and source is stored with other values; to "
-             "replace it, retract it first")
+      refuse(reply_, index, "time",
+             "conflict: an exposure of this time and source is stored with another value of " +
+                 merge.column + "; to replace it, retract it first")
           .set_conflict(true);
     }
+    return merge.outcome == BandMerge::kAdded;
   }
-  return arrivals;
-}
+
+  void add(Arrival arrival) {
+    places_.emplace_hint(places_.end(), arrival.id, arrivals_.size());
+    arrivals_.push_back(std::move(arrival));
+  }
+
+  const Snapshot& snapshot_;
+  const Stream& stream_;
+  v1::SendReply& reply_;
+  std::vector<Arrival> arrivals_;
+  std::map<ExposureId, std::size_t> places_;
+};
 
 // A wrong unit spoils a batch from end to end. One sound stretch, or too few exposures to tell,
 // and all are kept: wild values among them are outliers.
@@ -106,7 +144,7 @@ void complete_phases(const Snapshot& snapshot, Stream& stream, const Stacks& cha
 
 v1::SendReply ingest(Transaction& transaction, Stream& stream, const v1::SendRequest& request) {
   v1::SendReply reply;
-  const std::vector<Arrival> arrivals = sort_out(transaction, stream, request, reply);
+  const std::vector<Arrival> arrivals = Sorter(transaction, stream, reply).sort_out(request);
   if (arrivals.empty()) return reply;
   // Once a stream has begun, odd fluxes are the sky's, and must not stop its feeder.
   if (stream.progress.exposures() == 0) check_unit(stream.target, arrivals);
@@ -116,14 +154,25 @@ v1::SendReply ingest(Transaction& transaction, Stream& stream, const v1::SendReq
   progress.set_changes(progress.changes() + 1);
   Stacks changed;
   std::optional<double> reached;
-  for (const auto& [id, exposure, message] : arrivals) {
+  for (const auto& [id, exposure, message, stored] : arrivals) {
     const CellKey key = cell_key(stream.target, exposure.time);
     const auto [entry, first] = changed.try_emplace(key);
     if (first) entry->second = transaction.cell(name, key);
+    if (message != nullptr) {
+      transaction.put_exposure(name, id, *message);
+    } else {
+      transaction.put_exposure(name, id, to_proto(exposure));
+    }
+    const bool late = is_late(stream, exposure.time, key);
+    if (late) progress.set_late_data_at(progress.changes());
+    if (stored) {
+      // The period search goes by the count of exposures, which does not show these bands.
+      if (late) progress.clear_searched_exposures();
+      // The clock stays, or the bands of one stray time would bear each other out.
+      fold_added_bands(stream.target, *stored, exposure, entry->second);
+      continue;
+    }
     fold(stream.target, exposure, entry->second);
-    transaction.put_exposure(name, id, *message);
-
-    if (is_late(stream, exposure.time, key)) progress.set_late_data_at(progress.changes());
     progress.set_latest_ms(progress.exposures() == 0 ? id.time_ms
                                                      : std::max(progress.latest_ms(), id.time_ms));
     progress.set_exposures(progress.exposures() + 1);
@@ -135,7 +184,6 @@ v1::SendReply ingest(Transaction& transaction, Stream& stream, const v1::SendReq
   if (reached) complete_phases(transaction, stream, changed, *reached);
   for (const auto& [key, cell] : changed) transaction.put_cell(name, key, cell);
   transaction.put_progress(name, progress);
-  reply.set_accepted(arrivals.size());
   return reply;
 }
 

@@ -5,8 +5,9 @@
 
 namespace palemap::daemon {
 
-// Puts a batch's new exposures, their cells and the stream's progress into the transaction, which
-// the caller commits if any was accepted. Throws InvalidInput for a first batch in a wrong unit.
+// Puts a batch's new exposures and bands, their cells and the stream's progress into the
+// transaction, which the caller commits if any was accepted. Throws InvalidInput for a first batch
+// in a wrong unit.
 v1::SendReply ingest(Transaction& transaction, Stream& stream, const v1::SendRequest& request);
 
 }  // namespace palemap::daemon

@@ -170,6 +170,7 @@ class Client:
                 break
             reply = self._connection.call("send", target=target, exposures=batch)
             total.accepted += reply.accepted
+            total.merged += reply.merged
             total.duplicates += reply.duplicates
             for refusal in reply.refused:
                 refusal.index += first

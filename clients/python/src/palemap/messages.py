@@ -221,6 +221,7 @@ class SendReply(Record):
     accepted: int
     duplicates: int
     refused: list[Refusal]
+    merged: int
 
 
 @dataclass(frozen=True, eq=False, repr=False)
