@@ -10,6 +10,24 @@ void write(const std::vector<double>& values, google::protobuf::RepeatedField<fl
   for (const double value : values) out->Add(static_cast<float>(value));
 }
 
+void write(const std::vector<double>& values, google::protobuf::RepeatedField<double>* out) {
+  out->Add(values.begin(), values.end());
+}
+
+void write(const std::map<std::string, Layer>& layers,
+           google::protobuf::Map<std::string, v1::Layer>* out) {
+  for (const auto& [name, layer] : layers) {
+    v1::Layer& added = (*out)[name];
+    write(layer.value, added.mutable_value());
+    write(layer.error, added.mutable_error());
+  }
+}
+
+template <class Message>
+void write_map(const SurfaceMap& map, Message* out) {
+  if (!map.layers.empty()) *out->mutable_map() = to_proto(map);
+}
+
 void write(const Credible& credible, v1::Credible* out) {
   out->set_low_68(credible.p68.low);
   out->set_high_68(credible.p68.high);
@@ -30,6 +48,69 @@ void write(const Prior& prior, v1::Prior* out) {
   out->set_excess_noise(prior.excess_noise);
   out->set_residual_correlation(prior.residual_correlation);
   out->set_log_evidence(prior.log_evidence);
+}
+
+void write(const FoundSurface& surface, v1::FoundSurface* out) {
+  out->set_name(surface.name);
+  write(surface.albedo, out->mutable_albedo());
+  write(surface.albedo_error, out->mutable_albedo_error());
+}
+
+void write(const Glint& glint, v1::Glint* out) {
+  if (glint.log_bayes_factor) out->set_log_bayes_factor(*glint.log_bayes_factor);
+  out->set_observable(glint.observable);
+  out->set_summary(glint.summary);
+  write_map(glint.map, out);
+}
+
+void write(const Seasons& seasons, v1::Seasons* out) {
+  if (seasons.log_bayes_factor) out->set_log_bayes_factor(*seasons.log_bayes_factor);
+  out->set_detected(seasons.detected);
+  out->set_summary(seasons.summary);
+  write_map(seasons.map, out);
+}
+
+void write(const Weather& weather, v1::Weather* out) {
+  out->set_detected(weather.detected);
+  out->set_summary(weather.summary);
+  if (weather.time_scale_days) out->set_time_scale_days(*weather.time_scale_days);
+  if (weather.time_scale_error_days) out->set_time_scale_error_days(*weather.time_scale_error_days);
+  write_map(weather.map, out);
+}
+
+void write(const OrbitFit& orbit, v1::OrbitFit* out) {
+  out->set_exact(orbit.exact);
+  for (const FittedElement& element : orbit.elements) {
+    v1::FittedElement* added = out->add_elements();
+    added->set_key(element.key);
+    added->set_given(element.given);
+    added->set_given_error(element.given_error);
+    added->set_value(element.value);
+    added->set_error(element.error);
+  }
+}
+
+void write(const LongitudeMap& map, v1::LongitudeMap* out) {
+  write(map.lon_deg, out->mutable_lon_deg());
+  write(map.layers, out->mutable_layers());
+}
+
+void write(const Photometry& photometry, v1::Photometry* out) {
+  out->set_band(photometry.band);
+  write(photometry.time, out->mutable_time());
+  write(photometry.albedo, out->mutable_albedo());
+  write(photometry.error, out->mutable_error());
+}
+
+void write_findings(const Fit& fit, v1::Fit* out) {
+  if (!fit.albedo.layers.empty()) *out->mutable_albedo() = to_proto(fit.albedo);
+  for (const FoundSurface& surface : fit.surfaces) write(surface, out->add_surfaces());
+  out->set_surfaces_note(fit.surfaces_note);
+  if (fit.glint) write(*fit.glint, out->mutable_glint());
+  if (fit.seasons) write(*fit.seasons, out->mutable_seasons());
+  if (fit.weather) write(*fit.weather, out->mutable_weather());
+  if (fit.orbit) write(*fit.orbit, out->mutable_orbit());
+  if (fit.longitude_map) write(*fit.longitude_map, out->mutable_longitude_map());
 }
 
 void write_axis(const Fit& fit, v1::Fit* out) {
@@ -74,7 +155,7 @@ void write(const Estimate& estimate, const Fit& fit, v1::Fit* out) {
   if (fit.chi2) out->set_chi2(*fit.chi2);
   if (fit.dof) out->set_dof(*fit.dof);
   if (fit.chi2 && fit.dof.value_or(0) > 0) out->set_reduced_chi2(*fit.chi2 / *fit.dof);
-  if (!fit.map.layers.empty()) *out->mutable_map() = to_proto(fit.map);
+  write_map(fit.map, out);
   write(fit.predicted_land, out->mutable_predicted_land());
   write(fit.land_residual, out->mutable_land_residual());
   for (std::size_t band = 0; band < fit.predicted_albedo.size(); ++band) {
@@ -85,6 +166,7 @@ void write(const Estimate& estimate, const Fit& fit, v1::Fit* out) {
   out->set_bootstrap_resamples(fit.bootstrap_resamples);
   if (fit.unique) out->set_unique(*fit.unique);
   if (fit.prior) write(*fit.prior, out->mutable_prior());
+  write_findings(fit, out);
 }
 
 void write_epochs(const Estimate& estimate, v1::Estimate& message) {
@@ -122,11 +204,7 @@ v1::Map to_proto(const SurfaceMap& map) {
   write(map.lat_deg, message.mutable_lat_deg());
   write(map.lon_deg, message.mutable_lon_deg());
   for (const bool seen : map.seen) message.add_seen(seen);
-  for (const auto& [name, layer] : map.layers) {
-    v1::Layer& out = (*message.mutable_layers())[name];
-    write(layer.value, out.mutable_value());
-    write(layer.error, out.mutable_error());
-  }
+  write(map.layers, message.mutable_layers());
   message.set_healpix_nside(map.healpix_nside);
   message.set_sectors(map.sectors);
   for (const double edge : map.ring_edges_lat_deg) message.add_ring_edges_lat_deg(edge);
@@ -140,6 +218,15 @@ SpinSearch from_proto(const v1::SpinSearch& message) {
   for (const v1::SpinAlias& alias : message.aliases()) {
     search.aliases.push_back({alias.period_hours(), alias.probability()});
   }
+  if (message.has_apparent_period_hours()) {
+    search.apparent_period_hours = message.apparent_period_hours();
+  }
+  if (message.has_apparent_error_hours()) {
+    search.apparent_error_hours = message.apparent_error_hours();
+  }
+  const v1::Periodogram& periodogram = message.periodogram();
+  search.periodogram = {{periodogram.period_hours().begin(), periodogram.period_hours().end()},
+                        {periodogram.power().begin(), periodogram.power().end()}};
   return search;
 }
 
@@ -153,6 +240,14 @@ v1::SpinSearch to_proto(const SpinSearch& search) {
     v1::SpinAlias* added = message.add_aliases();
     added->set_period_hours(alias.period_hours);
     added->set_probability(alias.probability);
+  }
+  if (search.apparent_period_hours)
+    message.set_apparent_period_hours(*search.apparent_period_hours);
+  if (search.apparent_error_hours) message.set_apparent_error_hours(*search.apparent_error_hours);
+  if (!search.periodogram.power.empty()) {
+    v1::Periodogram* periodogram = message.mutable_periodogram();
+    write(search.periodogram.period_hours, periodogram->mutable_period_hours());
+    write(search.periodogram.power, periodogram->mutable_power());
   }
   return message;
 }
@@ -177,6 +272,7 @@ v1::Estimate to_proto(const Estimate& estimate) {
     out->set_albedo(outlier.albedo);
   }
   for (const std::string& warning : estimate.warnings) message.add_warnings(warning);
+  for (const Photometry& band : estimate.photometry) write(band, message.add_photometry());
   *message.mutable_settings() = to_proto(estimate.target);
   message.set_seed(estimate.seed);
   message.set_version(version());

@@ -42,6 +42,34 @@ TEST(Convert, AnExposureSurvivesTheRoundTrip) {
   EXPECT_EQ(back.source, exposure.source);
 }
 
+TEST(Convert, ASearchKeepsItsApparentPeriodAndPeriodogramThroughTheStore) {
+  const SpinSearch back = from_proto(to_proto(SpinSearch{.apparent_period_hours = 19.25,
+                                                         .apparent_error_hours = 0.5,
+                                                         .periodogram = {{6.1, 19.3}, {1.5, 40}}}));
+  EXPECT_FALSE(back.period_hours);
+  EXPECT_EQ(back.apparent_period_hours, 19.25);
+  EXPECT_EQ(back.apparent_error_hours, 0.5);
+  EXPECT_EQ(back.periodogram.period_hours, (std::vector{6.1, 19.3}));
+  EXPECT_EQ(back.periodogram.power, (std::vector{1.5, 40.0}));
+  EXPECT_FALSE(from_proto(to_proto(SpinSearch{})).apparent_period_hours);
+}
+
+TEST(Convert, AFindingWithoutAMapOrANumberLeavesThemAbsent) {
+  const Fit fit{.albedo = {.layers = {{"blue", {{0.25}, {0.5}}}}},
+                .surfaces = {{"surface_1", {0.1}, {0.01}}},
+                .glint = Glint{.summary = "no phase could show it"},
+                .seasons = Seasons{.log_bayes_factor = -2}};
+  const v1::Fit message = to_proto(Estimate{.posterior = fit}).posterior();
+  EXPECT_FALSE(message.has_map());
+  EXPECT_EQ(message.albedo().layers().at("blue").error(0), 0.5);
+  EXPECT_EQ(message.surfaces(0).albedo_error(0), 0.01);
+  EXPECT_EQ(message.glint().summary(), "no phase could show it");
+  EXPECT_FALSE(message.glint().has_log_bayes_factor());
+  EXPECT_FALSE(message.glint().has_map());
+  EXPECT_EQ(message.seasons().log_bayes_factor(), -2);
+  EXPECT_FALSE(message.has_weather());
+}
+
 TEST(Convert, JsonPrintsZerosButNeitherNanNorAnErrorThatWasNotComputed) {
   std::vector<Exposure> exposures = simulate({.days = 2});
   exposures.back().flux[0] = NAN;

@@ -75,6 +75,7 @@ class Estimate(Record):
     radius_error_earth: float | None
     outliers: list[Outlier]
     warnings: list[str]
+    photometry: list[Photometry]
     settings: Target | None
     seed: int
     version: str
@@ -106,6 +107,38 @@ class Fit(Record):
     unique: bool | None
     eic: Eic | None
     prior: Prior | None
+    albedo: Map | None
+    surfaces: list[FoundSurface]
+    surfaces_note: str
+    glint: Glint | None
+    seasons: Seasons | None
+    weather: Weather | None
+    orbit: OrbitFit | None
+    longitude_map: LongitudeMap | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FittedElement(Record):
+    key: str
+    given: float
+    given_error: float
+    value: float
+    error: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FoundSurface(Record):
+    name: str
+    albedo: NDArray[np.float64]
+    albedo_error: NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Glint(Record):
+    log_bayes_factor: float | None
+    observable: bool
+    summary: str
+    map: Map | None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -120,6 +153,12 @@ class LightCurve(Record):
     epoch: NDArray[np.int64]
     albedo: NDArray[np.float64]
     error: NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LongitudeMap(Record):
+    lon_deg: NDArray[np.float64]
+    layers: dict[str, Layer]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -165,6 +204,12 @@ class Orbit(Record):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
+class OrbitFit(Record):
+    exact: bool
+    elements: list[FittedElement]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class OrbitSample(Record):
     period_days: float | None
     inclination_deg: float | None
@@ -179,6 +224,20 @@ class Outlier(Record):
     source: str
     band: str
     albedo: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Periodogram(Record):
+    period_hours: NDArray[np.float64]
+    power: NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Photometry(Record):
+    band: str
+    time: NDArray[np.float64]
+    albedo: NDArray[np.float64]
+    error: NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -217,6 +276,14 @@ class Refusal(Record):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
+class Seasons(Record):
+    log_bayes_factor: float | None
+    detected: bool
+    summary: str
+    map: Map | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class SendReply(Record):
     accepted: int
     duplicates: int
@@ -237,6 +304,9 @@ class SpinSearch(Record):
     period_hours: float | None
     error_hours: float | None
     aliases: list[SpinAlias]
+    apparent_period_hours: float | None
+    apparent_error_hours: float | None
+    periodogram: Periodogram | None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -312,3 +382,12 @@ class Truth(Record):
     cloud: Map | None
     winter_minus_summer: Map | None
     glint: bool
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Weather(Record):
+    detected: bool
+    summary: str
+    time_scale_days: float | None
+    time_scale_error_days: float | None
+    map: Map | None
