@@ -6,10 +6,12 @@
 #include <cmath>
 #include <stdexcept>
 #include <thread>
+#include <utility>
 #include <vector>
 
 #include "palemap/core/infra/parallel.h"
 #include "palemap/proto/convert.h"
+#include "palemap/proto/summary.h"
 
 namespace palemap::web {
 
@@ -31,6 +33,13 @@ void round_all(google::protobuf::RepeatedField<float>* values) {
   for (float& value : *values) value = static_cast<float>(rounded(value));
 }
 
+void round_all(v1::Map* map) {
+  for (auto& [name, layer] : *map->mutable_layers()) {
+    round_all(layer.mutable_value());
+    round_all(layer.mutable_error());
+  }
+}
+
 template <typename Change>
 void for_each_fit(v1::Estimate& estimate, const Change& change) {
   if (estimate.has_bvls()) change(*estimate.mutable_bvls());
@@ -45,24 +54,11 @@ void keep_what_is_drawn(v1::Estimate& estimate) {
   }
   for_each_fit(estimate, [](v1::Fit& fit) {
     if (fit.has_axis_surface()) round_all(fit.mutable_axis_surface()->mutable_delta_chi2());
-    if (!fit.has_map()) return;
-    for (auto& [name, layer] : *fit.mutable_map()->mutable_layers()) {
-      round_all(layer.mutable_value());
-      round_all(layer.mutable_error());
-    }
-  });
-}
-
-// What the daemon's history route gives.
-void keep_summary(v1::Estimate& estimate) {
-  estimate.clear_epochs();
-  estimate.clear_light_curves();
-  for_each_fit(estimate, [](v1::Fit& fit) {
-    fit.clear_map();
-    fit.clear_axis_surface();
-    fit.clear_predicted_land();
-    fit.clear_land_residual();
-    fit.clear_predicted_light_curves();
+    if (fit.has_map()) round_all(fit.mutable_map());
+    if (fit.has_albedo()) round_all(fit.mutable_albedo());
+    if (fit.glint().has_map()) round_all(fit.mutable_glint()->mutable_map());
+    if (fit.seasons().has_map()) round_all(fit.mutable_seasons()->mutable_map());
+    if (fit.weather().has_map()) round_all(fit.mutable_weather()->mutable_map());
   });
 }
 
@@ -110,8 +106,7 @@ std::string saved_page(std::span<const v1::Estimate> history) {
     v1::Estimate estimate = history[(i + 1) * history.size() / count - 1];
     keep_what_is_drawn(estimate);
     blocks[i] = block("saved-" + std::to_string(i), to_json(estimate));
-    keep_summary(estimate);
-    summaries[i] = (i > 0 ? "," : "") + to_json(estimate);
+    summaries[i] = (i > 0 ? "," : "") + to_json(summary_of(std::move(estimate)));
   });
   std::string list, data;
   for (const std::string& summary : summaries) list += summary;

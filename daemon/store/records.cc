@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "palemap/daemon/store/store.h"
+#include "palemap/proto/summary.h"
 
 namespace palemap::daemon {
 namespace {
@@ -119,22 +120,6 @@ Cell from_stored(const v1::StoredCell& stored) {
                           .lowest_ceiling = stored.band_lowest_ceiling(b)});
   }
   return cell;
-}
-
-void strip(v1::Fit& fit) {
-  fit.clear_map();
-  fit.clear_axis_surface();
-  fit.clear_predicted_land();
-  fit.clear_land_residual();
-  fit.clear_predicted_light_curves();
-}
-
-v1::Estimate summary_of(v1::Estimate estimate) {
-  estimate.clear_epochs();
-  estimate.clear_light_curves();
-  if (estimate.has_bvls()) strip(*estimate.mutable_bvls());
-  if (estimate.has_posterior()) strip(*estimate.mutable_posterior());
-  return estimate;
 }
 
 }  // namespace
