@@ -1,3 +1,5 @@
-add_executable(solver_timings solver_timings.cc)
-set_target_properties(solver_timings PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/test)
-target_link_libraries(solver_timings PRIVATE palemap_core)
+foreach(program period_runs solver_timings)
+  add_executable(${program} ${program}.cc)
+  set_target_properties(${program} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/test)
+  target_link_libraries(${program} PRIVATE palemap_core)
+endforeach()
