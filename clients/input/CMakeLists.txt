@@ -1,7 +1,15 @@
 find_package(ZLIB REQUIRED)
 pkg_check_modules(toml REQUIRED IMPORTED_TARGET tomlplusplus)
 
+# Only its header and the name of its library are used at build time.
+pkg_check_modules(hdf5 REQUIRED hdf5-serial)
+file(REAL_PATH ${hdf5_LINK_LIBRARIES} hdf5_file)
+string(REGEX MATCH "libhdf5[^/]*\\.so\\.[0-9]+" hdf5_soname ${hdf5_file})
+
 palemap_library(palemap_input
   PUBLIC palemap_core
-  PRIVATE palemap_cfitsio palemap_proto PkgConfig::toml ZLIB::ZLIB)
+  PRIVATE palemap_cfitsio palemap_proto PkgConfig::toml ZLIB::ZLIB ${CMAKE_DL_LIBS})
+set_source_files_properties(hdf5_file.cc PROPERTIES
+  COMPILE_OPTIONS "-isystem;${hdf5_INCLUDE_DIRS}"
+  COMPILE_DEFINITIONS PALEMAP_HDF5_LIBRARY="${hdf5_soname}")
 target_compile_options(palemap_input PRIVATE -O2)

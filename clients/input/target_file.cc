@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <filesystem>
 #include <limits>
 #include <map>
 #include <sstream>
@@ -12,6 +13,7 @@
 #include "palemap/clients/input/calendar.h"
 #include "palemap/clients/input/input_error.h"
 #include "palemap/clients/input/line_reader.h"
+#include "palemap/clients/input/orbit_samples.h"
 #include "palemap/clients/input/text.h"
 #include "palemap/core/invalid_input.h"
 #include "palemap/proto/convert.h"
@@ -117,6 +119,11 @@ class Transcriber {
       }
       const std::string path = prefix + key;
       lines_[path] = node.source().begin.line;
+      if (path == "orbit.samples" && node.is_string()) continue;  // See add_samples.
+      if (path == "orbit.samples" && !node.is_array_of_tables()) {
+        fail(node, path,
+             "must be the name of a file, in quotes, or tables headed [[orbit.samples]]");
+      }
       if (!field->is_repeated()) {
         set(node, path, *field, message);
         continue;
@@ -134,6 +141,20 @@ class Transcriber {
         set((*list)[i], item, *field, message);
       }
     }
+  }
+
+  // `node` names a file, from the target file's folder.
+  void add_samples(const toml::node& node, v1::Orbit& orbit) const {
+    const std::filesystem::path folder = std::filesystem::path(file_).parent_path();
+    OrbitSamples read;
+    try {
+      read = read_orbit_samples((folder.empty() ? "." : folder) / node.as_string()->get());
+    } catch (const InputError& error) {
+      fail(node, "orbit.samples", error.what());
+    }
+    *orbit.mutable_samples() =
+        to_proto(Target{.orbit = {.samples = read.samples}}).orbit().samples();
+    if (!orbit.has_semi_major_axis_au()) orbit.set_semi_major_axis_au(read.semi_major_axis_au);
   }
 
   ColumnNames column_names(const toml::node& node, const Target& target) const {
@@ -234,6 +255,9 @@ TargetFile read_target_file(ByteStream bytes) {
   Transcriber transcriber(file);
   v1::Target message;
   transcriber.fill(table, "", message);
+  if (const auto samples = table["orbit"]["samples"]; samples.is_string()) {
+    transcriber.add_samples(*samples.node(), *message.mutable_orbit());
+  }
   TargetFile result;
   try {
     result.target = from_proto(message);

@@ -6,11 +6,13 @@ import numbers
 import os
 import tomllib
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
 from google.protobuf import json_format
 
 from ._errors import InvalidInput
+from ._orbit_samples import read_orbit_samples
 from ._wire import is_repeated, message_class
 
 TargetLike = str | os.PathLike[str] | Mapping[str, Any]
@@ -27,12 +29,21 @@ def read_target(target: TargetLike) -> tuple[Any, dict[str, str]]:
         columns = table.pop("columns", {})
         if not isinstance(columns, Mapping) or not all(map(_is_text, columns.values())):
             raise ValueError("columns: must be a table of names")
+        _read_samples(table, Path() if isinstance(target, Mapping) else Path(target).parent)
         message = message_class("Target")()
         _fill(message, table, "")
     except ValueError as error:
         place = "target" if isinstance(target, Mapping) else os.fspath(target)
         raise InvalidInput(f"{place}: {error}") from None
     return message, dict(columns)
+
+
+def _read_samples(table: dict[str, Any], folder: Path) -> None:
+    """Puts the samples of an orbit in the place of the name of their file."""
+    orbit = table.get("orbit")
+    if isinstance(orbit, Mapping) and isinstance(orbit.get("samples"), (str, os.PathLike)):
+        samples, axis_au = read_orbit_samples(folder / orbit["samples"])
+        table["orbit"] = {"semi_major_axis_au": axis_au, **orbit, "samples": samples}
 
 
 def target_text(message: Any, columns: Mapping[str, str]) -> str:
