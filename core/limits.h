@@ -13,7 +13,6 @@ inline constexpr int kMaxEpochsPerOrbit = 10000;
 inline constexpr int kMaxPixels = 4096;
 inline constexpr int kMaxNside = 64;
 inline constexpr int kMaxResamples = 100000;
-inline constexpr int kMaxThreads = 256;
 inline constexpr double kMaxDaysFromEpoch = 200 * 365.25;
 
 }  // namespace palemap

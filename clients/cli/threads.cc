@@ -1,7 +1,6 @@
 #include "palemap/clients/cli/threads.h"
 
 #include "palemap/core/infra/parallel.h"
-#include "palemap/core/limits.h"
 
 namespace palemap::cli {
 

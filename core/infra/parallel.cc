@@ -1,6 +1,10 @@
 #include "palemap/core/infra/parallel.h"
 
+#include <oneapi/tbb/parallel_for.h>
+#include <oneapi/tbb/task_arena.h>
 #include <sched.h>
+#include <sys/resource.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <atomic>
@@ -8,9 +12,43 @@
 #include <thread>
 #include <vector>
 
-#include "palemap/core/limits.h"
-
 namespace palemap {
+namespace {
+
+// ThreadSanitizer cannot see the locks inside oneTBB, and would report races that are none.
+#if defined(__SANITIZE_THREAD__)
+#define PALEMAP_THREAD_SANITIZER
+#elif defined(__has_feature)
+#if __has_feature(thread_sanitizer)
+#define PALEMAP_THREAD_SANITIZER
+#endif
+#endif
+
+// oneTBB has one pool in a process. Its threads inherit the priority of the thread that first needs
+// them, and Linux lets no thread raise its priority again. So the pool serves that priority alone.
+bool pool_has_callers_priority() {
+#ifdef PALEMAP_THREAD_SANITIZER
+  return false;
+#else
+  const int niceness = getpriority(PRIO_PROCESS, gettid());
+  static const int kPoolNiceness = niceness;
+  return niceness == kPoolNiceness;
+#endif
+}
+
+void run_in_pool(int workers, const std::function<void(int)>& run) {
+  // Isolated, a thread that waits for these takes up no work of an outer loop.
+  tbb::this_task_arena::isolate(
+      [&] { tbb::parallel_for(0, workers, run, tbb::simple_partitioner()); });
+}
+
+void run_on_new_threads(int workers, const std::function<void(int)>& run) {
+  std::vector<std::jthread> others;
+  for (int worker = 1; worker < workers; ++worker) others.emplace_back(run, worker);
+  run(0);
+}
+
+}  // namespace
 
 int thread_count(int asked) {
   if (asked > 0) return asked;
@@ -30,12 +68,13 @@ void parallel_for(int count, int threads, const std::function<void(int, int)>& w
       if (!failed.exchange(true)) failure = std::current_exception();
     }
   };
-  {
-    std::vector<std::jthread> others;
-    for (int worker = 1; worker < std::min(threads, count); ++worker) {
-      others.emplace_back(run, worker);
-    }
+  const int workers = std::min(threads, count);
+  if (workers <= 1) {
     run(0);
+  } else if (pool_has_callers_priority()) {
+    run_in_pool(workers, run);
+  } else {
+    run_on_new_threads(workers, run);
   }
   if (failure) std::rethrow_exception(failure);
 }

@@ -4,12 +4,15 @@
 
 namespace palemap {
 
+inline constexpr int kMaxThreads = 256;
+
 // `asked`, or for 0 one for each core that the process may use.
 int thread_count(int asked);
 
 // Calls work(index, worker) for each index below `count`, on up to `threads` threads, the calling
-// one among them; worker < threads names the thread. The first exception is rethrown. The threads
-// are made for the call, not pooled, so that they inherit the caller's scheduling priority.
+// one among them. Calls that overlap in time have different values of worker < threads. The first
+// exception is rethrown. All the work runs at the caller's scheduling priority. Safe across
+// threads, and `work` may call it again.
 void parallel_for(int count, int threads, const std::function<void(int, int)>& work);
 
 }  // namespace palemap
