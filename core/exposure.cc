@@ -3,9 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "palemap/core/folding/albedo.h"
-#include "palemap/core/infra/checks.h"
-#include "palemap/core/infra/statistics.h"
+#include "palemap/core/checks.h"
 #include "palemap/core/infra/text.h"
 #include "palemap/core/invalid_input.h"
 #include "palemap/core/limits.h"
@@ -111,30 +109,6 @@ void check_exposure(const Target& target, const Exposure& exposure) {
   }
   check_bands(target, exposure);
   check_band_lengths(target, exposure);
-}
-
-void check_flux_scale(const Target& target, const std::vector<Exposure>& exposures) {
-  // Without a radius, the albedos are too high by its square.
-  const double highest = target.planet.radius_earth ? 10 : 1e4;
-  constexpr double kLowest = 1e-5;
-  std::vector<double> floors, ceilings;
-  for (const Exposure& exposure : exposures) {
-    const ApparentAlbedos albedos(target, exposure);
-    for (std::size_t band = 0; band < target.bands.size(); ++band) {
-      if (const auto albedo = albedos[band]) {
-        floors.push_back(std::abs(albedo->value) - 3 * albedo->error);
-        ceilings.push_back(std::abs(albedo->value) + 3 * albedo->error);
-      }
-    }
-  }
-  if (floors.empty()) return;
-  const double floor = quantile(floors, 0.5), ceiling = quantile(ceilings, 0.5);
-  // The second test catches a wrong unit that the noise hides: even the errors are absurd.
-  if (floor > highest || ceiling > 1e4 * highest || ceiling < kLowest) {
-    throw InvalidInput("flux_unit", "the fluxes imply an apparent albedo of about " +
-                                        show(std::max(floor, (floor + ceiling) / 2), 2) +
-                                        "; check flux_unit, the radius and the semi-major axis");
-  }
 }
 
 }  // namespace palemap

@@ -43,9 +43,4 @@ bool same_measurement(const Exposure& a, const Exposure& b);
 // Throws InvalidInput, with the log's column as the field, unless the exposure can be folded.
 void check_exposure(const Target& target, const Exposure& exposure);
 
-// Throws InvalidInput when the exposures, taken together, imply an albedo that no planet has, as
-// they do when flux_unit is wrong. A few wild values among sound ones pass: those are outliers.
-// Each exposure must have passed check_exposure.
-void check_flux_scale(const Target& target, const std::vector<Exposure>& exposures);
-
 }  // namespace palemap

@@ -5,7 +5,7 @@
 #include <bit>
 #include <set>
 
-#include "palemap/core/infra/checks.h"
+#include "palemap/core/checks.h"
 #include "palemap/core/infra/text.h"
 #include "palemap/core/invalid_input.h"
 #include "palemap/core/limits.h"

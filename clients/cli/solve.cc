@@ -92,7 +92,8 @@ void resample(const Solve& request, int threads, Estimate& estimate) {
   if (request.method == "posterior" || request.bootstrap == 0) return;
   if (!request.bootstrap && !can_resample(estimate)) {
     const bool searching = estimate.spin_search && !estimate.spin_search->period_hours;
-    if (!searching) note("BVLS has no errors, since there are too few epochs to resample");
+    if (!searching && !estimate.target.surfaces.empty())
+      note("BVLS has no errors, since there are too few epochs to resample");
     return;
   }
   add_bootstrap_errors(estimate,

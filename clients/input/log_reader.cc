@@ -8,6 +8,7 @@
 #include "palemap/clients/input/calendar.h"
 #include "palemap/clients/input/cells.h"
 #include "palemap/clients/input/text.h"
+#include "palemap/core/folding/albedo.h"
 #include "palemap/core/folding/band_merge.h"
 #include "palemap/core/invalid_input.h"
 #include "palemap/core/limits.h"

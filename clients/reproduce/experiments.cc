@@ -1,7 +1,7 @@
 #include "palemap/clients/reproduce/experiments.h"
 
+#include "palemap/core/checks.h"
 #include "palemap/core/estimation/estimator.h"
-#include "palemap/core/infra/checks.h"
 #include "palemap/core/infra/random.h"
 #include "palemap/core/infra/statistics.h"
 #include "palemap/core/infra/text.h"

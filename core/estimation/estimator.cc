@@ -13,6 +13,14 @@ namespace {
 
 constexpr std::size_t kMostOutliersListed = 1000;
 
+// The places in the estimate of the fits that the options ask for.
+std::vector<std::optional<Fit>*> wanted_fits(const SolveOptions& options, Estimate& estimate) {
+  std::vector<std::optional<Fit>*> fits;
+  if (options.bvls) fits.push_back(&estimate.bvls);
+  if (options.posterior) fits.push_back(&estimate.posterior);
+  return fits;
+}
+
 void count_data(const Target& target, const Stacks& stacks, Estimate& estimate) {
   std::set<std::int32_t> phases;
   for (const auto& [key, cell] : stacks) {
@@ -83,8 +91,7 @@ Estimate Estimator::update(const Target& target, const Stacks& stacks, const Exp
       estimate.target.planet.spin_period_hours.reset();
       const Fit waiting{.reason =
                             "still searching for the spin period: " + estimate.spin_search->reason};
-      if (options.bvls) estimate.bvls = waiting;
-      if (options.posterior) estimate.posterior = waiting;
+      for (std::optional<Fit>* fit : wanted_fits(options, estimate)) *fit = waiting;
       return estimate;
     }
   }
@@ -108,8 +115,7 @@ Estimate Estimator::update(const Target& target, const Stacks& stacks, const Exp
                        .threads = threads});
   }
   if (spin && !spin->reason.empty()) {
-    withhold(spin->reason, estimate.bvls);
-    withhold(spin->reason, estimate.posterior);
+    for (std::optional<Fit>* fit : wanted_fits(options, estimate)) withhold(spin->reason, *fit);
   }
   return estimate;
 }

@@ -2,9 +2,9 @@
 #include <map>
 #include <mutex>
 
+#include "palemap/core/checks.h"
 #include "palemap/core/estimation/estimator.h"
 #include "palemap/core/geometry/coverage.h"
-#include "palemap/core/infra/checks.h"
 #include "palemap/core/infra/parallel.h"
 #include "palemap/core/infra/random.h"
 #include "palemap/core/infra/statistics.h"
@@ -99,7 +99,9 @@ double information_criterion(const Estimate& estimate, const AreaData& data, con
     auto& [solver, drawn] = workspaces[worker];
     const std::vector<int> counts = draw_counts(rows, estimate.seed, index);
     Columns vectors(rows, 3);
-    double *factor = vectors[0], *land = vectors[1], *miss = vectors[2];
+    double* factor = vectors[0];
+    double* land = vectors[1];
+    double* miss = vectors[2];
     double sum = -chi2;
     for (int i = 0; i < rows; ++i) {
       factor[i] = std::sqrt(counts[i]);
@@ -146,7 +148,8 @@ bool add_bootstrap_errors(Estimate& estimate, const Resampling& resampling) {
       refits[k] = refit(estimate.target, fit,
                         resampled(data, draw_counts(data.rows.size(), estimate.seed, first + k)));
       const std::lock_guard lock(progress_mutex);
-      if (resampling.progress) resampling.progress(++done, resampling.resamples);
+      ++done;
+      if (resampling.progress) resampling.progress(done, resampling.resamples);
     });
     if (resampling.stop.stop_requested()) return false;
     for (const Refit& one : refits) {
@@ -217,9 +220,10 @@ bool add_eic(Estimate& estimate, const Resampling& resampling) {
   for (int level = 0; level < std::ssize(kStepsDeg); ++level) {
     for (Axis centre{-1, -1}; centre != best.axis && !resampling.stop.stop_requested();) {
       centre = best.axis;
-      for (const auto& [tilt, turn] : {std::pair{1, 0}, {-1, 0}, {0, 1}, {0, -1}}) {
-        const AxisValue tried = evaluate({centre.obliquity_deg + tilt * kStepsDeg[level],
-                                          centre.theta_s_deg + turn * kStepsDeg[level]});
+      for (const auto& [obliquity_steps, theta_steps] :
+           {std::pair{1, 0}, {-1, 0}, {0, 1}, {0, -1}}) {
+        const AxisValue tried = evaluate({centre.obliquity_deg + obliquity_steps * kStepsDeg[level],
+                                          centre.theta_s_deg + theta_steps * kStepsDeg[level]});
         best = std::ranges::min(best, tried, {}, &AxisValue::value);
       }
     }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
 #include "palemap/core/exposure.h"
 
@@ -24,5 +25,10 @@ class ApparentAlbedos {
   const Exposure& exposure_;
   double contrast_per_albedo_ = 1;
 };
+
+// Throws InvalidInput when the exposures, taken together, imply an albedo that no planet has, as
+// they do when flux_unit is wrong. A few wild values among sound ones pass: those are outliers.
+// Each exposure must have passed check_exposure.
+void check_flux_scale(const Target& target, const std::vector<Exposure>& exposures);
 
 }  // namespace palemap

@@ -1,12 +1,7 @@
 #include "palemap/core/geometry/viewing.h"
 
-#include "palemap/core/infra/statistics.h"
-
 namespace palemap {
 namespace {
-
-// The nominal equatorial radius of the Earth (IAU 2015 B3) over the astronomical unit.
-constexpr double kEarthRadiusAu = 6378.1 / 149597870.7;
 
 // Solves M = E − e sin E for M in [−π, π]. The function is convex between the root and ±π, so
 // Newton's method converges from there for every e < 1.
@@ -60,19 +55,6 @@ double spin_phase(const Target& target, double time) {
 Directions directions_of(const SubPoints& points) {
   return {unit_vector(points.stellar_lat_deg, points.stellar_lon_deg),
           unit_vector(points.observer_lat_deg, points.observer_lon_deg)};
-}
-
-double kernel_sum(const Directions& directions) {
-  const double alpha = angle_between(directions.to_star, directions.to_observer);
-  // At new phase the sum vanishes. The floor keeps such an exposure finite, and weightless.
-  return std::max(2.0 / 3 * (std::sin(alpha) + (kPi - alpha) * std::cos(alpha)), 1e-12);
-}
-
-double contrast_per_albedo(const Target& target, const Directions& directions,
-                           double relative_distance) {
-  const double distance_au = target.orbit.semi_major_axis_au.value() * relative_distance;
-  return kernel_sum(directions) / kPi *
-         square(target.planet.radius_earth.value_or(1) * kEarthRadiusAu / distance_au);
 }
 
 double separation_deg(const Axis& a, const Axis& b) {

@@ -44,13 +44,6 @@ double spin_phase(const Target& target, double time);
 
 Directions directions_of(const SubPoints& points);
 
-// N(α) = ∫ max(0, r·s) max(0, r·o) dΩ, with cos α = s·o.
-double kernel_sum(const Directions& directions);
-
-// The contrast of a planet of apparent albedo 1; of one Earth radius if the target gives none.
-double contrast_per_albedo(const Target& target, const Directions& directions,
-                           double relative_distance);
-
 // The angle between two spin axes.
 double separation_deg(const Axis& a, const Axis& b);
 

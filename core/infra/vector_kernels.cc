@@ -2,11 +2,9 @@
 
 #include <algorithm>
 
+#include "palemap/core/infra/vector_targets.h"
+
 // Highway includes this file once for each instruction set.
-#ifndef HWY_DISABLED_TARGETS
-#define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_AVX3_DL | HWY_ALL_SCALABLE)
-#define HWY_ALL_SCALABLE (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
-#endif
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "palemap/core/infra/vector_kernels.cc"
 #include <hwy/foreach_target.h>
@@ -17,9 +15,7 @@ namespace palemap::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
 using Doubles = hn::ScalableTag<double>;
-using Floats = hn::ScalableTag<float>;
 constexpr int kDoubleLanes = hn::MaxLanes(Doubles());
-constexpr int kFloatLanes = hn::MaxLanes(Floats());
 
 // A tile of products whose sums stay in registers.
 template <int kRows, int kColumns>
@@ -122,112 +118,6 @@ void rotate(const double* cos, const double* sin, int stride, double* x, double*
   }
 }
 
-void kernel(const Columns& points, const double* s, const double* o, double* HWY_RESTRICT out) {
-  const Doubles d;
-  const double *px = points[0], *py = points[1], *pz = points[2];
-  for (int k = 0, stride = points.stride(); k < stride; k += kDoubleLanes) {
-    const auto x = hn::Load(d, px + k), y = hn::Load(d, py + k), z = hn::Load(d, pz + k);
-    const auto lit = hn::MulAdd(x, hn::Set(d, s[0]),
-                                hn::MulAdd(y, hn::Set(d, s[1]), hn::Mul(z, hn::Set(d, s[2]))));
-    const auto seen = hn::MulAdd(x, hn::Set(d, o[0]),
-                                 hn::MulAdd(y, hn::Set(d, o[1]), hn::Mul(z, hn::Set(d, o[2]))));
-    hn::Store(hn::Mul(hn::Max(lit, hn::Zero(d)), hn::Max(seen, hn::Zero(d))), d, out + k);
-  }
-}
-
-void weigh(const BasicColumns<float>& points, const double* s, const double* o, double* out) {
-  const Floats f;
-  const float* columns = points[0];
-  const int stride = points.stride();
-  hn::Vec<Floats> sum[4], star[3], observer[3];
-  for (auto& value : sum) value = hn::Zero(f);
-  for (int i = 0; i < 3; ++i) {
-    star[i] = hn::Set(f, static_cast<float>(s[i]));
-    observer[i] = hn::Set(f, static_cast<float>(o[i]));
-  }
-  for (int k = 0; k < stride; k += kFloatLanes) {
-    const auto load = [&](int column)
-                          HWY_ATTR { return hn::Load(f, columns + column * stride + k); };
-    const auto cosine = [&](const hn::Vec<Floats>* v) HWY_ATTR {
-      return hn::Max(hn::MulAdd(load(0), v[0], hn::MulAdd(load(1), v[1], hn::Mul(load(2), v[2]))),
-                     hn::Zero(f));
-    };
-    const auto weight = hn::Mul(cosine(star), cosine(observer));
-    sum[0] = hn::Add(sum[0], weight);
-#pragma GCC unroll 3
-    for (int c = 1; c < 4; ++c) sum[c] = hn::MulAdd(weight, load(2 + c), sum[c]);
-  }
-#pragma GCC unroll 4
-  for (int c = 0; c < 4; ++c) out[c] = hn::GetLane(hn::SumOfLanes(f, sum[c]));
-}
-
-HWY_INLINE void store_as_doubles(hn::Vec<Floats> values, double* out) {
-  const Doubles d;
-#if HWY_TARGET == HWY_SCALAR
-  hn::Store(hn::PromoteTo(d, values), d, out);
-#else
-  const hn::Half<Floats> half;
-  hn::Store(hn::PromoteTo(d, hn::LowerHalf(half, values)), d, out);
-  hn::Store(hn::PromoteTo(d, hn::UpperHalf(half, values)), d, out + kDoubleLanes);
-#endif
-}
-
-// r·s = cos(lat) (s_x cos(lon) + s_y sin(lon) + s_z tan(lat)). The part that depends on longitude
-// is kept for a whole sector, and cos(lat) is in the weights. kOrder = 0 reads the rule's order.
-template <int kOrder>
-HWY_INLINE void integrate_with(const BasicColumns<float>& directions, const PixelQuadrature& rule,
-                               Columns& out) {
-  constexpr int kMostNodes = kOrder ? kOrder : 32;
-  const Floats f;
-  const int order = kOrder ? kOrder : rule.order;
-  const int sectors = static_cast<int>(rule.cos_lon.size()) / order;
-  const int rings = static_cast<int>(rule.tan_lat.size()) / order;
-  const int stride = out.stride();
-  const float* tan_lat = rule.tan_lat.data();
-  const float* lat_weight = rule.lat_weight.data();
-  const auto zero = hn::Zero(f);
-  for (int sector = 0; sector < sectors; ++sector) {
-    double* const first_column = out[sector * rings];
-    for (int k = 0; k < stride; k += kFloatLanes) {
-      const auto load = [&](int column) HWY_ATTR { return hn::Load(f, directions[column] + k); };
-      hn::Vec<Floats> lit[kMostNodes], seen[kMostNodes], lit_z[kMostNodes];
-#pragma GCC unroll 4
-      for (int a = 0; a < order; ++a) {
-        const auto c = hn::Set(f, rule.cos_lon[sector * order + a]);
-        const auto s = hn::Set(f, rule.sin_lon[sector * order + a]);
-        const auto weight = hn::Set(f, rule.lon_weight[sector * order + a]);
-        lit[a] = hn::Mul(weight, hn::MulAdd(load(0), c, hn::Mul(load(1), s)));
-        lit_z[a] = hn::Mul(weight, load(2));
-        seen[a] = hn::MulAdd(load(3), c, hn::Mul(load(4), s));
-      }
-      const auto seen_z = load(5);
-      for (int ring = 0; ring < rings; ++ring) {
-        auto sum = zero;
-#pragma GCC unroll 4
-        for (int b = 0; b < order; ++b) {
-          const auto t = hn::Set(f, tan_lat[ring * order + b]);
-          auto along = zero;
-#pragma GCC unroll 4
-          for (int a = 0; a < order; ++a) {
-            along = hn::MulAdd(hn::Max(hn::MulAdd(lit_z[a], t, lit[a]), zero),
-                               hn::Max(hn::MulAdd(seen_z, t, seen[a]), zero), along);
-          }
-          sum = hn::MulAdd(along, hn::Set(f, lat_weight[ring * order + b]), sum);
-        }
-        store_as_doubles(sum, first_column + ring * stride + k);
-      }
-    }
-  }
-}
-
-void integrate(const BasicColumns<float>& directions, const PixelQuadrature& rule, Columns& out) {
-  if (rule.order == 3) {
-    integrate_with<3>(directions, rule, out);
-  } else {
-    integrate_with<0>(directions, rule, out);
-  }
-}
-
 const char* name() { return hwy::TargetName(HWY_TARGET); }
 
 }  // namespace palemap::HWY_NAMESPACE
@@ -240,9 +130,6 @@ HWY_EXPORT(dot);
 HWY_EXPORT(add);
 HWY_EXPORT(multiply);
 HWY_EXPORT(rotate);
-HWY_EXPORT(kernel);
-HWY_EXPORT(weigh);
-HWY_EXPORT(integrate);
 HWY_EXPORT(name);
 
 void dot_columns(ColumnList a, ColumnList b, int stride, double* out, int out_stride) {
@@ -266,25 +153,6 @@ void multiply_elements(const double* a, const double* b, int stride, double* out
 
 void rotate_elements(const double* cos, const double* sin, int stride, double* x, double* y) {
   HWY_DYNAMIC_DISPATCH(rotate)(cos, sin, stride, x, y);
-}
-
-void kernel_at_points(const Columns& points, const std::array<double, 3>& s,
-                      const std::array<double, 3>& o, double* out) {
-  HWY_DYNAMIC_DISPATCH(kernel)(points, s.data(), o.data(), out);
-}
-
-std::array<double, 4> weigh_covers(const BasicColumns<float>& points,
-                                   const std::array<double, 3>& s, const std::array<double, 3>& o) {
-  std::array<double, 4> sums{};
-  HWY_DYNAMIC_DISPATCH(weigh)(points, s.data(), o.data(), sums.data());
-  return sums;
-}
-
-void integrate_kernel(const BasicColumns<float>& directions, const PixelQuadrature& rule,
-                      Columns& out) {
-  const int pixels = static_cast<int>(rule.cos_lon.size() * rule.tan_lat.size());
-  out.reshape(directions.rows(), pixels / (rule.order * rule.order));
-  HWY_DYNAMIC_DISPATCH(integrate)(directions, rule, out);
 }
 
 std::string vector_instructions() { return HWY_DYNAMIC_DISPATCH(name)(); }

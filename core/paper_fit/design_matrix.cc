@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "palemap/core/forward/lambert.h"
 #include "palemap/core/geometry/coverage.h"
 
 namespace palemap {

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "palemap/core/estimate.h"
+#include "palemap/core/forward/lambert_kernels.h"
 #include "palemap/core/geometry/viewing.h"
 #include "palemap/core/infra/gauss_legendre.h"
 #include "palemap/core/infra/vector_kernels.h"

@@ -1,7 +1,7 @@
 #include "palemap/core/paper_fit/spectrum.h"
 
+#include "palemap/core/checks.h"
 #include "palemap/core/folding/stacks.h"
-#include "palemap/core/infra/checks.h"
 #include "palemap/core/infra/decompositions.h"
 #include "palemap/core/paper_fit/design_matrix.h"
 

@@ -46,7 +46,8 @@ bool is_unique(const Columns& a, std::span<const double> b, std::span<const doub
     const double length = std::sqrt(product(column, a[j]));
     if (length == 0) continue;
     if (x[j] > 0 && x[j] < 1) {
-      movable.insert(movable.begin() + free++, j);
+      movable.insert(movable.begin() + free, j);
+      ++free;
     } else if (std::abs(product(column, residual[0])) <= pressed * length) {
       movable.push_back(j);
     }

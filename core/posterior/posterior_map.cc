@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "palemap/core/forward/lambert.h"
+#include "palemap/core/forward/lambert_kernels.h"
 #include "palemap/core/geometry/coverage.h"
 #include "palemap/core/geometry/healpix.h"
 #include "palemap/core/infra/statistics.h"

@@ -1,5 +1,6 @@
 #include "palemap/core/simulation/planet_light.h"
 
+#include "palemap/core/forward/lambert.h"
 #include "palemap/core/geometry/healpix.h"
 #include "palemap/core/infra/gauss_legendre.h"
 #include "palemap/core/infra/statistics.h"

@@ -1,5 +1,6 @@
 #include "palemap/core/simulation/simulation.h"
 
+#include "palemap/core/forward/lambert.h"
 #include "palemap/core/infra/random.h"
 #include "palemap/core/simulation/planet_light.h"
 #include "palemap/core/simulation/telescope.h"

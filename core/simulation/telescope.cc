@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "palemap/core/forward/lambert.h"
 #include "palemap/core/geometry/viewing.h"
 #include "palemap/core/infra/statistics.h"
 

@@ -1,5 +1,5 @@
+#include "palemap/core/checks.h"
 #include "palemap/core/geometry/healpix.h"
-#include "palemap/core/infra/checks.h"
 #include "palemap/core/infra/statistics.h"
 #include "palemap/core/limits.h"
 #include "palemap/core/simulation/clouds.h"

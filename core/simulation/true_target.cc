@@ -1,6 +1,6 @@
 #include "palemap/core/simulation/true_target.h"
 
-#include "palemap/core/infra/checks.h"
+#include "palemap/core/checks.h"
 #include "palemap/core/simulation/spectra.h"
 #include "palemap/core/simulation/telescope.h"
 

@@ -1,7 +1,7 @@
 #include "palemap/core/simulation/visits.h"
 
+#include "palemap/core/checks.h"
 #include "palemap/core/geometry/viewing.h"
-#include "palemap/core/infra/checks.h"
 #include "palemap/core/infra/text.h"
 #include "palemap/core/invalid_input.h"
 #include "palemap/core/limits.h"

@@ -1,7 +1,6 @@
 #include "palemap/core/solver/axis_search.h"
 
 #include "palemap/core/geometry/viewing.h"
-#include "palemap/core/solver/local_search.h"
 
 namespace palemap {
 
@@ -53,8 +52,9 @@ std::vector<AxisValue> local_minima(const AxisSurface& surface, std::size_t most
   return distinct;
 }
 
-AxisValue refine_axis(const AxisFunction& function, const Interval& obliquity_range_deg,
-                      const Axis& start, double step_deg, double tolerance_deg) {
+AxisMinimum refine_axis(const AxisFunction& function, const Interval& obliquity_range_deg,
+                        const Axis& start, double step_deg, double tolerance_deg,
+                        int most_evaluations) {
   const double width = obliquity_range_deg.high - obliquity_range_deg.low;
   const auto axis_of = [&](std::span<const double> x) {
     return Axis{reflect(x[0], obliquity_range_deg), wrap_360(x[1])};
@@ -63,8 +63,9 @@ AxisValue refine_axis(const AxisFunction& function, const Interval& obliquity_ra
       nelder_mead([&](std::span<const double> x) { return function(axis_of(x)); },
                   {.start = {start.obliquity_deg, start.theta_s_deg},
                    .step = {std::min(step_deg, width / 2), step_deg},
-                   .tolerance = tolerance_deg / step_deg});
-  return {axis_of(found.x), found.value};
+                   .tolerance = tolerance_deg / step_deg,
+                   .most_evaluations = most_evaluations});
+  return {{axis_of(found.x), found.value}, found.stop};
 }
 
 }  // namespace palemap

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "palemap/core/estimate.h"
+#include "palemap/core/solver/local_search.h"
 
 // Minimising a function of the spin axis, with ζ inside a range and Θs on the circle.
 namespace palemap {
@@ -28,8 +29,13 @@ double reflect(double value, const Interval& range);
 // The grid's nodes that no neighbour lies below, lowest first, and at least 10° apart.
 std::vector<AxisValue> local_minima(const AxisSurface& surface, std::size_t most);
 
+struct AxisMinimum : AxisValue {
+  LocalStop stop = LocalStop::kConverged;
+};
+
 // Nelder–Mead. A step past an end of the range is reflected, so the simplex cannot flatten there.
-AxisValue refine_axis(const AxisFunction& function, const Interval& obliquity_range_deg,
-                      const Axis& start, double step_deg, double tolerance_deg);
+AxisMinimum refine_axis(const AxisFunction& function, const Interval& obliquity_range_deg,
+                        const Axis& start, double step_deg, double tolerance_deg,
+                        int most_evaluations = LocalSearch().most_evaluations);
 
 }  // namespace palemap

@@ -2,6 +2,7 @@
 
 #include <nlopt.h>
 
+#include <cmath>
 #include <exception>
 #include <limits>
 #include <memory>
@@ -31,6 +32,13 @@ double evaluate(unsigned size, const double* x, double* /*gradient*/, void* data
   }
 }
 
+LocalStop stop_of(nlopt_result result, double best_value) {
+  if (!std::isfinite(best_value)) return LocalStop::kFailed;
+  if (result == NLOPT_MAXEVAL_REACHED) return LocalStop::kEvaluationLimit;
+  if (result > 0 || result == NLOPT_ROUNDOFF_LIMITED) return LocalStop::kConverged;
+  return LocalStop::kFailed;
+}
+
 LocalMinimum minimise(nlopt_algorithm algorithm, const Objective& objective,
                       const LocalSearch& search, const double* lower, const double* upper) {
   const std::unique_ptr<nlopt_opt_s, decltype(&nlopt_destroy)> optimiser(
@@ -50,6 +58,7 @@ LocalMinimum minimise(nlopt_algorithm algorithm, const Objective& objective,
   if (run.failure) std::rethrow_exception(run.failure);
   if (stop == NLOPT_OUT_OF_MEMORY) throw std::bad_alloc();
   if (stop == NLOPT_INVALID_ARGS) throw std::logic_error("NLopt refused a search's settings");
+  run.best.stop = stop_of(stop, run.best.value);
   return run.best;
 }
 

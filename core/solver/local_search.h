@@ -16,9 +16,18 @@ struct LocalSearch {
   int most_evaluations = 500;
 };
 
+enum class LocalStop {
+  kConverged,        // The tolerance is met, or rounding allows no further progress.
+  kEvaluationLimit,  // x is the best point so far, and may be far from a minimum.
+  kFailed,           // NLopt gave up, or the objective was nowhere finite.
+};
+
 struct LocalMinimum {
   std::vector<double> x;
   double value = 0;
+  LocalStop stop = LocalStop::kFailed;
+
+  bool converged() const { return stop == LocalStop::kConverged; }
 };
 
 // Both return the lowest point that they evaluated, and pass on the objective's exceptions.

@@ -14,7 +14,8 @@ constexpr double kDependent = 1e-13;
 
 void UpdatedCholesky::solve_lower(double* x) const {
   for (int j = 0; j < size_; ++j) {
-    const double value = x[j] *= inverse_diagonal_[j];
+    x[j] *= inverse_diagonal_[j];
+    const double value = x[j];
     const double* l = column(j);
 #pragma omp simd
     for (int i = j + 1; i < size_; ++i) x[i] -= value * l[i];
@@ -44,7 +45,8 @@ bool UpdatedCholesky::append(double* border, double diagonal) {
       std::copy_n(column(j), size_, &grown[static_cast<std::size_t>(j) * capacity]);
     }
     lower_.swap(grown);
-    inverse_diagonal_.resize(capacity_ = capacity);
+    inverse_diagonal_.resize(capacity);
+    capacity_ = capacity;
   }
   for (int j = 0; j < size_; ++j) column(j)[size_] = border[j];
   column(size_)[size_] = std::sqrt(pivot);

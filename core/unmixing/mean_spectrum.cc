@@ -57,7 +57,11 @@ double reach_of_sum(const Target& target, const std::vector<BandSums>& bands, do
     const double step = (near + far) / 2;
     const bool allowed = chi2_at_sum(target.surfaces, bands, best - step) < limit ||
                          chi2_at_sum(target.surfaces, bands, best + step) < limit;
-    (allowed ? near : far) = step;
+    if (allowed) {
+      near = step;
+    } else {
+      far = step;
+    }
   }
   return near;
 }

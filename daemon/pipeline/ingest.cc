@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "palemap/core/folding/albedo.h"
 #include "palemap/core/folding/band_merge.h"
 #include "palemap/core/invalid_input.h"
 #include "palemap/proto/convert.h"

@@ -5,29 +5,10 @@
 #include <cmath>
 #include <random>
 
-#include "palemap/core/paper_fit/uniqueness.h"
+#include "bounded_problems.h"
 
 namespace palemap {
 namespace {
-
-struct Problem {
-  Columns a;
-  std::vector<double> b, lower, upper;
-
-  BvlsResult solve(const std::vector<double>& start = {}, int most_steps = 0) const {
-    static BvlsSolver solver;  // Shared, so that nothing may linger from one problem to the next.
-    return solver.solve({a, b, lower, upper}, start, most_steps);
-  }
-};
-
-Problem from_columns(const std::vector<std::vector<double>>& columns,
-                     const std::vector<double>& b) {
-  const int count = static_cast<int>(columns.size());
-  Problem problem{Columns(static_cast<int>(b.size()), count), b, std::vector(count, 0.0),
-                  std::vector(count, 1.0)};
-  for (int j = 0; j < count; ++j) std::ranges::copy(columns[j], problem.a[j]);
-  return problem;
-}
 
 enum class Kind {
   kPlain,
@@ -138,20 +119,6 @@ TEST(Bvls, SaysWhyItStopped) {
   EXPECT_EQ(problem.solve().stop, BvlsStop::kInvalid);
   EXPECT_EQ(from_columns({{1, NAN}}, {1, 1}).solve().stop, BvlsStop::kInvalid);
   EXPECT_EQ(from_columns({{1, 1}}, {1, INFINITY}).solve().stop, BvlsStop::kInvalid);
-}
-
-TEST(Uniqueness, DependsOnWhetherTheBoundsBlockTheNullDirection) {
-  const auto unique = [](double b) {
-    const Problem twins = from_columns({{1, 0}, {1, 0}, {0, 1}, {0, 0}}, {b, 0.5});
-    return is_unique(twins.a, twins.b, twins.solve().x);
-  };
-  EXPECT_TRUE(unique(-1));
-  EXPECT_TRUE(unique(0));
-  EXPECT_FALSE(unique(0.5));
-  EXPECT_FALSE(unique(1));
-  EXPECT_FALSE(unique(1.5));
-  EXPECT_TRUE(unique(2));
-  EXPECT_TRUE(unique(3));
 }
 
 }  // namespace

@@ -1,4 +1,4 @@
-#include "palemap/core/infra/checks.h"
+#include "palemap/core/checks.h"
 
 #include <array>
 #include <bit>
