@@ -1,214 +1,196 @@
-"""Errors, coverage and map quality over many simulated years, through the real program."""
+"""Errors, coverage and map quality over many simulated planets, through the real program."""
 import argparse
-import math
+import fnmatch
+import json
 import os
-import random
 import re
-import statistics
 import sys
-import tempfile
-from concurrent.futures import ThreadPoolExecutor
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
 
-import numpy as np
-from healpy import ud_grade
-from programs import Report, simulate, solve
+import gates
+import planets
+from gates import Gate
+from programs import BIN, Report
+from scores import Score
+from trials import Solve, Trials
 
 
-def map_correlation(fit, truth, nside):
-    """Of the land in pixels of this size, over those that are well seen."""
-    found, real, seen = (
-        ud_grade(np.array(values, float), nside)
-        for values in (
-            fit["map"]["layers"]["land"]["value"],
-            truth["map"]["layers"]["land"]["value"],
-            truth["map"]["seen"],
-        )
+@dataclass
+class Row:
+    title: str
+    planet: Callable[[int], planets.Planet]  # Of a seed.
+    gates: list[Gate]
+    count: int = 100
+    solve: Solve = Solve()
+    compared: Solve | None = None  # A second solve, whose scores go under the key "compared".
+
+
+Rows = Iterator[tuple[str, Row]]
+
+
+def honest(*targets: float, most_s: float = 3) -> list[Gate]:
+    """The gates of a posterior. The targets are the angle, the share constrained and land r."""
+    axis = partial(gates.axis, **dict(zip(("most_deg", "least_constrained", "least_r"), targets)))
+    return [axis, gates.coverage, partial(gates.cost, most_s=most_s)]
+
+
+def real_planet_rows() -> Rows:
+    for planet, title, targets in [
+        (planets.lambertian, "Lambertian", (0.8, 0.9, 0.8)),
+        (planets.air_glint, "Air and glint", (2.5, 0.85, 0.7)),
+        (planets.seasons, "Seasons", (2.5, 0.85, 0.7)),
+        (planets.regolith, "Regolith", (4, 0.85, 0.7)),
+        (planets.earthlike, "Air, glint, seasons and clouds", (4, 0.75, 0.6)),
+        (planets.mission, "The same in 16 visits of 4 days, with 5 % drifts", (10,)),
+        (planets.long_exposures, "Exposures of a quarter to a third of the day", ()),
+        (planets.faint, "Any orbit and viewpoint, at 10 pc", ()),
+        (planets.faint_cloudy, "The same at 5 pc under 45 % cloud", ()),
+    ]:
+        yield planet.__name__, Row(title, planet, honest(*targets))
+    declined: list[Gate] = [gates.declined, partial(gates.cost, most_s=30)]
+    yield "unexplained", Row("No features, or a wrong period", planets.unexplained, declined, 30)
+
+
+def case_b_rows() -> Rows:
+    """The paper knows the spin to be prograde; the default is not to."""
+    for name, highest in [("case_b", 90), ("either_sense", 180)]:
+        for tilt in (30, 45, 60):
+            planet = partial(planets.case_b, obliquity_deg=tilt, highest_obliquity_deg=highest)
+            title = f"Earth at 10 pc, ζ = {tilt}°, searched over 0–{highest}°"
+            yield f"{name}_{tilt}", Row(title, planet, [*honest(), gates.case_b])
+
+
+def unknown_rows() -> Rows:
+    searched, found = honest(most_s=30), partial(gates.spectra, most_deg=8, least_r=0.86)
+    slow = partial(gates.cost, most_s=30)
+    rows: list[tuple[Callable[[int], planets.Planet], str, list[Gate], int]] = [
+        (planets.no_spectra, "Random spectra, not given", [*searched, gates.spectra], 50),
+        (planets.bright_earth, "Earth's, not given, at a tenth of case A's noise", [found], 10),
+        (planets.one_band, "One band and no spectra", [*searched, gates.albedo], 100),
+        (planets.unknown_period, "No period given", [*searched, gates.period], 100),
+        (planets.nothing_known, "No period, spectra or radius", [*searched, gates.period], 50),
+        (planets.six_visits, "Six visits, no period", [*searched, gates.apparent_period], 100),
+        (planets.one_visit, "One visit, no period", [gates.one_visit, slow], 30),
+        (planets.rough_orbit, "An orbit with errors", searched, 100),
+        (planets.mistaken, "A mistake in the target file", [gates.mistakes, slow], 100),
+    ]
+    for planet, title, checks, count in rows:
+        yield planet.__name__, Row(title, planet, checks, count)
+
+
+def climate_rows() -> Rows:
+    yield "glint_wet", Row("Earth-like, at i ≥ 35°", planets.wet, [partial(gates.glint, least=0.8)])
+    yield "glint_dry", Row("No sea, but its mimics", planets.dry, [partial(gates.glint, most=0.01)])
+    yield "no_change", Row("No seasons and no weather", planets.air_glint, [gates.no_change])
+    yield "climate", Row("Maps of the seasons and the clouds", planets.earthlike, [gates.climate])
+    sampled: list[Gate] = [gates.coasts, partial(gates.cost, most_s=60)]
+    coasts = Solve(options=("--coasts",))
+    yield "coasts", Row("Earth at 5 pc, with coasts", planets.case_a, sampled, 6, coasts, Solve())
+
+
+def bvls_rows() -> Rows:
+    bvls = Solve("bvls", resamples=100)
+    yield "bvls_case_a", Row(
+        "BVLS on case A at ζ = 30°, 45° and 60°",
+        planets.case_a,
+        [partial(gates.axis, least_constrained=0.9), gates.bootstrap],
+        solve=replace(bvls, resamples=200, resamples_all=True),
     )
-    return np.corrcoef(found[seen > 0.5], real[seen > 0.5])[0, 1]
-
-
-def year(method, settings, *more, prograde=False):
-    with tempfile.TemporaryDirectory() as folder:
-        log, target, truth = simulate(folder, **settings)
-        if prograde:
-            target.write_text(target.read_text().replace("[0.0, 180.0]", "[0.0, 90.0]"))
-        fit = solve(log, target, method, "--threads", 1, *more)[0][method]
-    score = {"constrained": fit["constrained"], "warned": bool(fit["warnings"])}
-    if "obliquity_deg" not in fit:
-        return score
-    for angle in ("obliquity", "theta_s"):
-        found, ends = fit[f"{angle}_deg"], fit[f"{angle}_interval_deg"]
-        score[angle] = (truth[f"{angle}_deg"] - found + 180) % 360 - 180
-        for level in (68, 95):
-            score[angle, level] = (
-                ends[f"low_{level}"] <= found + score[angle] <= ends[f"high_{level}"]
-            )
-    score["sigmas"] = abs(score["obliquity"]) / fit["obliquity_error_deg"]
-    if method == "posterior":
-        score["r"], score["fine_r"] = (map_correlation(fit, truth, nside) for nside in (8, 32))
-    if "spin_period_error_hours" in fit:
-        miss = fit["spin_period_hours"] - truth["spin_period_hours"]
-        score["period_sigmas"] = abs(miss) / fit["spin_period_error_hours"]
-    return score
-
-
-def each(function, items):
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        return list(pool.map(function, items))
-
-
-def mean(scores, key):
-    return statistics.mean(float(score[key]) for score in scores if key in score)
-
-
-def rms(scores, key):
-    return math.sqrt(statistics.mean(score[key] ** 2 for score in scores if key in score))
-
-
-def random_planet(seed, **settings):
-    """A random world, spin, orbit and viewpoint, with an isotropic axis."""
-    draw = random.Random(seed)
-    return {
-        "world": "random",
-        "seed": seed,
-        "obliquity_deg": math.degrees(math.acos(draw.uniform(-1, 1))),
-        "theta_s_deg": draw.uniform(0, 360),
-        "inclination_deg": math.degrees(math.acos(draw.uniform(0, 1))),
-        "eccentricity": draw.uniform(0, 0.3),
-        "periastron_deg": draw.uniform(0, 360),
-        "spin_period_hours": draw.uniform(10, 50),
-        **settings,
-    }
-
-
-def posterior_study(report, title, planets, covers=True, prograde=False):
-    scores = each(lambda settings: year("posterior", settings, prograde=prograde), planets)
-    print(f"\n{title}: {len(scores)} years, {mean(scores, 'constrained'):.0%} constrained")
-    for level in (68, 95):
-        tilt, turn = (100 * mean(scores, (angle, level)) for angle in ("obliquity", "theta_s"))
-        report.line(
-            f"  {level} % interval holds ζ, Θs",
-            f"{tilt:.0f} %, {turn:.0f} %",
-            f"ζ within 10 of {level}" * covers,
-            not covers or abs(tilt - level) <= 10,
-        )
-    sure = [score for score in scores if score["constrained"]]
-    report.line("  constrained, and off by over 4σ", str(sum(s["sigmas"] > 4 for s in sure)))
-    return scores, sure
-
-
-def earth_at_10_pc(report, years, prograde):
-    for tilt in (30, 45, 60):
-        seeds = range(1000 * tilt, 1000 * tilt + years)
-        planets = [{"distance_pc": 10, "obliquity_deg": tilt, "seed": seed} for seed in seeds]
-        title = f"Earth at 10 pc, ζ = {tilt}°, searched over 0–{90 if prograde else 180}°"
-        scores, _ = posterior_study(report, title, planets, prograde=prograde)
-        error, r = rms(scores, "obliquity"), mean(scores, "r")
-        report.line("  rms error of ζ", f"{error:.1f}°", "7°", error <= 7)
-        flips = sum(tilt - score["obliquity"] > 90 for score in scores)
-        report.line("  taken for retrograde", str(flips))
-        report.line("  mean map correlation, 7° pixels", f"{r:.2f}", "0.6", r >= 0.6)
-        report.line("  the same, 2° pixels", f"{mean(scores, 'fine_r'):.2f}")
-
-
-def case_b(report, years):
-    """As the paper sets it: the spin is known to be prograde."""
-    earth_at_10_pc(report, years, True)
-
-
-def either_sense(report, years):
-    earth_at_10_pc(report, years, False)
-
-
-def varied(report, title, planets, covers):
-    _, sure = posterior_study(report, title, planets, covers)
-    if sure:
-        figures = f"{rms(sure, 'obliquity'):.1f}°, {mean(sure, 'r'):.2f}"
-        report.line("  constrained: rms error of ζ, correlation", figures)
-    return sure
-
-
-def worlds(report, years):
-    planets = [random_planet(k, distance_pc=10) for k in range(2 * years)]
-    varied(report, "Random worlds, axes and orbits at 10 pc", planets, True)
-
-
-def clouds(report, years):
-    planets = [random_planet(500 + k, distance_pc=5, cloud_cover=0.45) for k in range(years)]
-    varied(report, "The same at 5 pc under 45 % cloud", planets, False)
-
-
-def spin(report, years):
-    hidden = {"distance_pc": 5, "spin_period_search_hours": (8, 60)}
-    planets = [random_planet(700 + k, **hidden) for k in range(max(2, years // 4))]
-    sure = varied(report, "The same at 5 pc with the period unknown", planets, False)
-    sigmas = [score["period_sigmas"] for score in sure]
-    within = ", ".join(str(sum(s < n for s in sigmas)) for n in (1, 2, 4))
-    report.line("  periods within 1σ, 2σ, 4σ", f"{within} of {len(sure)}")
-
-
-def bootstrap(report, years):
-    planets = [{"obliquity_deg": (30, 45, 60)[k % 3], "seed": 2000 + k} for k in range(years)]
-    scores = each(lambda settings: year("bvls", settings, "--bootstrap", 200), planets)
-    print(f"\nBVLS, case A at ζ = 30°, 45° and 60°: {years} years of 200 resamples,", end=" ")
-    print(f"{mean(scores, 'constrained'):.0%} constrained")
-    for what, share in [
-        ("68 % interval", mean(scores, ("obliquity", 68))),
-        ("estimate ± error", statistics.mean(float(score["sigmas"] <= 1) for score in scores)),
-    ]:
-        report.line(f"  {what} holds ζ", f"{100 * share:.0f} %", "55–85 %", 0.55 <= share <= 0.85)
-    report.line("  rms error of ζ", f"{rms(scores, 'obliquity'):.1f}°")
-
-
-def radius(report, years):
-    def estimate(settings):
-        with tempfile.TemporaryDirectory() as folder:
-            log, target, _ = simulate(folder, **settings)
-            fixed = "obliquity_deg = 45.0\ntheta_s_deg = 180.0"
-            target.write_text(re.sub(r"radius_earth.*", fixed, target.read_text()))
-            found = solve(log, target, "bvls", "--threads", 1)[0]
-        sums = [sum(epoch["areas"].values()) for epoch in found["epochs"]]
-        return found["radius_earth"], found["radius_earth"] * math.sqrt(statistics.mean(sums))
-
-    count = max(2, years // 3)
-    print(f"\nRadius of Earth, true value 1: mean and scatter of {count} years")
+    for name in (
+        "lambertian eccentric air_glint seasons regolith cloudy earthlike drifts mission "
+        "long_exposures wrong_spectra rough_orbit mistaken"
+    ).split():
+        title, checks = "BVLS: " + name.replace("_", " "), [gates.axis, gates.not_misled]
+        yield f"bvls_{name}", Row(title, getattr(planets, name), checks, solve=bvls)
     for distance in (5, 10, 20):
-        planets = [{"distance_pc": distance, "seed": 3000 + k} for k in range(count)]
-        ours, by_epoch = zip(*each(estimate, planets))
-        figures = f"{statistics.mean(ours):.3f} ± {statistics.stdev(ours):.3f}"
-        report.line(
-            f"  at {distance} pc", f"{figures} (epoch by epoch: {statistics.mean(by_epoch):.3f})"
-        )
+        planet = partial(planets.unknown_radius, distance_pc=distance)
+        title = f"Earth's radius at {distance} pc"
+        yield f"radius_{distance}", Row(title, planet, [gates.radius], 33, Solve("bvls"))
 
 
-def cost(report, _years):
-    print("\nA whole `palemap solve --method posterior` of a year at 10 pc, median of three")
-    for what, limit_s, hidden in [
-        ("known period", 1, {}),
-        ("with the search, 8–60 h", 30, {"spin_period_search_hours": (8, 60)}),
-    ]:
-        with tempfile.TemporaryDirectory() as folder:
-            log, target, _ = simulate(folder, distance_pc=10, spin_period_hours=23.93, **hidden)
-            runs = [solve(log, target, "posterior") for _ in range(3)]
-        assert runs[0][0]["posterior"]["constrained"]
-        seconds, megabytes = sorted(run[1:] for run in runs)[1]
-        met = seconds <= limit_s and megabytes <= 500
-        report.line(
-            f"  {what}", f"{seconds:.2f} s, {megabytes:.0f} MB", f"{limit_s} s, 500 MB", met
-        )
+def print_reasons(results: list[Score]) -> None:
+    reasons = Counter(
+        re.sub(r"-?\d[\d.e+-]*", "#", result["reason"])[:88]
+        for result in results
+        if result["reason"]
+    )
+    for reason, count in reasons.most_common(4):
+        print(f"  {count:3} not constrained: {reason}")
 
 
-def main():
-    in_order = (cost, case_b, either_sense, worlds, clouds, spin, bootstrap, radius)
-    studies = {study.__name__: study for study in in_order}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", metavar="STUDY", help=", ".join(studies))
-    parser.add_argument("--years", type=int, default=100)
-    parser.add_argument("--quick", action="store_const", const=4, dest="years", help="four years")
+def print_worst(name: str, results: list[Score], count: int) -> None:
+    """Failures first, then the confidently wrong, then those furthest from the true axis."""
+
+    def badness(result: Score) -> tuple[bool, bool, float]:
+        wrong = result["constrained"] and gates.sigmas(result) > 4
+        return "failure" in result, wrong, result.get("off_deg", 0)
+
+    worst = sorted(results, key=badness, reverse=True)[:count]
+    for result in worst:
+        state = f"{gates.sigmas(result):.1f}σ" if result["constrained"] else "not constrained"
+        off = f"{result['off_deg']:.1f}° off" if "off_deg" in result else "no axis"
+        print(f"  seed {result['seed']}: {off}, {result.get('failure', state).strip()}")
+        print(f"    {result['solve']}")
+    if worst:
+        seeds = ",".join(str(result["seed"]) for result in worst)
+        print(f"  again: ./dev bench accuracy {name} --seeds {seeds}")
+
+
+def seed_list(text: str) -> list[int]:
+    return [int(word) for word in text.split(",")]
+
+
+def parse(rows: dict[str, Row]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="./dev bench accuracy", description=__doc__)
+    add = parser.add_argument
+    add("names", nargs="*", metavar="ROW", help="or a pattern such as 'bvls*': " + ", ".join(rows))
+    add("--planets", type=int, help="in each row (default: mostly 100)")
+    add("--quick", action="store_const", const=2, dest="planets", help="two planets in each row")
+    add("--first-seed", type=int, default=0, help="the planets have consecutive seeds from this")
+    add("--seeds", type=seed_list, metavar="N,N,...", help="only these planets")
+    add("--worst", type=int, default=3, help="how many of each row's worst planets to list")
+    add("--jobs", type=int, default=os.cpu_count(), help="planets at once")
+    add("--cache", type=Path, default=BIN.parent / "bench" / "planets", help="for the simulations")
+    add("--lines", type=argparse.FileType("a"), help="append a line of JSON for each planet")
     arguments = parser.parse_args()
-    report = Report()
-    for name in arguments.names or studies:
-        studies[name](report, arguments.years)
+    for name in arguments.names:
+        if not fnmatch.filter(rows, name):
+            parser.error(f"no row is named {name!r}; there are {', '.join(rows)}")
+    if min(arguments.jobs, 1 if arguments.planets is None else arguments.planets) < 1:
+        parser.error("--planets and --jobs must be at least 1")
+    return arguments
+
+
+def run_row(name: str, row: Row, trials: Trials, arguments: argparse.Namespace) -> list[Score]:
+    first = arguments.first_seed
+    seeds = arguments.seeds or range(first, first + (arguments.planets or row.count))
+    print(f"\n{name}: {row.title}; {len(seeds)} planets", flush=True)
+    results = []
+    for seed, result in zip(seeds, trials.run(map(row.planet, seeds), row.solve), strict=True):
+        results.append({"row": name, "seed": seed} | result)
+        if row.compared:
+            (results[-1]["compared"],) = trials.run([row.planet(seed)], row.compared)
+        if arguments.lines:
+            print(json.dumps(results[-1]), file=arguments.lines, flush=True)
+    return results
+
+
+def main() -> int:
+    groups = (real_planet_rows, case_b_rows, unknown_rows, climate_rows, bvls_rows)
+    rows = {name: row for group in groups for name, row in group()}
+    arguments = parse(rows)
+    trials, report = Trials(arguments.cache, arguments.jobs), Report()
+    for pattern in arguments.names or ["*"]:
+        for name in fnmatch.filter(rows, pattern):
+            results = run_row(name, rows[name], trials, arguments)
+            for gate in [gates.no_failures, *rows[name].gates]:
+                gate(report, results)
+            print_reasons(results)
+            print_worst(name, results, arguments.worst)
     return int(report.missed)
 
 

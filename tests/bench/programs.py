@@ -21,14 +21,25 @@ def measured(*command):
     return json.loads(done.stdout), seconds, int(done.stderr.split()[-1]) / 1024
 
 
-def simulate(folder, **settings):
-    """Returns the log, the target file and the truth."""
-    log, truth = Path(folder) / "log.csv", Path(folder) / "truth.json"
-    words = [BIN / "palemap", "simulate", "--out", log, "--truth", truth]
+def simulate_command(folder, truth=True, **settings):
+    words = [BIN / "palemap", "simulate", "--out", folder / "log.csv"]
+    words += ["--truth", folder / "truth.json"] * truth
     for name, value in settings.items():
-        words += ["--" + name.replace("_", "-"), *(value if isinstance(value, tuple) else [value])]
-    subprocess.run(list(map(str, words)), check=True, capture_output=True)
-    return log, log.with_suffix(".toml"), json.loads(truth.read_text())
+        option = "--" + name.replace("_", "-")
+        if isinstance(value, bool):
+            words += [option] * value
+        else:
+            words += [option, *(value if isinstance(value, tuple) else [value])]
+    return list(map(str, words))
+
+
+def simulate(folder, truth=True, **settings):
+    """Returns the log, the target file and the truth, if that is wanted."""
+    folder = Path(folder)
+    done = subprocess.run(simulate_command(folder, truth, **settings), capture_output=True)
+    assert done.returncode == 0, done.stderr.decode()
+    true = json.loads((folder / "truth.json").read_text()) if truth else None
+    return folder / "log.csv", folder / "log.toml", true
 
 
 def solve(log, target, method, *more):
@@ -43,4 +54,4 @@ class Report:
     def line(self, what, figure, target="", met=True):
         self.missed |= not met
         verdict = f"   target {target}" * bool(target) + "   MISSED" * (not met)
-        print(f"{what:<46}{figure}{verdict}", flush=True)
+        print(f"{what:<50}{figure}{verdict}", flush=True)

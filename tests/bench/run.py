@@ -19,7 +19,11 @@ def main():
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(known))
     parser.add_argument("--quick", action="store_true", help="small sizes, as a smoke test")
-    arguments = parser.parse_args()
+    parser.epilog = "`./dev bench NAME WORD...` passes the words on: try accuracy --help."
+    words = sys.argv[1:]
+    # After one name, anything but another name is for that benchmark.
+    own = words[1:] if len(words) > 1 and words[0] in known and words[1] not in known else []
+    arguments = parser.parse_args(words[:1] if own else words)
     for name in arguments.names:
         if name not in known:
             parser.error(f"no benchmark is named {name!r}; there are {', '.join(known)}")
@@ -29,7 +33,7 @@ def main():
     for name in arguments.names or known:
         print(f"\n== {name}", flush=True)
         started = time.monotonic()
-        command = [sys.executable, FOLDER / f"{name}.py", *["--quick"] * arguments.quick]
+        command = [sys.executable, FOLDER / f"{name}.py", *own, *["--quick"] * arguments.quick]
         results.append((name, subprocess.run(command).returncode, time.monotonic() - started))
 
     print("\n== summary")
