@@ -34,7 +34,7 @@ std::vector<Trait> traits_of(Simulation& planet) {
 SimulationOptions::SimulationOptions() : traits_(traits_of(given_).size()) {}
 
 std::vector<Option> SimulationOptions::options() {
-  return joined({planet_options(), trait_options(), observation_options()});
+  return joined({planet_options(), trait_options(), telescope_.options(), observation_options()});
 }
 
 std::vector<Option> SimulationOptions::planet_options() {
@@ -75,17 +75,11 @@ std::vector<Option> SimulationOptions::trait_options() {
 
 std::vector<Option> SimulationOptions::observation_options() {
   return {
-      {"--distance-pc", "X", &given_.distance_pc, "Distance to the star"},
-      {"--aperture-m", "X", &given_.aperture_m, "The telescope's diameter"},
-      {"--inner-working-angle-mas", "X", &given_.inner_working_angle_mas,
-       "No exposure is taken with the planet this near the star"},
-      {"--exposure-s", "X", &given_.exposure_s, "Length of each exposure"},
       {"--days", "X", &given_.days, "Length of the observations (default: one orbit)"},
       {"--visits", "N", &given_.visits,
        "Observe in visits, spread over the times when the planet can be seen"},
       {"--visit-days", "X", &given_.visit_days, "Length of each visit"},
       {"--schedule", "FILE", &schedule_, "Observe in the visits of this JSON or CSV file"},
-      {"--noise-scale", "X", &given_.noise_scale, "Multiplies the noise and the error bars"},
       {"--throughput-drift", "X", &given_.throughput_drift,
        "Scatter of the throughput between visits, as a fraction"},
       {"--speckle-drift", "X", &given_.speckle_drift,
@@ -100,6 +94,7 @@ Simulation SimulationOptions::simulation() const {
   for (std::size_t k = 0; k < traits.size(); ++k) {
     *traits[k].value = traits_[k].value_or(*fallbacks[k].value);
   }
+  telescope_.apply_to(simulation);
   if (no_sea_) simulation.wind_m_per_s = 0;
   simulation.world = world_ == "earth"    ? World::kEarth
                      : world_ == "random" ? World::kRandom

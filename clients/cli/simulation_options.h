@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "palemap/clients/cli/command.h"
+#include "palemap/clients/cli/telescope_options.h"
 #include "palemap/core/simulation/simulation.h"
 
 namespace palemap::cli {
@@ -26,6 +27,7 @@ class SimulationOptions {
   std::vector<Option> observation_options();
 
   Simulation given_;
+  TelescopeOptions telescope_;
   std::vector<std::optional<double>> traits_;  // Those given, of the values that a preset sets.
   std::optional<std::string> preset_;
   std::string world_ = "earth";

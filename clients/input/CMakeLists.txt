@@ -13,3 +13,14 @@ set_source_files_properties(hdf5_file.cc PROPERTIES
   COMPILE_OPTIONS "-isystem;${hdf5_INCLUDE_DIRS}"
   COMPILE_DEFINITIONS PALEMAP_HDF5_LIBRARY="${hdf5_soname}")
 target_compile_options(palemap_input PRIVATE -O2)
+
+# The telescopes that ship are built in, so that their names work on any machine.
+set(telescopes "")
+foreach(name paper hwo-6m)
+  set(path ${PROJECT_SOURCE_DIR}/deploy/examples/telescopes/${name}.toml)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${path})
+  file(READ ${path} text)
+  string(APPEND telescopes "{\"${name}\", R\"toml(${text})toml\"},\n")
+endforeach()
+file(CONFIGURE OUTPUT generated/telescopes.inc CONTENT "@telescopes@" @ONLY)
+target_include_directories(palemap_input PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)

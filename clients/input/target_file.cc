@@ -12,9 +12,9 @@
 
 #include "palemap/clients/input/calendar.h"
 #include "palemap/clients/input/input_error.h"
-#include "palemap/clients/input/line_reader.h"
 #include "palemap/clients/input/orbit_samples.h"
 #include "palemap/clients/input/text.h"
+#include "palemap/clients/input/toml_file.h"
 #include "palemap/core/invalid_input.h"
 #include "palemap/proto/convert.h"
 
@@ -24,48 +24,6 @@ namespace {
 using google::protobuf::Descriptor;
 using google::protobuf::Message;
 using Field = google::protobuf::FieldDescriptor;
-
-// As UTF-8 with LF line ends, which is all that TOML allows.
-std::string read_text(ByteStream bytes) {
-  LineReader lines(std::move(bytes), kMaxTargetLineBytes);
-  std::string text;
-  while (const std::optional<std::string_view> line = lines.next()) {
-    for (std::string_view rest = *line; !rest.empty();) {
-      const std::size_t size = character_bytes(rest);
-      if (size == 0) {
-        throw InputError(lines.place(), in_quotes(*line) + " is not UTF-8; save the file as UTF-8");
-      }
-      rest.remove_prefix(size);
-    }
-    if (!line->starts_with("```")) text += *line;  // A fence, copied along from Markdown.
-    text += '\n';
-    if (text.size() > kMaxTargetFileBytes) {
-      throw InputError({lines.place().file},
-                       "the file is larger than the limit of " +
-                           std::to_string(kMaxTargetFileBytes) +
-                           " bytes; check that this is the target file and not the log");
-    }
-  }
-  if (text.find_first_not_of(" \t\n") == std::string::npos) {
-    throw InputError({lines.place().file}, "the target file is empty");
-  }
-  return text;
-}
-
-toml::table parse(const std::string& text, const std::string& file) {
-  try {
-    return toml::parse(text);
-  } catch (const toml::parse_error& error) {
-    const std::int64_t number = error.source().begin.line;
-    std::istringstream lines(text);
-    std::string line;
-    for (std::int64_t i = 0; i < number; ++i) std::getline(lines, line);
-    std::string problem = in_quotes(line) + " is not TOML: " + std::string(error.description());
-    if (line.find("\u00A0") != std::string::npos) problem += "; retype its no-break space";
-    if (line.find("\u201C") != std::string::npos) problem += "; retype its curly quotes";
-    throw InputError({file, number}, problem);
-  }
-}
 
 // So that the fault that is reported is the first in the file.
 std::vector<std::pair<std::string, const toml::node*>> in_file_order(const toml::table& table) {
@@ -251,7 +209,7 @@ class Transcriber {
 
 TargetFile read_target_file(ByteStream bytes) {
   const std::string file = bytes.name();
-  const toml::table table = parse(read_text(std::move(bytes)), file);
+  const toml::table table = read_toml(std::move(bytes), "target file");
   Transcriber transcriber(file);
   v1::Target message;
   transcriber.fill(table, "", message);

@@ -7,8 +7,8 @@
 #include "palemap/core/infra/text.h"
 #include "palemap/core/limits.h"
 #include "palemap/core/paper_fit/bvls_fit.h"
+#include "palemap/core/simulation/photometer.h"
 #include "palemap/core/simulation/score.h"
-#include "palemap/core/simulation/telescope.h"
 
 namespace palemap::reproduce {
 namespace {

@@ -2,8 +2,8 @@
 
 #include "palemap/core/forward/lambert.h"
 #include "palemap/core/infra/random.h"
+#include "palemap/core/simulation/photometer.h"
 #include "palemap/core/simulation/planet_light.h"
-#include "palemap/core/simulation/telescope.h"
 #include "palemap/core/simulation/true_target.h"
 #include "palemap/core/simulation/visits.h"
 
@@ -25,8 +25,10 @@ Drift visit_drift(const Simulation& simulation, const Target& target, int visit)
       random_stream(simulation.seed, Stream::kNoise, kFirstVisitStream + visit);
   std::normal_distribution<double> normal;
   Drift drift{.gain = std::exp(simulation.throughput_drift * normal(random))};
-  const double size = simulation.speckle_drift * kReferenceAlbedo *
-                      contrast_per_albedo(target, {{1, 0, 0}, {0, 0, 1}}, 1);
+  const double reference =
+      kReferenceAlbedo * contrast_per_albedo(target, {{1, 0, 0}, {0, 0, 1}}, 1);
+  const double size = std::hypot(simulation.speckle_drift * reference,
+                                 simulation.telescope.coronagraph.contrast_drift);
   const double even = normal(random), odd = normal(random);
   for (const Band& band : target.bands) {
     const double phase = kRadiansPerLogWavelength * std::log(band.center_um.value());
@@ -64,6 +66,7 @@ Target simulated_target(const Simulation& simulation) {
 std::vector<Exposure> simulate(const Simulation& simulation) {
   const Target target = true_target(simulation);
   const std::vector<PlannedExposure> plan = planned_exposures(simulation);
+  const Photometer photometer(simulation);
   PlanetLight planet(simulation, target);
   std::mt19937_64 random = random_stream(simulation.seed, Stream::kNoise);
   std::normal_distribution<double> normal;
@@ -78,13 +81,11 @@ std::vector<Exposure> simulate(const Simulation& simulation) {
     const std::vector<double> contrasts =
         planet.mean_contrast({time - half_days, time + half_days});
     Exposure exposure{.time = time, .exposure_s = simulation.exposure_s};
+    const double separation_mas = photometer.separation_mas(time);
     for (int band = 0; band < std::ssize(contrasts); ++band) {
       const double contrast = drift.gain * contrasts[band];
-      const Counts counts = expected_counts(simulation, band);
       const double error =
-          simulation.noise_scale *
-          std::sqrt(contrast * counts.star + counts.exozodi + counts.dark + counts.read) /
-          counts.star;
+          photometer.sees(band, separation_mas) ? photometer.error(band, contrast, time) : NAN;
       exposure.flux.push_back(contrast + drift.offset[band] + error * normal(random));
       exposure.error.push_back(error);
     }

@@ -7,6 +7,7 @@
 
 #include "palemap/core/estimate.h"
 #include "palemap/core/exposure.h"
+#include "palemap/core/simulation/count_rates.h"
 #include "palemap/core/target.h"
 
 // A planet of one Earth radius, and its observation. The defaults are the paper's case A: a
@@ -40,8 +41,10 @@ struct Simulation {
   double moon_radius_earth = 0;
 
   double distance_pc = 5;
-  double aperture_m = 1.1;
-  double inner_working_angle_mas = 0;  // No exposure is taken with the planet inside it.
+  Scene scene;
+  Telescope telescope = paper_telescope();
+  std::optional<double> aperture_m;    // In place of the telescope's.
+  double inner_working_angle_mas = 0;  // Hides the planet in every band, as a starshade does.
   double exposure_s = 86400.0 / 23;    // Those of a visit follow each other without a break.
   std::optional<double> days;          // One orbit when absent.
   double noise_scale = 1;              // Multiplies the noise and the error bars.
@@ -62,7 +65,7 @@ Simulation earth_preset();
 // The target file of an observer who knows everything but the axis and the map.
 Target simulated_target(const Simulation& simulation);
 
-// In order of time, as contrasts.
+// In order of time, as contrasts. A band whose working angles hide the planet is NaN.
 std::vector<Exposure> simulate(const Simulation& simulation);
 
 // The ground's cover fractions on HEALPix. `seen` marks the pixels that the observations weigh at

@@ -1,8 +1,8 @@
 #include "palemap/core/simulation/true_target.h"
 
 #include "palemap/core/checks.h"
+#include "palemap/core/simulation/photometer.h"
 #include "palemap/core/simulation/spectra.h"
-#include "palemap/core/simulation/telescope.h"
 
 namespace palemap {
 namespace {
@@ -20,11 +20,7 @@ void check_simulation(const Simulation& simulation) {
   check_range("seasons", simulation.seasons, 0, 1);
   check_range("regolith", simulation.regolith, 0, 1);
   check_range("moon_radius_earth", simulation.moon_radius_earth, 0, 1);
-  check_range("distance_pc", simulation.distance_pc, 0.01, 1e4);
-  check_range("aperture_m", simulation.aperture_m, 0.01, 1e3);
-  check_range("inner_working_angle_mas", simulation.inner_working_angle_mas, 0, 1e6);
-  check_range("exposure_s", simulation.exposure_s, 1, 1e7);
-  check_range("noise_scale", simulation.noise_scale, 1e-6, 1e6);
+  check_telescope(telescope_of(simulation));
   check_range("throughput_drift", simulation.throughput_drift, 0, 1);
   check_range("speckle_drift", simulation.speckle_drift, 0, 100);
 }
@@ -36,11 +32,15 @@ Target true_target(const Simulation& simulation) {
   Target target{.name = simulation.name,
                 .epoch = simulation.epoch,
                 .planet = {.spin_period_hours = simulation.spin_period_hours, .radius_earth = 1},
-                .orbit = simulation.orbit,
-                .bands = paper_bands()};
+                .orbit = simulation.orbit};
+  for (const TelescopeBand& band : simulation.telescope.bands) {
+    target.bands.push_back({band.name, band.center_um, band.width_um});
+  }
   target.surfaces = cover_spectra(simulation, target.bands);
   // Four bands cannot separate five surfaces, and snow looks like cloud.
   target.surfaces.erase(target.surfaces.begin() + (simulation.cloud_cover > 0 ? kSnow : kCloud));
+  // With fewer bands still, the spectra would be of no use to an observer.
+  if (target.surfaces.size() > target.bands.size()) target.surfaces.clear();
   check_target(target);
   return target;
 }

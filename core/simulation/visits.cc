@@ -1,10 +1,13 @@
 #include "palemap/core/simulation/visits.h"
 
+#include <algorithm>
+#include <cmath>
+
 #include "palemap/core/checks.h"
-#include "palemap/core/geometry/viewing.h"
 #include "palemap/core/infra/text.h"
 #include "palemap/core/invalid_input.h"
 #include "palemap/core/limits.h"
+#include "palemap/core/simulation/photometer.h"
 
 namespace palemap {
 namespace {
@@ -22,25 +25,19 @@ double total_days(const Simulation& simulation) {
   return simulation.days.value_or(simulation.orbit.period_days);
 }
 
-bool is_visible(const Simulation& simulation, double time) {
-  const Target target{.epoch = simulation.epoch, .orbit = simulation.orbit};
-  return separation_mas(target, simulation.distance_pc, time) >= simulation.inner_working_angle_mas;
-}
-
-[[noreturn]] void refuse_hidden_planet() {
-  throw InvalidInput("inner_working_angle_mas", "hides the planet at every exposure");
-}
-
 // The stretches of time in which the planet can be seen, to 1/4000 of an orbit.
 std::vector<Span> windows(const Simulation& simulation) {
   const double days = total_days(simulation);
   const double orbits = days / simulation.orbit.period_days;
   const int steps = static_cast<int>(std::clamp(4000 * orbits, 4000.0, 4e6));
+  const Photometer photometer(simulation);
   std::vector<Span> result;
+  std::vector<double> hidden;
   std::optional<double> opened;
   for (int step = 0; step <= steps; ++step) {
     const double day = days * step / steps;
-    if (!is_visible(simulation, simulation.epoch + day)) {
+    if (!photometer.sees_any(simulation.epoch + day)) {
+      hidden.push_back(simulation.epoch + day);
       opened.reset();
     } else if (opened) {
       result.back().days = day - *opened;
@@ -49,7 +46,7 @@ std::vector<Span> windows(const Simulation& simulation) {
       result.push_back({day, 0});
     }
   }
-  if (result.empty()) refuse_hidden_planet();
+  if (result.empty()) photometer.refuse_hidden_planet(hidden);
   return result;
 }
 
@@ -135,12 +132,6 @@ std::vector<Span> visits_of(const Simulation& simulation) {
 
 }  // namespace
 
-double separation_mas(const Target& target, double distance_pc, double time) {
-  const auto [directions, distance] = orbit_point(target, time);
-  return 1000 * distance * target.orbit.semi_major_axis_au.value() / distance_pc *
-         std::sin(angle_between(directions.to_star, directions.to_observer));
-}
-
 std::vector<PlannedExposure> planned_exposures(const Simulation& simulation) {
   const std::vector<Span> visits = visits_of(simulation);
   const auto exposures_in = [&](const Span& visit) {
@@ -152,19 +143,27 @@ std::vector<PlannedExposure> planned_exposures(const Simulation& simulation) {
                        : simulation.visits          ? "visit_days"
                                                     : "days";
   if (count == 0) throw InvalidInput(length, "is shorter than one exposure");
-  if (count > kMaxExposures) {
+  // The limit is for four bands, and keeps the exposures within about a gigabyte.
+  const double most = kMaxExposures / std::max(1.0, std::ssize(simulation.telescope.bands) / 4.0);
+  if (count > most) {
     throw InvalidInput(length, "and exposure_s give " + show(count) + " exposures; the limit is " +
-                                   show(kMaxExposures));
+                                   show(std::floor(most)));
   }
+  const Photometer photometer(simulation);
   std::vector<PlannedExposure> exposures;
+  std::vector<double> hidden;
   for (int visit = 0; visit < std::ssize(visits); ++visit) {
     const double start = simulation.epoch + visits[visit].start;
     for (int index = 0; index < exposures_in(visits[visit]); ++index) {
       const double time = start + (index + 0.5) * simulation.exposure_s / 86400;
-      if (is_visible(simulation, time)) exposures.push_back({time, visit});
+      if (photometer.sees_any(time)) {
+        exposures.push_back({time, visit});
+      } else {
+        hidden.push_back(time);
+      }
     }
   }
-  if (exposures.empty()) refuse_hidden_planet();
+  if (exposures.empty()) photometer.refuse_hidden_planet(hidden);
   return exposures;
 }
 

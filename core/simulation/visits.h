@@ -12,11 +12,8 @@ struct PlannedExposure {
   int visit = 0;    // Counted from 0.
 };
 
-// The angle between the planet and its star, as seen from `distance_pc`.
-double separation_mas(const Target& target, double distance_pc, double time);
-
-// The whole exposures that fit in each visit and find the planet outside the inner working angle,
-// in order of time. Throws InvalidInput if there is none, or if the visits cannot be made.
+// The whole exposures that fit in each visit and in which some band sees the planet, in order of
+// time. Throws InvalidInput if there is none, or if the visits cannot be made.
 std::vector<PlannedExposure> planned_exposures(const Simulation& simulation);
 
 }  // namespace palemap

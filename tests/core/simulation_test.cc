@@ -5,8 +5,8 @@
 #include "palemap/core/geometry/healpix.h"
 #include "palemap/core/infra/statistics.h"
 #include "palemap/core/invalid_input.h"
+#include "palemap/core/simulation/photometer.h"
 #include "palemap/core/simulation/score.h"
-#include "palemap/core/simulation/telescope.h"
 
 namespace palemap {
 namespace {

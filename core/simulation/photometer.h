@@ -1,0 +1,47 @@
+#pragma once
+
+#include <vector>
+
+#include "palemap/core/simulation/count_rates.h"
+#include "palemap/core/simulation/simulation.h"
+
+namespace palemap {
+
+// The simulation's telescope, with its aperture.
+Telescope telescope_of(const Simulation& simulation);
+
+// In one of its exposures, with the planet at 1 au.
+Counts expected_counts(const Simulation& simulation, int band);
+
+// What a simulation's telescope can measure of its planet, and how well. Times are Julian dates.
+// Safe to share between threads.
+class Photometer {
+ public:
+  // Throws InvalidInput for a telescope, a scene or an exposure that cannot work.
+  explicit Photometer(const Simulation& simulation);
+
+  // The angle between the planet and its star.
+  double separation_mas(double time) const;
+
+  // Whether the planet lies between the working angles of that band, or of any.
+  bool sees(int band, double separation_mas) const;
+  bool sees_any(double time) const;
+
+  // 1σ of one exposure's contrast, whether or not the band sees the planet.
+  double error(int band, double contrast, double time) const;
+
+  // Throws the InvalidInput that says why no band sees the planet at these times.
+  [[noreturn]] void refuse_hidden_planet(const std::vector<double>& times) const;
+
+ private:
+  Target target_;  // Only the epoch and the orbit.
+  double distance_pc_;
+  double noise_scale_;
+  double inner_working_angle_mas_;
+  double background_factor_;
+  bool is_tabulated_;
+  std::vector<Counts> counts_;
+  std::vector<Interval> field_mas_;
+};
+
+}  // namespace palemap
