@@ -94,6 +94,11 @@ std::vector<Option> joined(std::vector<std::vector<Option>> groups) {
   return options;
 }
 
+std::vector<Option> under(const std::string& heading, std::vector<Option> options) {
+  for (Option& option : options) option.heading = heading;
+  return options;
+}
+
 int value_count(const Option& option) {
   if (std::holds_alternative<bool*>(option.destination)) return 0;
   return std::holds_alternative<std::optional<Interval>*>(option.destination) ? 2 : 1;

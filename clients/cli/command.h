@@ -36,6 +36,7 @@ struct Option {
   Destination destination;
   std::string help;
   Need need = Need::kOptional;
+  std::string heading = "Options";  // In the help.
 };
 
 struct Command {
@@ -68,6 +69,9 @@ std::vector<Command> all_commands();
 
 // The options of several groups, one after another.
 std::vector<Option> joined(std::vector<std::vector<Option>> groups);
+
+// The same options, with a heading of their own in the help.
+std::vector<Option> under(const std::string& heading, std::vector<Option> options);
 
 // How many values the option takes: 0, 1 or 2.
 int value_count(const Option& option);

@@ -14,8 +14,10 @@ void declare(const Option& option, CLI::App& subcommand) {
   const std::string fallback = default_text(option);
   const std::string help = option.help + (fallback.empty() ? "" : " (default: " + fallback + ")");
   if (value_count(option) == 0) {
-    subcommand.add_flag_callback(
-        option.name, [&option] { assign(option, {}); }, help);
+    subcommand
+        .add_flag_callback(
+            option.name, [&option] { assign(option, {}); }, help)
+        ->group(option.heading);
     return;
   }
   const CLI::callback_t take = [&option](const CLI::results_t& values) {
@@ -23,6 +25,7 @@ void declare(const Option& option, CLI::App& subcommand) {
     return true;
   };
   subcommand.add_option(option.name, take, help)
+      ->group(option.heading)
       ->type_name(option.value_name)
       ->type_size(value_count(option))
       ->required(option.need == Need::kRequired);

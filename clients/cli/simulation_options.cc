@@ -33,8 +33,10 @@ std::vector<Trait> traits_of(Simulation& planet) {
 
 SimulationOptions::SimulationOptions() : traits_(traits_of(given_).size()) {}
 
+// Campaigns read these from the help, and take every option that has a heading.
 std::vector<Option> SimulationOptions::options() {
-  return joined({planet_options(), trait_options(), telescope_.options(), observation_options()});
+  return joined({under("Planet", joined({planet_options(), trait_options()})), telescope_.options(),
+                 under("Visits", observation_options())});
 }
 
 std::vector<Option> SimulationOptions::planet_options() {

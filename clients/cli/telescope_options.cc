@@ -44,7 +44,7 @@ std::vector<Option> TelescopeOptions::options() {
     const auto& [option, value, help] = numbers[k];
     options.push_back({option, "X", &numbers_[k], help + (" (default: " + show(*value, 8) + ")")});
   }
-  return options;
+  return under("Telescope and star", options);
 }
 
 bool TelescopeOptions::given() const {

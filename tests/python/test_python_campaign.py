@@ -9,12 +9,14 @@ import subprocess
 import sys
 
 import palemap
+import psutil
 import pytest
 from daemons import BIN, PATIENCE_S, ROOT, wait_until
-from palemap.campaign._cell import Score
+from palemap.campaign._cell import Score, score
 from palemap.campaign._journal import Journal
 from palemap.campaign._study import Cell, read_study
 from palemap.campaign._summary import summarise, verdict
+from palemap.messages import Truth
 
 STUDY = """
 method = "bvls"
@@ -137,6 +139,50 @@ def test_an_interrupted_campaign_resumes_and_a_failed_cell_costs_no_other(undist
     assert all("eccentricity" in row["failure"] for row in cells if row["eccentricity"] == "1")
 
 
+MISSION = """
+goal_deg = 10
+[grid]
+telescope = ["mine.toml", "hwo-6m"]
+preset = "earth"
+distance_pc = 4
+visits = 3
+visit_days = 2
+exposure_s = 7200
+no_spectra = true
+spin_period_search_hours = [20, 30]
+seeds = 1
+[draw]
+theta_s_deg = [0, 360]
+"""
+
+
+def test_a_campaign_takes_the_simulators_options_and_notices_a_changed_telescope(tmp_path):
+    telescope = (ROOT / "deploy/examples/telescopes/hwo-6m.toml").read_text()
+    (tmp_path / "mine.toml").write_text(telescope)
+    with campaign(tmp_path, study=MISSION) as process:
+        finish(process)
+    built_in, mine = rows(tmp_path, "cells.csv")
+    assert mine == built_in | {"telescope": "mine.toml"}
+    assert (mine["searched"], mine["sea"]) == ("True", "True")
+    # The telescope and the preset set these, and the campaign's own defaults must not.
+    assert not {"aperture_m", "obliquity_deg", "cloud_cover"} & mine.keys()
+
+    (tmp_path / "mine.toml").write_text(telescope.replace("aperture_m = 6", "aperture_m = 1"))
+    with campaign(tmp_path, study=MISSION) as process:
+        _, progress = finish(process, 1)
+    assert "1 done before, 1 to run" in progress
+    assert "never leaves the inner working angle" in progress
+
+
+def test_the_local_cluster_listens_on_loopback_only(tmp_path):
+    programs = stalling_program(tmp_path, "solve*")
+    with campaign(tmp_path, "--workers=2", programs=programs) as process:
+        wait_until((tmp_path / "stalled").exists, "a cell to start")
+        sockets = psutil.Process(process.pid).connections()
+    listening = [each.laddr.ip for each in sockets if each.status == psutil.CONN_LISTEN]
+    assert len(listening) >= 3 and set(listening) == {"127.0.0.1"}
+
+
 def test_a_missing_program_stops_the_campaign_at_once(tmp_path):
     with campaign(tmp_path, programs=tmp_path) as process:
         assert "the program `palemap` is not in" in finish(process, 1)[1]
@@ -169,7 +215,27 @@ def test_a_summary_counts_the_unconstrained_years_too():
         Score(failure="lost"),
     )
     rms = math.sqrt(12.5)
-    assert summary == pytest.approx((3, 1, 2, 0.5, rms, 3.5 / (2 * rms), 5, 0.5, 1, 0.3))
+    assert summary[:10] == pytest.approx((3, 1, 2, 0.5, rms, 3.5 / (2 * rms), 5, 0.5, 1, 0.3))
+
+
+def test_wrong_answers_are_counted_among_constrained_fits_and_find_nothing():
+    truth = Truth(obliquity_deg=30, theta_s_deg=359, spin_period_hours=24, glint=True, map=None,
+                  surfaces=[], albedo=None, cloud=None, winter_minus_summer=None)
+
+    def scored(constrained, obliquity, theta_s, period):
+        fit = {"constrained": constrained, "obliquity_deg": obliquity, "obliquity_error_deg": 2,
+               "theta_s_deg": theta_s, "theta_s_error_deg": 2}
+        search = {"period_hours": period, "error_hours": 0.01}
+        estimate = palemap.Estimate.from_json(json.dumps({"posterior": fit, "spin_search": search}))
+        return score(estimate, estimate.posterior, truth)
+
+    scores = [scored(True, 37, 3, 24.1), scored(True, 42, 359, 12), scored(True, 30, 350, 24),
+              scored(False, 90, 359, 24)]
+    assert [each.wrong for each in scores] == [False, True, True, None]
+    assert scores[3].axis_miss_deg == pytest.approx(60)
+    cells = {Cell((), seed, "", "", 0): each for seed, each in enumerate(scores)}
+    summary = summarise(cells, goal_deg=10)[()]
+    assert (summary.wrong, summary.day_found, summary.obliquity_found) == (2, 0.75, 0.5)
 
 
 def test_the_goal_is_crossed_on_a_power_law_and_is_not_met_with_years_missing():
@@ -192,6 +258,13 @@ def test_the_goal_is_crossed_on_a_power_law_and_is_not_met_with_years_missing():
     ("[grid]", "grid.seeds: is missing"),
     ('method = "all"\n[grid]\nseeds = 1', "it can be posterior, bvls"),
     ("[grid]\nseeds = ", "line 2"),
+    ("[grid]\nseeds = 1\nvisits = 2.5", "grid.visits: 2.5 is not a whole number"),
+    ("[grid]\nseeds = 1\nno_spectra = 1", "neither true nor false"),
+    ("[grid]\nseeds = 1\npreset = 'mars'", "it can be none, earth"),
+    ("[grid]\nseeds = 1\nspin_period_search_hours = 24", "is not a range"),
+    ("[grid]\nseeds = 1\ntelescope = 'big.toml'", "grid.telescope: there is no file"),
+    ("[grid]\nseeds = 1\nconnect = 'there'", "unknown key 'grid.connect'"),
+    ("[grid]\nseeds = 1\nseasons = 1\n[draw]\nseasons = [0, 1]", r"is under \[grid\] too"),
 ])
 def test_a_bad_campaign_file_names_the_key(tmp_path, text, reason):
     (tmp_path / "bad.toml").write_text(text + "\n")

@@ -1,4 +1,5 @@
 """What a worker does: simulates one year, solves it, and holds the estimate against the truth."""
+import math
 import tempfile
 from pathlib import Path
 from typing import NamedTuple
@@ -10,8 +11,11 @@ from .._estimate import Estimate
 from .._pixels import pixel_at
 from .._program import run_program
 from .._wire import from_json
-from ..messages import Fit, Map, Truth
+from ..messages import Fit, Map, SpinSearch, Truth
+from ._options import words
 from ._study import Cell
+
+WRONG_SIGMAS = 4
 
 
 class Score(NamedTuple):
@@ -25,21 +29,36 @@ class Score(NamedTuple):
     within_95: bool | None = None
     map_correlation: float | None = None
     failure: str = ""
+    axis_miss_deg: float | None = None
+    wrong: bool | None = None  # Of a constrained fit: ζ or Θs misses by over WRONG_SIGMAS.
+    searched: bool | None = None  # For the spin period.
+    period_miss_percent: float | None = None
+    period_error_percent: float | None = None
+    sea: bool | None = None
+    glint_log_bayes_factor: float | None = None
 
 
 def program_version() -> str:
     return run_program("--version", timeout=60).stdout.split()[-1]
 
 
-def run_cell(cell: Cell, version: str, timeout_s: float, folder: str) -> Score:
-    """`version` is that of the program which the rest of the campaign is run with."""
+def run_cell(
+    cell: Cell, files: dict[str, bytes], version: str, timeout_s: float, folder: str
+) -> Score:
+    """`files` has the contents for each key that names one. `version` is that of the program which
+    the rest of the campaign is run with."""
     with tempfile.TemporaryDirectory(prefix="palemap-", dir=folder) as name:
         scratch = Path(name)
         log, target, truth = scratch / "log.csv", scratch / "target.toml", scratch / "truth.json"
-        options = [f"--{key.replace('_', '-')}={value!r}" for key, value in cell.setting]
-        options += [f"--seed={cell.seed}", f"--world={cell.world}"]
-        files = ["--out", log, "--target-out", target, "--truth", truth]
-        run_program("simulate", *options, *files, scratch=scratch, timeout=timeout_s)
+        setting = dict(cell.setting + cell.drawn) | {"seed": cell.seed}
+        if cell.world:
+            setting["world"] = cell.world
+        for key, content in files.items():
+            (scratch / key).write_bytes(content)
+            setting[key] = str(scratch / key)
+        options = [word for pair in setting.items() for word in words(*pair)]
+        outputs = ["--out", log, "--target-out", target, "--truth", truth]
+        run_program("simulate", *options, *outputs, scratch=scratch, timeout=timeout_s)
         options = [f"--method={cell.method}", f"--bootstrap={cell.bootstrap}", "--threads=1"]
         solved = run_program(
             "solve", log, "--target", target, "--json", *options, scratch=scratch, timeout=timeout_s
@@ -47,11 +66,12 @@ def run_cell(cell: Cell, version: str, timeout_s: float, folder: str) -> Score:
         estimate = Estimate.from_json(solved.stdout)
         if estimate.version != version:
             raise Error(f"this worker has palemap {estimate.version}, and others have {version}")
-        return score(getattr(estimate, cell.method), from_json(Truth, truth.read_bytes()))
+        return score(estimate, getattr(estimate, cell.method), from_json(Truth, truth.read_bytes()))
 
 
-def score(fit: Fit, truth: Truth) -> Score:
+def score(estimate: Estimate, fit: Fit, truth: Truth) -> Score:
     fitted, true, interval = fit.obliquity_deg, truth.obliquity_deg, fit.obliquity_interval_deg
+    period, period_error = _period(estimate.spin_search, fit)
     return Score(
         constrained=fit.constrained,
         fitted_obliquity_deg=fitted,
@@ -60,7 +80,47 @@ def score(fit: Fit, truth: Truth) -> Score:
         within_68=interval.low_68 <= true <= interval.high_68 if interval else None,
         within_95=interval.low_95 <= true <= interval.high_95 if interval else None,
         map_correlation=_correlation(fit.map, truth.map) if fit.map and truth.map else None,
+        axis_miss_deg=_axis_miss_deg(fit, truth),
+        wrong=_is_wrong(fit, truth) if fit.constrained else None,
+        searched=estimate.spin_search is not None,
+        period_miss_percent=100 * (period / truth.spin_period_hours - 1) if period else None,
+        period_error_percent=100 * period_error / period if period and period_error else None,
+        sea=truth.glint,
+        glint_log_bayes_factor=fit.glint.log_bayes_factor if fit.glint else None,
     )
+
+
+def _period(search: SpinSearch | None, fit: Fit) -> tuple[float | None, float | None]:
+    """The sidereal period and its error; failing that the apparent ones. None if it was given."""
+    if search is None:
+        return None, None
+    if search.period_hours is None:
+        return search.apparent_period_hours, search.apparent_error_hours
+    if fit.spin_period_hours and fit.spin_period_error_hours:
+        return fit.spin_period_hours, fit.spin_period_error_hours
+    return search.period_hours, search.error_hours
+
+
+def _axis_miss_deg(fit: Fit, truth: Truth) -> float | None:
+    if fit.obliquity_deg is None or fit.theta_s_deg is None:
+        return None
+    a, b = math.radians(fit.obliquity_deg), math.radians(truth.obliquity_deg)
+    turn = math.radians(fit.theta_s_deg - truth.theta_s_deg)
+    cosine = math.cos(a) * math.cos(b) + math.sin(a) * math.sin(b) * math.cos(turn)
+    return math.degrees(math.acos(max(-1, min(1, cosine))))
+
+
+def _is_wrong(fit: Fit, truth: Truth) -> bool | None:
+    angles = [
+        (fit.obliquity_deg, truth.obliquity_deg, fit.obliquity_error_deg),
+        (fit.theta_s_deg, truth.theta_s_deg, fit.theta_s_error_deg),
+    ]
+    wrong = [
+        abs(math.remainder(fitted - true, 360)) > WRONG_SIGMAS * error
+        for fitted, true, error in angles
+        if fitted is not None and error is not None
+    ]
+    return any(wrong) if wrong else None
 
 
 def _correlation(fitted: Map, true: Map) -> float | None:

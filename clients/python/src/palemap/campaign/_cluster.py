@@ -15,7 +15,8 @@ import distributed
 from .._errors import Error
 from .._program import find_program
 from ._cell import Score, program_version, run_cell
-from ._study import Cell
+from ._options import simulate_help
+from ._study import Cell, Study
 
 # Enough to keep thousands of workers busy, and few enough to leave the scheduler light.
 _CELLS_IN_FLIGHT = 5000
@@ -45,6 +46,7 @@ def connect(scheduler: str | None, workers: int | None) -> Iterator[Any]:
                 protocol="tcp",
                 host="127.0.0.1",
                 dashboard_address="127.0.0.1:0",  # It opens a port even with no dashboard.
+                worker_dashboard_address="127.0.0.1:0",  # Each worker does too.
                 scheduler_kwargs={"dashboard": False},
                 local_directory=stack.enter_context(tempfile.TemporaryDirectory()),
             )
@@ -56,15 +58,17 @@ def connect(scheduler: str | None, workers: int | None) -> Iterator[Any]:
         yield stack.enter_context(client)
 
 
-def cluster_version(client: Any) -> str:
-    """That of the workers' program. Asking first turns many failed cells into one message."""
+def ask_workers(client: Any) -> tuple[str, str]:
+    """The version of their program, and its help for `simulate`. Asking first turns many failed
+    cells into one message."""
     if not client.nthreads():
         print("Waiting for a worker to join the scheduler", file=sys.stderr)
-    return str(client.submit(program_version, pure=False).result())
+    version, help_text = (client.submit(f, pure=False) for f in (program_version, simulate_help))
+    return str(version.result()), str(help_text.result())
 
 
 def run_cells(
-    client: Any, cells: list[Cell], version: str, timeout_s: float
+    client: Any, cells: list[Cell], study: Study, version: str
 ) -> Iterator[tuple[Cell, Score]]:
     """Yields the cells as they finish. Dask gives those of a lost worker to another."""
     waiting = iter(cells)
@@ -73,7 +77,7 @@ def run_cells(
 
     def submit(count: int) -> None:
         for cell in itertools.islice(waiting, count):
-            future = client.submit(_Task(cell, version, timeout_s).run, pure=False)
+            future = client.submit(_Task(cell, study, version).run, pure=False)
             running[future.key] = cell
             finished.add(future)
 
@@ -94,8 +98,9 @@ def run_cells(
 class _Task:
     """Keeps the cell from Dask, which would look through its tuples for tasks and keys."""
 
-    def __init__(self, cell: Cell, version: str, timeout_s: float) -> None:
-        self._arguments = cell, version, timeout_s
+    def __init__(self, cell: Cell, study: Study, version: str) -> None:
+        files = {key: study.files[str(dict(cell.setting)[key])] for key, _ in cell.files}
+        self._arguments = cell, files, version, study.timeout_s
 
     def run(self) -> Score:
         # Dask clears this folder, also of what a killed worker has left.

@@ -5,6 +5,7 @@ import importlib.util
 import signal
 import sys
 from pathlib import Path
+from typing import Any
 
 from .. import __version__
 from .._errors import Error
@@ -20,17 +21,15 @@ def main() -> int:
     arguments = _parse_arguments()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        study = read_study(arguments.file)
+        if arguments.scheduler is None:
+            read_study(arguments.file)  # A mistake in it shows before a cluster is started.
         if missing := [name for name in _EXTRAS if not importlib.util.find_spec(name)]:
             raise Error(
                 f"campaigns need more packages: `pip install {' '.join(missing)}`, "
                 f"or Debian's {' '.join(f'python3-{name}' for name in missing)}"
             )
-        out = arguments.out or Path(f"{arguments.file.stem}-results")
-        out.mkdir(parents=True, exist_ok=True)
-        with contextlib.closing(Journal(out / "journal.jsonl")) as journal:
-            scores = _run(study, journal, arguments.scheduler, arguments.workers)
-            return _report(study, scores, out)
+        _conduct(arguments)
+        return 0
     except (Error, OSError) as error:
         print(f"palemap-campaign: {error}", file=sys.stderr)
         return 1
@@ -62,34 +61,44 @@ def _parse_arguments() -> argparse.Namespace:
     return arguments
 
 
-def _run(
-    study: Study, journal: Journal, scheduler: str | None, workers: int | None
-) -> dict[Cell, Score]:
+def _conduct(arguments: argparse.Namespace) -> None:
+    from ._cluster import ask_workers, connect
+
+    out = arguments.out or Path(f"{arguments.file.stem}-results")
+    with contextlib.ExitStack() as files:
+        with connect(arguments.scheduler, arguments.workers) as client:
+            version, help_text = ask_workers(client)
+            study = read_study(arguments.file, help_text)
+            out.mkdir(parents=True, exist_ok=True)
+            journal = files.enter_context(contextlib.closing(Journal(out / "journal.jsonl")))
+            scores = _run(study, journal, client, version)
+        _report(study, scores, out)
+
+
+def _run(study: Study, journal: Journal, client: Any, version: str) -> dict[Cell, Score]:
     from tqdm import tqdm
 
-    from ._cluster import cluster_version, connect, run_cells
+    from ._cluster import run_cells
 
     cells = study.cells()
-    with connect(scheduler, workers) as client:
-        version = cluster_version(client)
-        scores = journal.read(version)
-        # Seed by seed, so that every setting has some years by the time of an interruption.
-        due = sorted((cell for cell in cells if cell not in scores), key=lambda cell: cell.seed)
-        done = len(cells) - len(due)
-        print(f"{len(cells)} cells: {done} done before, {len(due)} to run", file=sys.stderr)
-        every_s = 0.2 if sys.stderr.isatty() else 30
-        with tqdm(total=len(cells), initial=done, unit="cell", mininterval=every_s) as progress:
-            for cell, score in run_cells(client, due, version, study.timeout_s):
-                journal.append(cell, score, version)
-                scores[cell] = score
-                progress.update()
+    scores = journal.read(version)
+    # Seed by seed, so that every setting has some years by the time of an interruption.
+    due = sorted((cell for cell in cells if cell not in scores), key=lambda cell: cell.seed)
+    done = len(cells) - len(due)
+    print(f"{len(cells)} cells: {done} done before, {len(due)} to run", file=sys.stderr)
+    every_s = 0.2 if sys.stderr.isatty() else 30
+    with tqdm(total=len(cells), initial=done, unit="cell", mininterval=every_s) as progress:
+        for cell, score in run_cells(client, due, study, version):
+            journal.append(cell, score, version)
+            scores[cell] = score
+            progress.update()
     return {cell: scores[cell] for cell in cells}
 
 
-def _report(study: Study, scores: dict[Cell, Score], out: Path) -> int:
+def _report(study: Study, scores: dict[Cell, Score], out: Path) -> None:
     from ._figure import summary_png
 
-    summaries = summarise(scores)
+    summaries = summarise(scores, study.goal_deg)
     _replace(out / "cells.csv", cells_csv(study, scores).encode())
     _replace(out / "summary.csv", summary_csv(study, summaries).encode())
     _replace(out / "summary.png", summary_png(study, summaries))
@@ -100,7 +109,6 @@ def _report(study: Study, scores: dict[Cell, Score], out: Path) -> int:
             f"{len(failures)} of {len(scores)} cells failed; cells.csv has the reasons, and the "
             f"same command tries them again. The first: {failures[0]}"
         )
-    return 0
 
 
 def _replace(path: Path, content: bytes) -> None:

@@ -2,10 +2,17 @@
 import fcntl
 import json
 from pathlib import Path
+from typing import Any
 
 from .._errors import Error
 from ._cell import Score
 from ._study import Cell
+
+_TABLES = ("setting", "drawn", "files")  # The fields of a Cell that are written as objects.
+
+
+def _pairs(table: dict[str, Any]) -> tuple[tuple[str, Any], ...]:
+    return tuple((k, tuple(v) if isinstance(v, list) else v) for k, v in table.items())
 
 
 class Journal:
@@ -34,15 +41,15 @@ class Journal:
         for line in text.splitlines():
             try:
                 entry = json.loads(line)
-                setting = tuple(entry["cell"].pop("setting").items())
+                tables = {name: _pairs(entry["cell"].get(name, {})) for name in _TABLES}
                 score = Score(**entry["score"])
                 if entry["version"] == version and not score.failure:
-                    scores[Cell(setting, **entry["cell"])] = score
+                    scores[Cell(**entry["cell"] | tables)] = score
             except (ValueError, KeyError, TypeError, AttributeError):
                 continue  # Whichever cell it was is run again.
         return scores
 
     def append(self, cell: Cell, score: Score, version: str) -> None:
-        described = cell._asdict() | {"setting": dict(cell.setting)}
+        described = cell._asdict() | {name: dict(getattr(cell, name)) for name in _TABLES}
         entry = {"version": version, "cell": described, "score": score._asdict()}
         self._file.write(json.dumps(entry).encode() + b"\n")

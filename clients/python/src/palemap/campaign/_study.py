@@ -1,6 +1,8 @@
 """The campaign file, and the cells of its grid."""
+import hashlib
 import itertools
 import math
+import random
 import tomllib
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -9,24 +11,29 @@ from typing import Any, NamedTuple
 
 from .._errors import InvalidInput
 from .._target import unknown_key
+from ._options import Option, Value, grid_options, simulate_help, value_text
 
 MAX_CELLS = 1_000_000
+_ANY = 1e300
+_TOP_KEYS = "title world method bootstrap against goal_deg timeout_s grid draw".split()
 
 
 class Key(NamedTuple):
     label: str
-    low: float
-    high: float
+    low: float = -_ANY
+    high: float = _ANY
     default: float | None = None  # None leaves it to `palemap simulate`, and out of the tables.
+    set_by: str = ""  # The key that, if given, replaces the default.
 
 
-# Each is an option of `palemap simulate`. The order is that of the tables' columns.
-GRID = {
+# The keys of version 1.0, whose columns keep their order and their defaults. No other option of
+# `palemap simulate` needs a line here.
+FIRST_KEYS = {
     "distance_pc": Key("distance (pc)", 1e-3, 1e5, 5),
-    "aperture_m": Key("aperture (m)", 1e-3, 1e4, 1.1),
-    "obliquity_deg": Key("obliquity (°)", 0, 180, 45),
+    "aperture_m": Key("aperture (m)", 1e-3, 1e4, 1.1, "telescope"),
+    "obliquity_deg": Key("obliquity (°)", 0, 180, 45, "preset"),
     "inclination_deg": Key("inclination (°)", 0, 180, 0),
-    "cloud_cover": Key("cloud cover", 0, 1, 0),
+    "cloud_cover": Key("cloud cover", 0, 1, 0, "preset"),
     "theta_s_deg": Key("Θs (°)", 0, 360),
     "eccentricity": Key("eccentricity", 0, 1),
     "inner_working_angle_mas": Key("inner working angle (mas)", 0, 1e6),
@@ -34,7 +41,7 @@ GRID = {
     "days": Key("days observed", 1e-3, 1e5),
 }
 
-Setting = tuple[tuple[str, float], ...]
+Setting = tuple[tuple[str, Value], ...]
 
 
 class Cell(NamedTuple):
@@ -45,12 +52,16 @@ class Cell(NamedTuple):
     world: str
     method: str
     bootstrap: int
+    drawn: Setting = ()
+    files: tuple[tuple[str, str], ...] = ()  # The SHA-256 of each key's file.
 
 
 @dataclass(frozen=True)
 class Study:
     title: str
-    grid: dict[str, list[float]]
+    grid: dict[str, list[Any]]
+    draw: dict[str, tuple[float, float]]
+    files: dict[str, bytes]  # The contents of those that the grid names.
     seeds: list[int]
     world: str
     method: str
@@ -60,32 +71,48 @@ class Study:
     timeout_s: float
 
     def cells(self) -> list[Cell]:
-        return [
-            Cell(tuple(zip(self.grid, values)), seed, self.world, self.method, self.bootstrap)
-            for values in itertools.product(*self.grid.values())
-            for seed in self.seeds
-        ]
+        drawn = {seed: self._drawn(seed) for seed in self.seeds}
+        digests = {name: hashlib.sha256(text).hexdigest() for name, text in self.files.items()}
+        cells = []
+        for values in itertools.product(*self.grid.values()):
+            setting = tuple(zip(self.grid, values))
+            files = tuple((key, digests[value]) for key, value in setting if value in digests)
+            cells += [
+                Cell(setting, seed, self.world, self.method, self.bootstrap, drawn[seed], files)
+                for seed in self.seeds
+            ]
+        return cells
+
+    def _drawn(self, seed: int) -> Setting:
+        return tuple(
+            (key, round(low + (high - low) * random.Random(f"{key} {seed}").random(), 12))
+            for key, (low, high) in self.draw.items()
+        )
 
 
-def read_study(path: Path) -> Study:
+def axis_label(key: str) -> str:
+    return FIRST_KEYS.get(key, Key(key)).label
+
+
+def read_study(path: Path, help_text: str | None = None) -> Study:
+    """`help_text` is that of `palemap simulate`; by default, of the program on this machine."""
     try:
-        return _study(tomllib.loads(path.read_text(encoding="utf-8-sig")), path.stem)
+        table = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        return _study(table, path, grid_options(help_text or simulate_help()))
     except ValueError as error:
         raise InvalidInput(f"{path}: {error}") from None
 
 
-def _study(table: dict[str, Any], name: str) -> Study:
-    keys = ["title", "world", "method", "bootstrap", "against", "goal_deg", "timeout_s", "grid"]
-    _check_keys(table, keys, "")
+def _study(table: dict[str, Any], path: Path, options: dict[str, Option]) -> Study:
+    _check_keys(table, _TOP_KEYS, "", [*options, "seeds"], "under [grid]")
     given = table.get("grid")
     if not isinstance(given, dict):
         raise ValueError("there is no [grid] table")
-    _check_keys(given, [*GRID, "seeds"], "grid.")
-    grid = {
-        name: _numbers(given.get(name, key.default), f"grid.{name}", key.low, key.high)
-        for name, key in GRID.items()
-        if name in given or key.default is not None
-    }
+    _check_keys(given, [*options, "seeds"], "grid.", _TOP_KEYS, "at the top, above [grid]")
+    if "world" in table and "world" in given:
+        raise ValueError("world: is given both at the top and under [grid]")
+    draw = _draw(table.get("draw", {}), given, options)
+    grid = _grid(given, draw, options)
     seeds = _seeds(given.get("seeds"))
     count = math.prod(map(len, grid.values())) * len(seeds)
     if count > MAX_CELLS:
@@ -97,10 +124,12 @@ def _study(table: dict[str, Any], name: str) -> Study:
     bootstrap = _whole(table.get("bootstrap", 200), "bootstrap", 0, 100_000)
     goal = table.get("goal_deg")
     return Study(
-        title=str(table.get("title", name)),
+        title=str(table.get("title", path.stem)),
         grid=grid,
+        draw=draw,
+        files=_files(grid, options, path.parent),
         seeds=seeds,
-        world=_choice(table, "world", ["earth", "random"]),
+        world="" if "world" in grid else _choice(table, "world", options["world"].takes.split("|")),
         method=method,
         bootstrap=bootstrap if method == "bvls" else 0,
         against=_choice(table, "against", sorted(grid, key=lambda name: -len(grid[name]))),
@@ -109,14 +138,84 @@ def _study(table: dict[str, Any], name: str) -> Study:
     )
 
 
-def _check_keys(table: dict[str, Any], known: list[str], prefix: str) -> None:
+def _check_keys(
+    table: dict[str, Any], known: list[str], prefix: str, misplaced: list[str], place: str
+) -> None:
     for key in table:
         if key not in known:
-            if key in GRID or key == "seeds":
-                raise ValueError(f"{key}: it belongs under [grid]")
-            if key in Study.__annotations__:
-                raise ValueError(f"{prefix}{key}: it belongs at the top, above [grid]")
+            if key in misplaced:
+                raise ValueError(f"{prefix}{key}: it belongs {place}")
             raise ValueError(unknown_key(prefix + key, key, known))
+
+
+def _grid(
+    given: dict[str, Any], draw: dict[str, tuple[float, float]], options: dict[str, Option]
+) -> dict[str, list[Any]]:
+    defaults = {
+        name: key.default
+        for name, key in FIRST_KEYS.items()
+        if key.default is not None and key.set_by not in given and name not in draw
+    }
+    grid = {}
+    for name in dict.fromkeys([*FIRST_KEYS, *options]):
+        if (value := given.get(name, defaults.get(name))) is None:
+            continue
+        takes = options[name].takes
+        nested = isinstance(value, list) and (
+            takes != "LOW HIGH" or all(isinstance(each, list) for each in value)
+        )
+        values = [_value(each, name, takes) for each in (value if nested else [value])]
+        grid[name] = _distinct(values, f"grid.{name}")
+    return grid
+
+
+def _value(value: Any, name: str, takes: str) -> Value:
+    path = f"grid.{name}"
+    if takes == "":
+        if not isinstance(value, bool):
+            raise ValueError(f"{path}: {value!r} is neither true nor false")
+        return value
+    if takes == "N":
+        return _whole(value, path, 0, 2**31 - 1)
+    if takes in ("X", "JD"):
+        key = FIRST_KEYS.get(name, Key(name))
+        return _number(value, path, key.low, key.high)
+    if takes == "LOW HIGH":
+        return _range(value, path, Key(name))
+    if "|" in takes:
+        return _choice({path: value}, path, takes.split("|"))
+    if not isinstance(value, str) or not value:
+        raise ValueError(f"{path}: {value!r} is not a name in quotes")
+    return value
+
+
+def _draw(
+    table: Any, given: dict[str, Any], options: dict[str, Option]
+) -> dict[str, tuple[float, float]]:
+    if not isinstance(table, dict):
+        raise ValueError("draw: must be a table, headed [draw]")
+    numbers = [name for name, option in options.items() if option.takes in ("X", "JD")]
+    _check_keys(table, numbers, "draw.", [*options, "seeds"], "under [grid]")
+    for name in table.keys() & given.keys():
+        raise ValueError(f"draw.{name}: is under [grid] too")
+    return {
+        name: _range(value, f"draw.{name}", FIRST_KEYS.get(name, Key(name)))
+        for name, value in table.items()
+    }
+
+
+def _files(
+    grid: dict[str, list[Any]], options: dict[str, Option], folder: Path
+) -> dict[str, bytes]:
+    """Paths start from the campaign file. A bare word may name something built into palemap."""
+    files = {}
+    for key, names in grid.items():
+        for name in names if options[key].takes == "FILE" else []:
+            if (folder / name).is_file():
+                files[name] = (folder / name).read_bytes()
+            elif key != "telescope" or "." in name or "/" in name:
+                raise ValueError(f"grid.{key}: there is no file {str(folder / name)!r}")
+    return files
 
 
 def _choice(table: dict[str, Any], key: str, choices: list[str]) -> str:
@@ -129,7 +228,8 @@ def _choice(table: dict[str, Any], key: str, choices: list[str]) -> str:
 
 def _number(value: Any, path: str, low: float, high: float) -> float:
     if isinstance(value, bool) or not isinstance(value, (int, float)) or not low <= value <= high:
-        raise ValueError(f"{path}: {value!r} is not a number from {low:g} to {high:g}")
+        limits = f" from {low:g} to {high:g}" if high < _ANY else ""
+        raise ValueError(f"{path}: {value!r} is not a number{limits}")
     return float(value)
 
 
@@ -139,9 +239,12 @@ def _whole(value: Any, path: str, low: int, high: int) -> int:
     return value
 
 
-def _numbers(value: Any, path: str, low: float, high: float) -> list[float]:
-    values = value if isinstance(value, list) else [value]
-    return _distinct((_number(each, path, low, high) for each in values), path)
+def _range(value: Any, path: str, key: Key) -> tuple[float, float]:
+    if isinstance(value, list) and len(value) == 2:
+        low, high = (_number(each, path, key.low, key.high) for each in value)
+        if low < high:
+            return low, high
+    raise ValueError(f"{path}: {value!r} is not a range such as [10, 40]")
 
 
 def _seeds(value: Any) -> list[int]:
@@ -158,5 +261,5 @@ def _distinct(values: Iterable[Any], path: str) -> list[Any]:
         raise ValueError(f"{path}: the list is empty")
     for first, second in itertools.pairwise(ordered):
         if first == second:
-            raise ValueError(f"{path}: {first:g} is listed twice")
+            raise ValueError(f"{path}: {value_text(first)} is listed twice")
     return ordered
