@@ -123,3 +123,112 @@ def hammer(lat, lon):
     lat, half = math.radians(lat), math.radians((lon + 180) % 360 - 180) / 2
     root = math.sqrt(1 + math.cos(lat) * math.cos(half))
     return (1 + math.cos(lat) * math.sin(half) / root) / 2, (1 - math.sin(lat) / root) / 2
+
+
+def _bands(count):
+    centres = np.linspace(0.45, 0.85, count)
+    return [{"name": f"c{k}", "center_um": centre} for k, centre in enumerate(centres.tolist())]
+
+
+def _smooth_map(**layers):
+    """On a coarser grid than the covers'. Each layer is a function of latitude and longitude."""
+    lon, lat = healpy.pix2ang(8, np.arange(768), lonlat=True)
+    return {
+        "healpix_nside": 8,
+        "lat_deg": lat.tolist(),
+        "lon_deg": lon.tolist(),
+        "seen": (lat > UNSEEN_BELOW_DEG).tolist(),
+        "layers": {
+            name: {"value": field(lat, lon).tolist(), "error": (0.02 - lat / 1e4).tolist()}
+            for name, field in layers.items()
+        },
+    }
+
+
+def _on(centre, inside, outside=0.0):
+    return lambda lat, lon: outside + (inside - outside) * island(lat, lon, centre)
+
+
+def without_spectra(bands=4):
+    """The same planet with its surfaces found, a glinting sea, clouds over the green island and
+    snow on the other. Band k of the soil has the albedo 0.2 + 0.2 k / bands."""
+    result = estimate(surfaces=("surface_1", "surface_2", "surface_3"))
+    settings, fit = result["settings"], result["posterior"]
+    settings.update(band=_bands(bands), surface=[])
+    names = [band["name"] for band in settings["band"]]
+    result["bvls"] = {"reason": "the target file has no spectra"}
+    for epoch in result["epochs"]:
+        del epoch["land"], epoch["land_error"], epoch["areas"]
+    result["light_curves"] = [{**result["light_curves"][0], "band": name} for name in names]
+    del fit["predicted_land"], fit["map"]["layers"]["land"]
+    ramp = np.arange(bands) / bands
+    spectra = (0.06 - 0.03 * ramp, 0.2 + 0.2 * ramp, 0.05 + 0.3 * ramp**3)
+    fit.update(
+        predicted_light_curves=[{"band": name, "albedo": [0.1] * 8} for name in names],
+        albedo=_smooth_map(**{
+            name: _on(SOIL_ISLAND, soil, sea) for name, sea, soil in zip(names, *spectra[:2])
+        }),
+        surfaces=[
+            {"name": f"surface_{k}", "albedo": albedo.tolist(), "albedo_error": [0.01] * bands}
+            for k, albedo in enumerate(spectra, 1)
+        ],
+        surfaces_note="these are the least extreme spectra that fit",
+        glint={"log_bayes_factor": 12.34, "observable": True, "summary": "a sea glints",
+               "map": _smooth_map(glint=_on(SOIL_ISLAND, -0.5, 0.1))},
+        seasons={"log_bayes_factor": 8, "detected": True, "summary": "the map has seasons",
+                 "map": _smooth_map(
+                     mean=_on(SOIL_ISLAND, 0.3, 0.05), cosine=_on(SOIL_ISLAND, -0.1),
+                     sine=_on(GREEN_ISLAND, 0.04), amplitude=_on(SOIL_ISLAND, 0.1),
+                     winter_minus_summer=_on(SOIL_ISLAND, 0.2))},
+        weather={"detected": True, "summary": "the planet has weather", "time_scale_days": 3.2,
+                 "time_scale_error_days": 0.4, "map": _smooth_map(cloud=_on(GREEN_ISLAND, 0.3))},
+        orbit={"elements": [{"key": "inclination_deg", "given": 60, "given_error": 3,
+                             "value": 61.2, "error": 0.8}]},
+    )
+    return result
+
+
+def featureless():
+    """One band, and nothing found but the albedo."""
+    result = without_spectra(bands=1)
+    del result["posterior"]["map"]
+    result["posterior"].update(
+        surfaces=[], surfaces_note="one band cannot tell surfaces apart",
+        glint={"summary": "these phases could not show glint"},
+        seasons={"log_bayes_factor": -1.5, "summary": "no change is detected"},
+        weather={"summary": "no weather is detected"}, orbit={"exact": True},
+    )
+    return result
+
+
+def one_visit(bands=4):
+    """Three days of a planet that turns in 19.3 hours: a period and longitudes, and no map."""
+    days, lon = np.linspace(0, 3, 60), np.arange(5, 360, 10)
+    periods = np.geomspace(6, 60, 200)
+    waiting = {"reason": "still searching for the spin period: one visit cannot count the turns"}
+    names = [band["name"] for band in _bands(bands)]
+
+    def albedo(k, turns):
+        return (0.1 + 0.1 * k / bands + 0.02 * np.cos(2 * np.pi * turns)).tolist()
+
+    return {
+        "target": "glimpsed",
+        "exposures": 60,
+        "settings": {"name": "glimpsed", "epoch": 2461041.5, "band": _bands(bands)},
+        "photometry": [
+            {"band": name, "time": (2461041.5 + days).tolist(),
+             "albedo": albedo(k, days * 24 / 19.3), "error": [0.004] * 60}
+            for k, name in enumerate(names[:8])
+        ],
+        "spin_search": {
+            "searching": True, "reason": "one visit cannot count the turns",
+            "apparent_period_hours": 19.3, "apparent_error_hours": 0.12,
+            "periodogram": {"period_hours": periods.tolist(),
+                            "power": (80 / (1 + (periods - 19.3) ** 2)).tolist()},
+        },
+        "bvls": waiting,
+        "posterior": {**waiting, "longitude_map": {"lon_deg": lon.tolist(), "layers": {
+            name: {"value": albedo(k, lon / 360), "error": [0.003] * 36}
+            for k, name in enumerate(names)
+        }}},
+    }

@@ -50,16 +50,21 @@ Exit export_exposures(const Export& request) {
 
 Exit export_estimate(const Export& request) {
   if (request.target_out) throw UsageError("--target-out goes with --exposures");
-  const exports::Format format = exports::format_of(request.out);
+  const bool is_folder = request.out.ends_with('/');
+  const bool with_history = is_folder || exports::format_of(request.out) == exports::Format::kHtml;
   const exports::Options options{read_truth(request.truth)};
   client::Client client = request.connection.connect();
   std::vector<v1::Estimate> history = {client.get(request.name, request.revision.value_or(0))};
   const std::uint32_t revision = history.back().revision();
-  if (format == exports::Format::kHtml) {
+  if (with_history) {
     history = client.history(request.name, /*maps=*/true);
     std::erase_if(history, [&](const v1::Estimate& each) { return each.revision() > revision; });
   }
-  exports::write_file(history, request.out, options);
+  if (is_folder) {
+    exports::write_folder(history, request.out, options);
+  } else {
+    exports::write_file(history, request.out, options);
+  }
   note("wrote revision " + std::to_string(revision) + " to " + request.out);
   return Exit::kSuccess;
 }
@@ -71,7 +76,8 @@ Command export_command() {
   return {"export", "Write a target's estimate, or its exposures, to a file",
           joined({{name_argument(request->name),
                    {"--out", "FILE", &request->out,
-                    "Its extension gives the format: .fits, .png, .csv, .html or .json",
+                    "Its extension gives the format: .fits, .png, .csv, .html, .json, or .toml for "
+                    "the found spectra. DIR/ gets them all",
                     Need::kRequired},
                    {"--revision", "N", &request->revision, "Which estimate (default: the latest)"},
                    {"--truth", "FILE", &request->truth,

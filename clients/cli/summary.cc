@@ -2,10 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <sstream>
 #include <utility>
 #include <vector>
 
 #include "palemap/clients/cli/terminal.h"
+#include "palemap/clients/export/contents.h"
+#include "palemap/clients/export/text.h"
 #include "palemap/core/infra/text.h"
 #include "palemap/proto/convert.h"
 
@@ -14,11 +17,8 @@ namespace {
 
 using Rows = std::vector<std::vector<std::string>>;
 
-// Enough for two digits of the error, and no fewer than `least`.
-int decimals_for(double error, int least) {
-  if (!(error > 0)) return least;
-  return std::clamp(1 - static_cast<int>(std::floor(std::log10(error))), least, 9);
-}
+using exports::decimals_for;
+using exports::measured_text;
 
 std::string degrees(double angle, int decimals = 1) { return fixed(angle, decimals) + "°"; }
 
@@ -26,11 +26,6 @@ std::string degrees(double angle, int decimals = 1) { return fixed(angle, decima
 std::string angle_text(double angle, double error) {
   const int decimals = error < 0.1 ? std::min(decimals_for(error, 1), 3) : 1;
   return degrees(angle, decimals) + (error > 0 ? " ± " + degrees(error, decimals) : "");
-}
-
-std::string measured_text(double value, double error, int least_decimals) {
-  const int decimals = decimals_for(error, least_decimals);
-  return fixed(value, decimals) + (error > 0 ? " ± " + fixed(error, decimals) : "");
 }
 
 std::string intervals_text(bool known, const v1::Credible& interval) {
@@ -81,12 +76,62 @@ void add_axis(const v1::Estimate& estimate, const v1::Fit& fit, Rows& rows) {
 }
 
 void add_map(const v1::Fit& fit, Rows& rows) {
-  const v1::Map& map = fit.map();
+  const v1::Map& map = fit.has_map() ? fit.map() : fit.albedo();
   if (map.seen().empty()) return;
   const auto seen = std::count(map.seen().begin(), map.seen().end(), true);
   rows.push_back({"  map", counted(map.seen_size(), "pixel") + ", " + std::to_string(seen) +
                                " of them seen" +
                                (fit.has_unique() && !fit.unique() ? "; others fit as well" : "")});
+}
+
+// A spectrum of many channels is given as the means of a few groups.
+void add_found_surfaces(const v1::Target& target, const v1::Fit& fit, Rows& rows) {
+  if (!fit.surfaces_note().empty()) rows.push_back({"  surfaces", fit.surfaces_note()});
+  if (fit.surfaces().empty()) return;
+  const auto groups = exports::named_band_groups(target, 4);
+  const bool grouped = std::ssize(groups) < target.band_size();
+  Rows spectra = {{}};
+  for (const exports::BandGroup& group : groups) spectra[0].push_back(group.name);
+  for (const v1::FoundSurface& surface : fit.surfaces()) {
+    std::vector<std::string>& cells = spectra.emplace_back();
+    for (const exports::BandGroup& group : groups) {
+      double albedo = 0, error = 0;
+      for (int band = 0; band < std::min(surface.albedo_size(), target.band_size()); ++band) {
+        if (std::ranges::count(group.bands, target.band(band).name()) == 0) continue;
+        albedo += surface.albedo(band);
+        error += surface.albedo_error().at(band);
+      }
+      const auto count = static_cast<double>(group.bands.size());
+      cells.push_back(measured_text(albedo / count, error / count, 3));
+    }
+  }
+  std::istringstream lines(aligned(spectra));
+  std::string line;
+  for (int k = -1; std::getline(lines, line); ++k) {
+    const std::string heading = grouped ? "mean albedo in" : "albedo in";
+    rows.push_back({"    " + (k < 0 ? heading : fit.surfaces(k).name()), line});
+  }
+}
+
+template <typename Finding>
+std::string verdict_text(const Finding& finding) {
+  if (!finding.has_log_bayes_factor()) return finding.summary();
+  return finding.summary() + "   (ln Bayes factor " + fixed(finding.log_bayes_factor(), 1) + ")";
+}
+
+void add_findings(const v1::Fit& fit, Rows& rows) {
+  if (fit.has_glint()) rows.push_back({"  sea", verdict_text(fit.glint())});
+  if (fit.has_seasons()) rows.push_back({"  seasons", verdict_text(fit.seasons())});
+  if (fit.has_weather()) rows.push_back({"  weather", fit.weather().summary()});
+  if (const v1::Weather& weather = fit.weather(); weather.has_time_scale_days()) {
+    rows.push_back(
+        {"    time scale",
+         measured_text(weather.time_scale_days(), weather.time_scale_error_days(), 1) + " days"});
+  }
+  if (fit.orbit().exact()) rows.push_back({"  orbit", exports::kExactOrbit});
+  for (const v1::FittedElement& element : fit.orbit().elements()) {
+    rows.push_back({"  fitted", exports::element_text(element)});
+  }
 }
 
 void add_fit(const std::string& title, const v1::Estimate& estimate, const v1::Fit& fit,
@@ -99,8 +144,14 @@ void add_fit(const std::string& title, const v1::Estimate& estimate, const v1::F
                                           " / " + std::to_string(fit.dof()) + ")"});
     }
     add_map(fit, rows);
+    add_found_surfaces(estimate.settings(), fit, rows);
+    add_findings(fit, rows);
   } else {
     rows.push_back({"  not constrained", fit.reason()});
+  }
+  if (fit.has_longitude_map()) {
+    rows.push_back({"  longitude map", counted(fit.longitude_map().lon_deg_size(), "longitude") +
+                                           " in each band; it has no latitudes and no axis"});
   }
   for (const std::string& warning : fit.warnings()) rows.push_back({"  warning", warning});
 }
@@ -111,6 +162,11 @@ void add_shared_results(const v1::Estimate& estimate, Rows& rows) {
                     spin.searching()
                         ? "still searching: " + spin.reason()
                         : measured_text(spin.period_hours(), spin.error_hours(), 2) + " hours"});
+  }
+  if (const v1::SpinSearch& spin = estimate.spin_search(); spin.has_apparent_period_hours()) {
+    rows.push_back({"  apparent period",
+                    measured_text(spin.apparent_period_hours(), spin.apparent_error_hours(), 2) +
+                        " hours, with which the light curve repeats"});
   }
   if (estimate.has_radius_earth()) {
     rows.push_back(
@@ -186,7 +242,9 @@ void RevisionPrinter::print_line(const v1::Estimate& estimate) {
     }
   };
   if (estimate.has_posterior()) add("posterior", estimate.posterior());
-  if (estimate.has_bvls()) add("BVLS", estimate.bvls());
+  // Without spectra BVLS can only say that it has none.
+  const bool bvls_is_idle = estimate.settings().surface().empty() && estimate.has_posterior();
+  if (estimate.has_bvls() && !bvls_is_idle) add("BVLS", estimate.bvls());
   heading += "cause\n";
   line += estimate.cause() + "\n";
   for (const std::string& warning : warnings) {

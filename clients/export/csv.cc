@@ -37,7 +37,51 @@ std::string cell_at(bool wanted, const google::protobuf::RepeatedField<float>& v
   return wanted && index < values.size() ? cell(true, values[index]) : ",";
 }
 
+template <typename Number>
+std::string table_cell(Number value) {
+  return std::isfinite(value) ? shortest(value) : "";
+}
+std::string table_cell(int value) { return std::to_string(value); }
+std::string table_cell(bool value) { return value ? "true" : "false"; }
+std::string table_cell(const std::string& text) { return text_cell(text); }
+
 }  // namespace
+
+std::string table_csv(const Table& table) {
+  std::vector<std::string> names;
+  names.reserve(table.columns.size());
+  for (const Column& column : table.columns) names.push_back(column.name);
+  std::string csv = header(names);
+  for (std::size_t row = 0, rows = checked_row_count(table); row < rows; ++row) {
+    for (const Column& column : table.columns) {
+      csv += std::visit([&](const auto& values) { return table_cell(values[row]); }, column.values);
+      csv += ',';
+    }
+    csv.back() = '\n';
+  }
+  return csv;
+}
+
+std::string further_map_csv(const FurtherMap& further) {
+  const v1::Map& map = further.map;
+  std::vector<std::string> columns = {"pixel", "lat_deg", "lon_deg", "seen"};
+  std::vector<const v1::Layer*> layers;
+  for (const LayerName& layer : further.layers) {
+    columns.insert(columns.end(), {layer.name, layer.name + "_error"});
+    layers.push_back(find_layer(map, layer.name));
+  }
+  std::string csv = header(columns);
+  for (int pixel = 0, count = checked_pixel_count(map); pixel < count; ++pixel) {
+    const bool seen = is_seen(map, pixel);
+    csv += std::to_string(pixel) + cell_at(true, map.lat_deg(), pixel) +
+           cell_at(true, map.lon_deg(), pixel) + (seen ? ",true" : ",false");
+    for (const v1::Layer* layer : layers) {
+      csv += cell_at(seen, layer->value(), pixel) + cell_at(seen, layer->error(), pixel);
+    }
+    csv += '\n';
+  }
+  return csv;
+}
 
 std::string map_csv(const v1::Estimate& estimate) {
   const auto layers = layer_names(estimate);

@@ -1,11 +1,13 @@
 #include "palemap/clients/export/export.h"
 
+#include <algorithm>
 #include <cctype>
 #include <stdexcept>
 #include <system_error>
 
 #include "palemap/clients/export/atomic_file.h"
 #include "palemap/clients/export/formats.h"
+#include "palemap/clients/export/result_tables.h"
 #include "palemap/clients/web/page.h"
 #include "palemap/proto/convert.h"
 
@@ -26,6 +28,8 @@ std::string bytes_of(std::span<const v1::Estimate> history, const std::filesyste
         return map_csv(history.back());
       case Format::kHtml:
         return web::saved_page(history);
+      case Format::kToml:
+        return surfaces_toml(history.back());
       case Format::kJson:
         break;
     }
@@ -33,6 +37,17 @@ std::string bytes_of(std::span<const v1::Estimate> history, const std::filesyste
   } catch (const std::runtime_error& error) {
     throw std::runtime_error("cannot write " + file.string() + ": " + error.what());
   }
+}
+
+constexpr const char* kSurfacesFile = "estimate-surfaces.toml";
+
+std::string table_file(const std::string& table) { return "estimate-" + table + ".csv"; }
+
+std::vector<std::string> optional_files() {
+  std::vector<std::string> names = {kSurfacesFile};
+  for (const char* name : kFurtherMapNames) names.push_back(table_file(name));
+  for (const char* name : kResultTableNames) names.push_back(table_file(name));
+  return names;
 }
 
 }  // namespace
@@ -45,8 +60,10 @@ Format format_of(const std::filesystem::path& file) {
   if (extension == ".csv") return Format::kCsv;
   if (extension == ".html") return Format::kHtml;
   if (extension == ".json") return Format::kJson;
-  throw std::runtime_error("cannot write " + file.string() +
-                           ": its name must end in .fits, .png, .csv, .html or .json");
+  if (extension == ".toml") return Format::kToml;
+  throw std::runtime_error(
+      "cannot write " + file.string() +
+      ": its name must end in .fits, .png, .csv, .html or .json, or for found spectra in .toml");
 }
 
 void write_file(std::span<const v1::Estimate> history, const std::filesystem::path& file,
@@ -65,13 +82,24 @@ std::vector<std::filesystem::path> write_folder(std::span<const v1::Estimate> hi
     files.push_back(folder / name);
     contents.push_back(bytes_of(history, files.back(), options));
   }
-  files.push_back(folder / "epochs.csv");
-  contents.push_back(epochs_csv(history.back()));
+  const auto add = [&](const std::string& name, std::string bytes) {
+    files.push_back(folder / name);
+    contents.push_back(std::move(bytes));
+  };
+  const v1::Estimate& estimate = history.back();
+  add("epochs.csv", epochs_csv(estimate));
+  for (const auto& map : further_maps(estimate)) add(table_file(map.name), further_map_csv(map));
+  for (const Table& table : result_tables(estimate)) add(table_file(table.name), table_csv(table));
+  if (!quotable_posterior(estimate).surfaces().empty()) add(kSurfacesFile, surfaces_toml(estimate));
 
   std::error_code error;
   std::filesystem::create_directories(folder, error);
   if (error) throw std::system_error(error, "cannot make the folder " + folder.string());
   for (std::size_t i = 0; i < files.size(); ++i) write_atomically(files[i], contents[i]);
+  for (const std::string& name : optional_files()) {
+    const std::filesystem::path file = folder / name;
+    if (std::ranges::find(files, file) == files.end()) std::filesystem::remove(file);
+  }
   return files;
 }
 

@@ -12,7 +12,7 @@
 // with a std::runtime_error whose message names the file and the cause.
 namespace palemap::exports {
 
-enum class Format { kFits, kPng, kCsv, kHtml, kJson };
+enum class Format { kFits, kPng, kCsv, kHtml, kJson, kToml };
 
 // The format that the extension names, in any letter case. Call it before a long job to refuse a
 // bad name early. Only kHtml uses more of a history than its last estimate.
@@ -28,7 +28,8 @@ void write_file(std::span<const v1::Estimate> history, const std::filesystem::pa
                 const Options& options = {});
 
 // Writes every format into `folder`, which is made if need be, and returns the files' paths.
-// Their names are fixed and do not depend on the target's.
+// Their names are fixed and do not depend on the target's. Some exist only for some estimates;
+// those of an earlier estimate are removed.
 std::vector<std::filesystem::path> write_folder(std::span<const v1::Estimate> history,
                                                 const std::filesystem::path& folder,
                                                 const Options& options = {});

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "palemap/clients/export/contents.h"
+#include "palemap/clients/export/figure_parts.h"
 #include "palemap/clients/export/formats.h"
 #include "palemap/clients/export/map_panel.h"
 #include "palemap/core/infra/text.h"
@@ -13,7 +14,7 @@ namespace {
 constexpr double kTextSize = 18;
 constexpr double kMargin = 20;
 
-struct Column {
+struct MapColumn {
   std::string heading;
   std::string result;
   std::vector<std::string> cautions;
@@ -32,9 +33,9 @@ std::optional<double> when(bool present, double value) {
   return present ? std::optional(value) : std::nullopt;
 }
 
-Column fit_column(const Method& method, const v1::Target& target) {
+MapColumn fit_column(const Method& method, const v1::Target& target) {
   const v1::Fit& fit = method.fit;
-  Column column{method.name == "bvls" ? "BVLS" : "Posterior"};
+  MapColumn column{method.name == "bvls" ? "BVLS" : "Posterior"};
   if (method.mapped()) column.map = &fit.map();
   if (!fit.constrained()) {
     column.result = column.without_map = "Not yet constrained";
@@ -56,7 +57,7 @@ Column fit_column(const Method& method, const v1::Target& target) {
 
 class Figure {
  public:
-  explicit Figure(std::vector<Column> columns)
+  explicit Figure(std::vector<MapColumn> columns)
       : columns_(std::move(columns)),
         column_width_(columns_.size() == 1 ? 900 : 660),
         canvas_(static_cast<int>(column_width_ * double(columns_.size()) + 2 * kMargin)) {}
@@ -68,7 +69,7 @@ class Figure {
 
   void add_headings() {
     y_ += kTextSize;
-    add_row([&](const Column& column, const Slot& slot) {
+    add_row([&](const MapColumn& column, const Slot& slot) {
       const auto write = [&](double y, const std::string& text, double size, Colour colour) {
         return canvas_.paragraph({slot.centre(), y}, slot.width - 3 * kTextSize, text,
                                  {size, colour, Align::kCentre});
@@ -86,6 +87,23 @@ class Figure {
     y_ = draw_surface_key(canvas_, whole(), surfaces) + kTextSize;
   }
 
+  // Surfaces that were found are not the truth's, so each has a key of its own.
+  void add_composites(const std::vector<SurfaceColour>& found,
+                      const std::vector<SurfaceColour>& true_surfaces) {
+    add_row([&](const MapColumn& column, const Slot& slot) {
+      if (column.map == nullptr) return slot.top;
+      const auto& surfaces = column.exact ? true_surfaces : found;
+      const double y =
+          draw_map(canvas_, slot, *column.map, composite_shader(*column.map, surfaces));
+      return draw_surface_key(canvas_, slot.at(y), surfaces);
+    });
+  }
+
+  void add_further_results(const v1::Estimate& estimate, const std::optional<v1::Truth>& truth) {
+    y_ = draw_findings(canvas_, whole(), estimate, truth);
+    y_ = draw_early_results(canvas_, whole(), estimate);
+  }
+
   // Adds nothing where no column has such values.
   void add_land(bool errors) {
     const auto values_of = [&](const v1::Map& map) -> const Values* {
@@ -94,7 +112,7 @@ class Figure {
       return errors ? &land->error() : &land->value();
     };
     std::optional<double> largest;
-    for (const Column& column : columns_) {
+    for (const MapColumn& column : columns_) {
       if (const Values* values = column.map ? values_of(*column.map) : nullptr) {
         largest = std::max(largest.value_or(1e-6), largest_seen(*column.map, *values));
       }
@@ -117,9 +135,9 @@ class Figure {
  private:
   Slot whole() const { return {kMargin, y_, canvas_.width() - 2 * kMargin, kTextSize}; }
 
-  void add_row(const std::function<double(const Column&, const Slot&)>& draw) {
+  void add_row(const std::function<double(const MapColumn&, const Slot&)>& draw) {
     Slot slot{kMargin, y_, column_width_, kTextSize};
-    for (const Column& column : columns_) {
+    for (const MapColumn& column : columns_) {
       y_ = std::max(y_, draw(column, slot));
       slot.left += column_width_;
     }
@@ -127,7 +145,7 @@ class Figure {
 
   void add_maps(const std::function<Shader(const v1::Map&)>& shader_of,
                 const std::string& without_shader) {
-    add_row([&](const Column& column, const Slot& slot) {
+    add_row([&](const MapColumn& column, const Slot& slot) {
       if (column.map == nullptr) return draw_no_map(canvas_, slot, column.without_map);
       const Shader shader = shader_of(*column.map);
       if (!shader && column.exact) return slot.top;
@@ -136,7 +154,7 @@ class Figure {
     });
   }
 
-  std::vector<Column> columns_;
+  std::vector<MapColumn> columns_;
   double column_width_;
   Canvas canvas_;
   double y_ = kMargin;
@@ -145,7 +163,7 @@ class Figure {
 }  // namespace
 
 std::string figure_png(const v1::Estimate& estimate, const std::optional<v1::Truth>& truth) {
-  std::vector<Column> columns;
+  std::vector<MapColumn> columns;
   if (truth) {
     columns.push_back(
         {"Truth",
@@ -155,10 +173,16 @@ std::string figure_png(const v1::Estimate& estimate, const std::optional<v1::Tru
     columns.back().exact = true;
   }
   const auto methods = methods_of(estimate);
-  for (const Method& method : methods) columns.push_back(fit_column(method, estimate.settings()));
+  const bool given_surfaces = !estimate.settings().surface().empty();
+  for (const Method& method : methods) {
+    // Without spectra BVLS can only say that it has none.
+    if (method.name == "bvls" && !given_surfaces && methods.size() > 1) continue;
+    columns.push_back(fit_column(method, estimate.settings()));
+  }
   if (methods.empty()) columns.push_back({"", "Nothing has been fitted yet"});
-  for (const Column& column : columns) {
-    if (column.map != nullptr) checked_pixel_count(*column.map);
+  bool any_map = false;
+  for (const MapColumn& column : columns) {
+    if (column.map != nullptr) any_map |= checked_pixel_count(*column.map) > 0;
   }
 
   Figure figure(std::move(columns));
@@ -177,9 +201,15 @@ std::string figure_png(const v1::Estimate& estimate, const std::optional<v1::Tru
     figure.add_text("Warning: " + warning, 0.85 * kTextSize, kWarningInk);
   }
   figure.add_headings();
-  figure.add_composites(surface_colours(estimate.settings()));
-  figure.add_land(/*errors=*/false);
-  figure.add_land(/*errors=*/true);
+  if (!given_surfaces) {
+    figure.add_composites(surface_colours(estimate),
+                          surface_colours(truth ? *truth : v1::Truth::default_instance()));
+  } else if (any_map) {
+    figure.add_composites(surface_colours(estimate));
+    figure.add_land(/*errors=*/false);
+    figure.add_land(/*errors=*/true);
+  }
+  figure.add_further_results(estimate, truth);
   return figure.png();
 }
 

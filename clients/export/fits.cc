@@ -7,6 +7,7 @@
 #include "palemap/clients/export/fits_file.h"
 #include "palemap/clients/export/formats.h"
 #include "palemap/clients/export/map_sampler.h"
+#include "palemap/clients/export/result_tables.h"
 #include "palemap/proto/convert.h"
 
 namespace palemap::exports {
@@ -29,30 +30,36 @@ std::string column_name(const std::string& text) {
 
 // One value for each of `rows`.
 template <typename Value, typename Rows, typename Get>
-FitsColumn column(const std::string& name, const std::string& unit, const Rows& rows, Get get) {
+Column column(const std::string& name, const std::string& unit, const Rows& rows, Get get) {
   std::vector<Value> values;
   values.reserve(rows.size());
   for (const auto& row : rows) values.push_back(static_cast<Value>(get(row)));
   return {name, std::move(values), unit};
 }
 
-double or_absent(bool present, double value) { return present ? value : kAbsent; }
+std::vector<LayerName> cover_layers(const v1::Estimate& estimate) {
+  std::vector<LayerName> layers;
+  for (const std::string& name : layer_names(estimate)) {
+    layers.push_back({name, "fraction of " + name});
+  }
+  return layers;
+}
 
-// LAND, LAND_ERR, the surfaces with their errors, and SEEN, with `missing` where nothing is known.
-std::vector<FitsColumn> layer_columns(const v1::Estimate& estimate, const v1::Map& map,
-                                      const Samples& samples, float missing) {
+// The layers with their errors, and SEEN, with `missing` where nothing is known.
+std::vector<Column> layer_columns(const std::vector<LayerName>& layers, const v1::Map& map,
+                                  const Samples& samples, float missing) {
   ColumnNames names;
   for (const char* name : {"SEEN", "LAT", "LON", "LAT_MIN", "LAT_MAX"}) names.claim(name);
-  std::vector<FitsColumn> columns;
+  std::vector<Column> columns;
   const auto add = [&](const std::string& name, const Values* values, const std::string& meaning) {
     columns.push_back(column<float>(names.claim(name), "", samples, [&](const auto& sample) {
       return values && sample ? sample->of(*values) : missing;
     }));
     columns.back().meaning = meaning;
   };
-  for (const std::string& name : layer_names(estimate)) {
+  for (const auto& [name, meaning] : layers) {
     const v1::Layer* layer = find_layer(map, name);
-    add(column_name(name), layer ? &layer->value() : nullptr, "fraction of " + name);
+    add(column_name(name), layer ? &layer->value() : nullptr, meaning);
     if (layer && !layer->error().empty()) {
       add(column_name(name) + "_ERR", &layer->error(), "1-sigma error of " + name);
     }
@@ -88,14 +95,29 @@ void write_fit_keywords(FitsFile& file, const v1::Estimate& estimate, const Meth
   file.set_flag("CONSTRND", fit.constrained(), "F: the data do not yet support a result");
   file.set_integer("NWARNING", estimate.warnings_size() + fit.warnings_size(),
                    "see the WARNINGS extension");
-  if (!fit.constrained()) return file.set_text("REASON", fit.reason(), "");
   const auto set = [&](const char* key, bool present, double value, const char* comment) {
     if (present && std::isfinite(value)) file.set_number(key, value, comment);
   };
+  const v1::SpinSearch& spin = estimate.spin_search();
+  set("APPARENT", spin.has_apparent_period_hours(), spin.apparent_period_hours(),
+      "[h] period of the light curve");
+  set("APPARERR", spin.has_apparent_error_hours(), spin.apparent_error_hours(), "[h] 1 sigma");
+  if (!fit.constrained()) return file.set_text("REASON", fit.reason(), "");
   set("OBLIQ", fit.has_obliquity_deg(), fit.obliquity_deg(), "[deg] obliquity");
   set("OBLIQERR", fit.has_obliquity_error_deg(), fit.obliquity_error_deg(), "[deg] 1 sigma");
   set("THETAS", fit.has_theta_s_deg(), fit.theta_s_deg(), "[deg] past northern summer at epoch");
   set("THETAERR", fit.has_theta_s_error_deg(), fit.theta_s_error_deg(), "[deg] 1 sigma");
+}
+
+void write_healpix_keywords(FitsFile& file, int nside) {
+  file.set_text("PIXTYPE", "HEALPIX", "");
+  file.set_text("ORDERING", "RING", "");
+  file.set_integer("NSIDE", nside, "");
+  file.set_integer("FIRSTPIX", 0, "");
+  file.set_integer("LASTPIX", 12 * nside * nside - 1, "");
+  file.set_text("INDXSCHM", "IMPLICIT", "");
+  file.set_text("OBJECT", "FULLSKY", "the planet's surface; longitude runs east");
+  file.set_number("BAD_DATA", -1.6375e30, "marks an unseen pixel");
 }
 
 void write_healpix(FitsFile& file, const v1::Estimate& estimate, const Method& method) {
@@ -111,22 +133,40 @@ void write_healpix(FitsFile& file, const v1::Estimate& estimate, const Method& m
   } else {
     samples.resize(std::size_t{12} * nside * nside);
   }
-  file.add_table("MAP", layer_columns(estimate, map, samples, kUnseen));
-  file.set_text("PIXTYPE", "HEALPIX", "");
-  file.set_text("ORDERING", "RING", "");
-  file.set_integer("NSIDE", nside, "");
-  file.set_integer("FIRSTPIX", 0, "");
-  file.set_integer("LASTPIX", std::ssize(samples) - 1, "");
-  file.set_text("INDXSCHM", "IMPLICIT", "");
-  file.set_text("OBJECT", "FULLSKY", "the planet's surface; longitude runs east");
-  file.set_number("BAD_DATA", -1.6375e30, "marks an unseen pixel");
+  file.add_table("MAP", layer_columns(cover_layers(estimate), map, samples, kUnseen));
+  write_healpix_keywords(file, nside);
   write_provenance(file, estimate);
   write_fit_keywords(file, estimate, method);
 }
 
+void write_further_map(FitsFile& file, const FurtherMap& further) {
+  const v1::Map& map = further.map;
+  file.add_table(column_name(further.name),
+                 layer_columns(further.layers, map, own_pixels(map), kUnseen));
+  write_healpix_keywords(file, static_cast<int>(map.healpix_nside()));
+}
+
+// Without a reference, the FITS standard counts TIME from MJD 0.
+void write_time_keywords(FitsFile& file) {
+  file.set_number("JDREF", 0, "TIME is a Julian date");
+  file.set_text("TIMEUNIT", "d", "");
+}
+
+void write_table(FitsFile& file, Table table) {
+  bool has_times = false;
+  for (Column& column : table.columns) {
+    has_times |= column.name == "time";
+    if (column.name.ends_with("_error")) column.name.resize(column.name.size() - 2);
+    column.name = column_name(column.name);
+  }
+  file.add_table(column_name(table.name), std::move(table.columns));
+  if (has_times) write_time_keywords(file);
+}
+
 void write_sector_grid(FitsFile& file, const v1::Estimate& estimate, const Method& method) {
   const v1::Map& map = method.fit.map();
-  auto columns = layer_columns(estimate, map, own_pixels(map), static_cast<float>(kAbsent));
+  auto columns =
+      layer_columns(cover_layers(estimate), map, own_pixels(map), static_cast<float>(kAbsent));
   const auto& edges = map.ring_edges_lat_deg();
   const int rings = edges.size() - 1;
   std::vector<double> lowest, highest;
@@ -147,7 +187,7 @@ void write_sector_grid(FitsFile& file, const v1::Estimate& estimate, const Metho
 void write_epochs(FitsFile& file, const v1::Estimate& estimate) {
   using E = const v1::Epoch&;
   const auto& rows = estimate.epochs();
-  std::vector<FitsColumn> columns = {
+  std::vector<Column> columns = {
       column<int>("ORBIT", "", rows, [](E e) { return e.orbit(); }),
       column<int>("ORBIT_BIN", "", rows, [](E e) { return e.orbit_bin(); }),
       column<int>("SPIN_BIN", "", rows, [](E e) { return e.spin_bin(); }),
@@ -174,16 +214,14 @@ void write_epochs(FitsFile& file, const v1::Estimate& estimate) {
     columns.back().meaning = "weighted area of " + surface.name();
   }
   file.add_table("EPOCHS", std::move(columns));
-  // Without a reference, the FITS standard counts TIME from MJD 0.
-  file.set_number("JDREF", 0, "TIME is a Julian date");
-  file.set_text("TIMEUNIT", "d", "");
+  write_time_keywords(file);
 }
 
 void write_axis(FitsFile& file, const std::vector<Method>& methods) {
   using F = v1::Fit;
   using C = v1::Credible;
   using M = const Method&;
-  std::vector<FitsColumn> columns = {
+  std::vector<Column> columns = {
       column<std::string>("METHOD", "", methods, [](M m) { return m.name; }),
       column<bool>("CONSTRAINED", "", methods, [](M m) { return m.fit.constrained(); })};
   const auto add = [&](const std::string& name, const char* unit, auto has, auto get) {
@@ -239,7 +277,15 @@ std::string fits_bytes(const v1::Estimate& estimate) {
   file.set_text("OBJECT", estimate.target(), "");
   write_provenance(file, estimate);
   write_fit_keywords(file, estimate, first);
-  write_healpix(file, estimate, first);
+  // healpy reads the first extension. Where there are no covers, that is the albedo.
+  const std::vector<FurtherMap> further = further_maps(estimate);
+  const bool has_covers = !layer_names(estimate).empty();
+  const std::size_t leading = !has_covers && !further.empty() ? 1 : 0;
+  if (leading > 0) {
+    write_further_map(file, further.front());
+  } else {
+    write_healpix(file, estimate, first);
+  }
   for (const Method& method : methods) {
     const v1::Map& map = method.fit.map();
     if (method.mapped() && map.healpix_nside() == 0 && !map.lat_deg().empty()) {
@@ -251,6 +297,8 @@ std::string fits_bytes(const v1::Estimate& estimate) {
   write_warnings(file, estimate);
   file.add_table("SETTINGS", {{"JSON", std::vector{to_json(estimate.settings())}, "",
                                "the target file's keys, as JSON"}});
+  for (std::size_t k = leading; k < further.size(); ++k) write_further_map(file, further[k]);
+  for (Table& table : result_tables(estimate)) write_table(file, std::move(table));
   return file.finish();
 }
 

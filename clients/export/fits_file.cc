@@ -47,7 +47,7 @@ void write_column(fitsfile* file, int number, std::vector<std::string>& values) 
 }
 
 // The column's TFORM. Escapes its text.
-std::string prepare(FitsColumn& column) {
+std::string prepare(Column& column) {
   auto* texts = std::get_if<std::vector<std::string>>(&column.values);
   if (texts == nullptr) return {"EDJL"[column.values.index()]};
   std::size_t width = 1;
@@ -82,7 +82,7 @@ FitsFile::FitsFile() : state_(std::make_unique<State>()) {
 
 FitsFile::~FitsFile() = default;
 
-void FitsFile::add_table(const std::string& name, std::vector<FitsColumn> columns) {
+void FitsFile::add_table(const std::string& name, std::vector<Column> columns) {
   call(CFITSIO(fits_write_chksum), state_->file);
   std::vector<std::string> forms(columns.size());
   std::vector<char*> name_list, form_list, unit_list;
@@ -96,7 +96,7 @@ void FitsFile::add_table(const std::string& name, std::vector<FitsColumn> column
   call(CFITSIO(fits_create_tbl), state_->file, BINARY_TBL, rows, static_cast<int>(columns.size()),
        name_list.data(), form_list.data(), unit_list.data(), name.c_str());
   int number = 0;
-  for (const FitsColumn& column : columns) {
+  for (const Column& column : columns) {
     ++number;
     if (!column.meaning.empty()) set_text("TCOMM" + std::to_string(number), column.meaning, "");
   }

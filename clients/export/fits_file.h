@@ -3,19 +3,11 @@
 #include <cstdint>
 #include <memory>
 #include <string>
-#include <variant>
 #include <vector>
 
-namespace palemap::exports {
+#include "palemap/clients/export/table.h"
 
-struct FitsColumn {
-  std::string name;
-  std::variant<std::vector<float>, std::vector<double>, std::vector<int>, std::vector<bool>,
-               std::vector<std::string>>
-      values;
-  std::string unit;
-  std::string meaning;  // Becomes TCOMMn.
-};
+namespace palemap::exports {
 
 // A FITS file in memory, written by CFITSIO. FITS allows only ASCII, so all text goes through
 // ascii_escaped. Throws std::runtime_error. Not safe across threads.
@@ -25,7 +17,7 @@ class FitsFile {
   ~FitsFile();
 
   // Columns must be of one length.
-  void add_table(const std::string& name, std::vector<FitsColumn> columns);
+  void add_table(const std::string& name, std::vector<Column> columns);
 
   // These write to the header of the latest HDU.
   void set_text(const std::string& key, const std::string& value, const char* comment);

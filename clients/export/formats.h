@@ -3,6 +3,7 @@
 #include <optional>
 #include <string>
 
+#include "palemap/clients/export/contents.h"
 #include "palemap/v1/estimate.pb.h"
 
 // The bytes of each format; docs/exports.md describes them. Each throws std::runtime_error.
@@ -12,5 +13,7 @@ std::string figure_png(const v1::Estimate& estimate, const std::optional<v1::Tru
 std::string fits_bytes(const v1::Estimate& estimate);
 std::string map_csv(const v1::Estimate& estimate);
 std::string epochs_csv(const v1::Estimate& estimate);
+std::string further_map_csv(const FurtherMap& further);
+std::string table_csv(const Table& table);
 
 }  // namespace palemap::exports

@@ -9,6 +9,7 @@ namespace palemap::exports {
 namespace {
 
 constexpr double kDegree = std::numbers::pi / 180;
+constexpr double kColourBarEms = 30;
 constexpr Colour kBlank = rgb(0xf1f3f6);
 
 Colour hatching(int x, int y) { return (x + y) % 8 < 2 ? rgb(0x9aa3b0) : rgb(0xdde1e7); }
@@ -211,45 +212,67 @@ double draw_no_map(Canvas& canvas, const Slot& slot, const std::string& message)
   return hammer.bottom() + 0.9 * slot.text_size;
 }
 
-double draw_colour_bar(Canvas& canvas, const Slot& slot, const ColourScale& scale,
-                       const std::string& label) {
+std::vector<double> round_values(double low, double high) {
+  const double step = tick_step(high - low), first = std::ceil(low / step - 1e-9);
+  std::vector<double> values;
+  for (int i = 0; i <= 6 && (first + i) * step <= high + 1e-9 * step; ++i) {
+    values.push_back((first + i) * step);
+  }
+  return values;
+}
+
+std::string tick_text(double value) { return (value < 0 ? "−" : "") + show(std::abs(value), 7); }
+
+double draw_plain_colour_bar(Canvas& canvas, const Slot& slot, const ColourScale& scale,
+                             const std::string& label) {
   const double size = 0.9 * slot.text_size, range = scale.high - scale.low;
-  const double width = std::min(slot.width - 16 * size, 30 * size);
+  const double width = std::min(slot.width - 5 * size, kColourBarEms * size);
   const double left = std::floor(slot.centre() - width / 2), base = slot.top + size;
   draw_box(canvas, {left, slot.top}, width, size,
            [&](int x, int) { return ramp_colour(scale.ramp, (x - left) / width); });
-  const double step = tick_step(range), first = std::ceil(scale.low / step - 1e-9);
-  for (int i = 0; i <= 6 && (first + i) * step <= scale.high + 1e-9 * step; ++i) {
-    const double value = (first + i) * step, x = left + 0.5 + (value - scale.low) / range * width;
+  for (const double value : round_values(scale.low, scale.high)) {
+    const double x = left + 0.5 + (value - scale.low) / range * width;
     canvas.line(std::array<Point, 2>{{{x, base}, {x, base + 0.3 * size}}}, 1, kFaintInk);
-    canvas.text({x, base + 1.4 * size}, (value < 0 ? "−" : "") + show(std::abs(value), 4),
-                {0.9 * size, kInk, Align::kCentre});
+    canvas.text({x, base + 1.4 * size}, tick_text(value), {0.9 * size, kInk, Align::kCentre});
   }
-  draw_swatch(canvas, {left + width + 1.8 * size, slot.top}, size, std::nullopt, "unseen");
   return canvas.paragraph({slot.centre(), base + 1.8 * size}, slot.width - 2 * size, label,
                           {size, kInk, Align::kCentre});
 }
 
+double draw_colour_bar(Canvas& canvas, const Slot& slot, const ColourScale& scale,
+                       const std::string& label) {
+  const double size = 0.9 * slot.text_size;
+  const double width = std::min(slot.width - 16 * size, kColourBarEms * size);
+  draw_swatch(canvas, {slot.centre() + width / 2 + 1.8 * size, slot.top}, size, std::nullopt,
+              "unseen");
+  const double room = width + 5 * size;
+  return draw_plain_colour_bar(canvas, {slot.centre() - room / 2, slot.top, room, slot.text_size},
+                               scale, label);
+}
+
 double draw_surface_key(Canvas& canvas, const Slot& slot,
                         const std::vector<SurfaceColour>& surfaces) {
-  const double size = 0.9 * slot.text_size;
-  std::vector<std::pair<std::string, std::optional<Colour>>> entries;
-  for (const auto& [name, role, colour] : surfaces) {
-    const auto lines = wrap(name, size, slot.width / 2);
-    entries.emplace_back(lines.size() > 1 ? lines[0] + "…" : name, colour);
-  }
-  entries.emplace_back("unseen", std::nullopt);
+  std::vector<KeyEntry> entries;
+  entries.reserve(surfaces.size() + 1);
+  for (const auto& [name, role, colour] : surfaces) entries.push_back({name, colour});
+  entries.push_back({"unseen", std::nullopt});
+  return draw_key(canvas, slot, std::move(entries));
+}
 
-  const auto width_of = [&](std::size_t i) {
-    return text_width(entries[i].first, size) + 3 * size;
-  };
+double draw_key(Canvas& canvas, const Slot& slot, std::vector<KeyEntry> entries) {
+  const double size = 0.9 * slot.text_size;
+  for (KeyEntry& entry : entries) {
+    const auto lines = wrap(entry.name, size, slot.width / 2);
+    if (lines.size() > 1) entry.name = lines[0] + "…";
+  }
+  const auto width_of = [&](std::size_t i) { return text_width(entries[i].name, size) + 3 * size; };
   double top = slot.top;
   for (std::size_t first = 0, end = 0; first < entries.size(); first = end, top += 1.7 * size) {
     double row = width_of(end++);
     while (end < entries.size() && row + width_of(end) <= slot.width) row += width_of(end++);
     double x = slot.centre() - row / 2 + 0.8 * size;
     for (std::size_t i = first; i < end; x += width_of(i++)) {
-      draw_swatch(canvas, {x, top}, size, entries[i].second, entries[i].first);
+      draw_swatch(canvas, {x, top}, size, entries[i].colour, entries[i].name);
     }
   }
   return top;

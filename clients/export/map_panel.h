@@ -1,7 +1,9 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <string>
+#include <vector>
 
 #include "palemap/clients/export/canvas.h"
 #include "palemap/clients/export/map_sampler.h"
@@ -42,7 +44,20 @@ double draw_map(Canvas& canvas, const Slot& slot, const v1::Map& map, const Shad
 // The outline of a map, with a message in its place.
 double draw_no_map(Canvas& canvas, const Slot& slot, const std::string& message);
 
-// Both keys also explain the hatching.
+// Three to six values from `low` to `high`, in steps of 1, 2 or 5 times a power of ten.
+std::vector<double> round_values(double low, double high);
+std::string tick_text(double value);
+
+struct KeyEntry {
+  std::string name;
+  std::optional<Colour> colour;  // Hatched where there is none.
+};
+
+double draw_key(Canvas& canvas, const Slot& slot, std::vector<KeyEntry> entries);
+double draw_plain_colour_bar(Canvas& canvas, const Slot& slot, const ColourScale& scale,
+                             const std::string& label);
+
+// These two keys also explain the hatching.
 double draw_colour_bar(Canvas& canvas, const Slot& slot, const ColourScale& scale,
                        const std::string& label);
 double draw_surface_key(Canvas& canvas, const Slot& slot,

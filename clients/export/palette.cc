@@ -6,7 +6,7 @@
 #include <map>
 #include <set>
 
-#include "palemap/v1/target.pb.h"
+#include "palemap/clients/export/contents.h"
 
 namespace palemap::exports {
 namespace {
@@ -14,6 +14,13 @@ namespace {
 constexpr std::uint32_t kTan = 0xe6c386;
 constexpr std::uint32_t kGreen = 0x3f9b4b;
 constexpr std::uint32_t kWhite = 0xf2f5f7;
+constexpr std::array<std::uint32_t, 12> kOthers = {kWhite,   0xcc79a7, 0x56b4e9, 0xf0e442,
+                                                   0xd55e00, 0x7b5cc4, 0x00c2a8, 0x882255,
+                                                   0x999933, 0xffaabb, 0x667788, 0x663311};
+// From the darkest surface up. They claim nothing about what the surfaces are.
+constexpr std::array<std::uint32_t, 12> kFound = {0x33518a, 0xd9a441, 0x2fb5a0, 0xcc79a7,
+                                                  0x56b4e9, 0xd55e00, 0x7b5cc4, 0x999933,
+                                                  0x882255, 0xffaabb, 0x667788, 0x663311};
 
 // In order of preference.
 std::vector<std::uint32_t> candidates(const v1::Surface& surface) {
@@ -22,9 +29,6 @@ std::vector<std::uint32_t> candidates(const v1::Surface& surface) {
       {"sand", kTan},  {"desert", kTan},   {"snow", kWhite},  {"ice", kWhite}};
   static const std::map<std::string, std::vector<std::uint32_t>> kByRole = {
       {"ocean", {0x143d7a, 0x2f8fc0}}, {"land", {kTan, kGreen, 0xb5602f, 0x8a8478}}};
-  static const std::vector<std::uint32_t> kOthers = {kWhite,   0xcc79a7, 0x56b4e9, 0xf0e442,
-                                                     0xd55e00, 0x7b5cc4, 0x00c2a8, 0x882255,
-                                                     0x999933, 0xffaabb, 0x667788, 0x663311};
   std::vector<std::uint32_t> result;
   std::string name = " " + surface.name();
   for (char& c : name) {
@@ -37,6 +41,21 @@ std::vector<std::uint32_t> candidates(const v1::Surface& surface) {
     result.insert(result.end(), role->second.begin(), role->second.end());
   }
   result.insert(result.end(), kOthers.begin(), kOthers.end());
+  return result;
+}
+
+std::vector<SurfaceColour> given_colours(
+    const google::protobuf::RepeatedPtrField<v1::Surface>& surfaces) {
+  std::vector<SurfaceColour> result;
+  std::set<std::uint32_t> taken;
+  for (const v1::Surface& surface : surfaces) {
+    if (surface.role() == "cloud") continue;
+    const auto wanted = candidates(surface);
+    const auto free = std::ranges::find_if(wanted, [&](auto c) { return !taken.contains(c); });
+    const std::uint32_t colour = free == wanted.end() ? wanted.back() : *free;
+    taken.insert(colour);
+    result.push_back({surface.name(), surface.role(), rgb(colour)});
+  }
   return result;
 }
 
@@ -60,18 +79,34 @@ Colour ramp_colour(Ramp ramp, double position) {
   return mix(rgb(stops[below]), rgb(stops[below + 1]), scaled - below);
 }
 
-std::vector<SurfaceColour> surface_colours(const v1::Target& target) {
+Colour band_colour(std::size_t index, std::size_t count) {
+  static constexpr std::array<std::uint32_t, 5> kStops = {0x3b4cc0, 0x00a0b0, 0x5aa02c, 0xe69f00,
+                                                          0xc0282d};
+  const double scaled = count > 1 ? 4.0 * double(index) / double(count - 1) : 0;
+  const int below = std::min(static_cast<int>(scaled), 3);
+  return mix(rgb(kStops[below]), rgb(kStops[below + 1]), scaled - below);
+}
+
+std::vector<SurfaceColour> surface_colours(const v1::Estimate& estimate) {
+  const auto& found = estimate.posterior().surfaces();
+  if (found.empty()) return surface_colours(estimate.settings());
   std::vector<SurfaceColour> result;
-  std::set<std::uint32_t> taken;
-  for (const v1::Surface& surface : target.surface()) {
-    if (surface.role() == "cloud") continue;
-    const auto wanted = candidates(surface);
-    const auto free = std::ranges::find_if(wanted, [&](auto c) { return !taken.contains(c); });
-    const std::uint32_t colour = free == wanted.end() ? wanted.back() : *free;
-    taken.insert(colour);
-    result.push_back({surface.name(), surface.role(), rgb(colour)});
+  for (int k = 0; k < found.size(); ++k) {
+    std::size_t rank = 0;
+    for (int other = 0; other < found.size(); ++other) {
+      rank += std::pair(mean_albedo(found[other]), other) < std::pair(mean_albedo(found[k]), k);
+    }
+    result.push_back({found[k].name(), "other", rgb(kFound[rank % kFound.size()])});
   }
   return result;
+}
+
+std::vector<SurfaceColour> surface_colours(const v1::Target& target) {
+  return given_colours(target.surface());
+}
+
+std::vector<SurfaceColour> surface_colours(const v1::Truth& truth) {
+  return given_colours(truth.surfaces());
 }
 
 }  // namespace palemap::exports

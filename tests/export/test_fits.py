@@ -80,7 +80,7 @@ def test_the_tables_and_provenance_follow(tmp_path):
     keys = ("OBJECT", "VERSION", "NEXPOSUR", "SEED", "OBLIQ", "OBLIQERR")
     assert [hdus[0].header[key] for key in keys] == ["islands", "0.9.8", 112, 7, 45, 1.5]
     settings = json.loads(hdus["SETTINGS"].data["JSON"][0])
-    assert settings["orbit"] == {"period_days": 365}
+    assert settings["orbit"] == {"period_days": 365, "samples": []}
 
     axis = hdus["AXIS"].data
     assert list(axis["METHOD"]) == ["posterior", "bvls"]

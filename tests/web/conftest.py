@@ -1,3 +1,4 @@
+import made_up
 import pytest
 from browser import Browser
 
@@ -17,3 +18,13 @@ def page(browser, make_daemon):
     browser.get("about:blank")
     browser.resize(1440, 900)
     assert complaints == []
+
+
+@pytest.fixture
+def show(page, tmp_path):
+    """Opens the saved page of the estimates that it is given."""
+    def load(*history):
+        page.get(made_up.export(tmp_path / "map.html", *history).as_uri())
+        page.drawn_after_s()
+
+    return load

@@ -11,15 +11,6 @@ OCEAN, SOIL, VEGETATION = [0x14, 0x3D, 0x7A, 255], [0xE6, 0xC3, 0x86, 255], [0x3
 CLEAR = [0, 0, 0, 0]
 
 
-@pytest.fixture
-def show(page, tmp_path):
-    def load(*history):
-        page.get(made_up.export(tmp_path / "map.html", *history).as_uri())
-        page.drawn_after_s()
-
-    return load
-
-
 def colour(page, canvas, x, y):
     return page.execute_script(
         """const [source, x, y] = arguments;
@@ -162,4 +153,4 @@ def test_names_like_markup_stay_text(page, show):
 def test_an_estimate_with_no_fit_and_no_epochs_is_shown_as_such(page, show):
     show({"target": "bare", "spin_search": {"searching": True, "reason": "no peak yet"}})
     assert "Still searching for the spin period: no peak yet" in page.text("#results")
-    assert page.text("#curves") == page.text("#epochs") == "No epochs yet"
+    assert page.text("#estimate") == page.text("#results")  # No panel stands empty.

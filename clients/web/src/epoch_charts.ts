@@ -1,10 +1,11 @@
 // The data beside the model: light curves, land area, residuals and cloud cover.
 import * as Plot from "@observablehq/plot";
-import { group } from "d3";
+import { group, groups, sum } from "d3";
+import { bandGroups, groupTitle } from "./bands";
 import { chart, DATA_COLOUR, drawInto, keyEntry, methodEntry } from "./chart";
 import { byId, element, fill } from "./dom";
 import { date } from "./format";
-import type { Epoch, Estimate, Method } from "./messages";
+import type { Epoch, Estimate, Fit, Method } from "./messages";
 import { METHOD_COLOURS } from "./palette";
 
 /** NaN stands for what is absent. */
@@ -32,7 +33,13 @@ function dataAndModel(points: Point[], method: Method | undefined, radius: numbe
     }),
     Plot.dot(points, { x: "x", y: "value", r: radius, fill: DATA_COLOUR }),
     method &&
-      Plot.line(points, { x: "x", y: "model", z: "bin", sort: "x", stroke: METHOD_COLOURS[method] }),
+      Plot.line(points, {
+        x: "x",
+        y: "model",
+        z: "bin",
+        sort: "x",
+        stroke: METHOD_COLOURS[method],
+      }),
   ];
 }
 
@@ -58,43 +65,62 @@ export class LightCurves {
   show(estimate: Estimate, method?: Method): void {
     const bins = group(estimate.epochs, (epoch) => binOf(estimate, epoch));
     const order = [...bins].sort(([a], [b]) => a - b);
-    const options = order.map(([bin, [{ time }]]) => new Option(`${bin} · ${date(time)}`, `${bin}`));
+    const options = order.map(
+      ([bin, [{ time }]]) => new Option(`${bin} · ${date(time)}`, `${bin}`),
+    );
     fill(this.picker, ...options);
+    byId("curves-card").hidden = options.length === 0;
     this.picker.disabled = options.length < 2;
     drawKey("curves-key", estimate, method);
     this.redraw = () => {
       const bin = bins.has(this.wanted ?? NaN) ? this.wanted : order.at(-1)?.[0];
       this.picker.value = `${bin}`;
       drawInto("curves", (width) =>
-        bin === undefined ? "No epochs yet" : curveCharts(estimate, method, bin, width),
+        bin === undefined ? [] : curveCharts(estimate, method, bin, width),
       );
     };
     this.redraw();
   }
 }
 
+/** The group's weighted mean at each epoch of the bin, and the same mean of the model. */
+function curvePoints(
+  estimate: Estimate,
+  fit: Fit | undefined,
+  bands: string[],
+  bin: number,
+): Point[] {
+  const measurements = estimate.light_curves
+    .filter(({ band }) => bands.includes(band))
+    .flatMap(({ band, epoch, albedo, error }) => {
+      const model = fit?.predicted_light_curves.find((curve) => curve.band === band)?.albedo;
+      return epoch.flatMap((index, i) => {
+        if (binOf(estimate, estimate.epochs[index]) !== bin) return [];
+        return [{ index, value: albedo[i], weight: error[i] ** -2, model: model?.[index] ?? NaN }];
+      });
+    });
+  return groups(measurements, ({ index }) => index).map(([index, members]) => {
+    const weight = sum(members, (member) => member.weight);
+    const mean = (key: "value" | "model") =>
+      members.reduce((total, member) => total + member.weight * member[key], 0) / weight;
+    const x = estimate.epochs[index].spin_phase;
+    return { x, bin, value: mean("value"), error: weight ** -0.5, model: mean("model") };
+  });
+}
+
 function curveCharts(estimate: Estimate, method: Method | undefined, bin: number, width: number) {
-  const fit = method && estimate[method];
-  const across = Math.max(Math.min(Math.floor(width / 230), estimate.light_curves.length), 1);
-  return estimate.light_curves.map(({ band, epoch, albedo, error }) => {
-    const model = fit?.predicted_light_curves.find((curve) => curve.band === band)?.albedo;
-    const points = epoch
-      .map((index, i) => ({
-        x: estimate.epochs[index].spin_phase,
-        bin: binOf(estimate, estimate.epochs[index]),
-        value: albedo[i],
-        error: error[i],
-        model: model?.[index] ?? NaN,
-      }))
-      .filter((point) => point.bin === bin);
-    const centre = estimate.settings?.band.find(({ name }) => name === band)?.center_um;
+  const panels = bandGroups(estimate);
+  const rows = Math.ceil(panels.length / Math.max(Math.floor(width / 230), 1));
+  const across = Math.ceil(panels.length / rows);
+  return panels.map((bandGroup) => {
+    const points = curvePoints(estimate, method && estimate[method], bandGroup.bands, bin);
     const panel = element(
       "div",
       "",
-      element("h4", "", centre === undefined ? band : `${band} · ${centre} µm`),
+      element("h4", "", groupTitle(bandGroup)),
       points.length === 0
         ? element("p", "empty", "Not measured in this bin")
-        : chart(Math.floor(width / across), `Light curve in ${band}`, {
+        : chart(Math.floor(width / across), `Light curve in ${bandGroup.name}`, {
             height: 170,
             marginLeft: 62,
             x: { label: "Spin phase (turns)", domain: [0, 1], ticks: 4 },
@@ -123,6 +149,8 @@ export function drawEpochs(estimate: Estimate, method?: Method): void {
   const x = { label: "Orbital bin + spin phase (turns)", domain: [first, end] };
   const reach = residuals.reduce((most, { residual }) => Math.max(most, Math.abs(residual)), 3);
 
+  // Areas exist only where the target gives its surfaces.
+  byId("epochs-card").hidden = points.length === 0 || !estimate.settings?.surface.length;
   drawKey("epochs-key", estimate, method);
   drawInto("epochs", (width) => {
     const radius = width / points.length > 8 ? 2.2 : width > 600 ? 1.3 : 0.9;
@@ -152,7 +180,6 @@ export function drawEpochs(estimate: Estimate, method?: Method): void {
           marks: [Plot.dot(points, { x: "x", y: "cloud", r: radius, fill: DATA_COLOUR })],
         }),
     ].filter((drawn) => drawn instanceof Element);
-    if (charts.length > 0) return charts;
-    return points.length > 0 ? "These bands cannot separate the surfaces" : "No epochs yet";
+    return charts.length > 0 ? charts : "These bands cannot separate the surfaces";
   });
 }

@@ -1,6 +1,8 @@
 import { drawAxisSurface, drawTraces } from "./axis_charts";
 import { byId, Choice, setText } from "./dom";
+import { showEarlyResults } from "./early_charts";
 import { drawEpochs, LightCurves } from "./epoch_charts";
+import { showFindings } from "./findings";
 import { MapCard } from "./map_card";
 import { axisIsFitted, type Estimate, fitsOf, METHOD_NAMES, type Method } from "./messages";
 import { showResults } from "./results";
@@ -36,14 +38,25 @@ export class EstimateView {
   private redraw(): void {
     if (!this.shown) return;
     const { estimate, history } = this.shown;
+    // A method that has nothing to draw is no choice, unless none has anything.
+    const fits = fitsOf(estimate);
+    const mapped = fits.filter(({ fit }) => fit.map ?? fit.albedo);
     const method = this.method.offer(
-      fitsOf(estimate).map(({ method }) => ({ value: method, label: METHOD_NAMES[method] })),
+      (mapped.length > 0 ? mapped : fits).map(({ method }) => ({
+        value: method,
+        label: METHOD_NAMES[method],
+      })),
     );
+    this.root.classList.toggle("unmapped", mapped.length === 0);
     setText(byId("subtitle"), describeRevision(estimate));
     showResults(estimate);
     this.map.show(estimate, method);
-    byId("axis").hidden = !axisIsFitted(estimate);
-    if (axisIsFitted(estimate)) {
+    showFindings(estimate);
+    showEarlyResults(estimate);
+    const hasAxis =
+      axisIsFitted(estimate) && fits.some(({ fit }) => fit.axis_surface ?? fit.constrained);
+    byId("axis").hidden = !hasAxis;
+    if (hasAxis) {
       drawTraces(history, estimate);
       drawAxisSurface(method, method && estimate[method]);
     }

@@ -2,6 +2,11 @@ export function count(n: number | string, noun: string): string {
   return `${Number(n).toLocaleString("en")} ${noun}${Number(n) === 1 ? "" : "s"}`;
 }
 
+/** With a capital, unless it starts with a key or a symbol. */
+export function sentence(text: string): string {
+  return text.replace(/^[a-z](?=[a-z]* )/, (letter) => letter.toUpperCase());
+}
+
 /** Enough decimals to show an error's first digit, and at least `least`. */
 export function decimalsFor(error: number | undefined, least: number): number {
   return error ? Math.min(Math.max(least, Math.ceil(-Math.log10(error / 0.95))), 9) : least;

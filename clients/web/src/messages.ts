@@ -20,11 +20,13 @@ export interface Layer {
   error: number[];
 }
 
+export type Layers = Record<string, Layer | undefined>;
+
 export interface SurfaceMap {
   lat_deg: number[];
   lon_deg: number[];
   seen: boolean[];
-  layers: Record<string, Layer | undefined>;
+  layers: Layers;
   healpix_nside: number;
   sectors: number;
   ring_edges_lat_deg: number[];
@@ -40,6 +42,22 @@ export interface Credible {
 export interface Axis {
   obliquity_deg: number;
   theta_s_deg: number;
+}
+
+export interface Finding {
+  summary: string;
+  log_bayes_factor?: number;
+  map?: SurfaceMap;
+}
+
+export interface OrbitFit {
+  exact: boolean;
+  elements: { key: string; given: number; given_error: number; value: number; error: number }[];
+}
+
+export interface LongitudeMap {
+  lon_deg: number[];
+  layers: Layers;
 }
 
 export interface Fit extends Partial<Axis> {
@@ -62,6 +80,14 @@ export interface Fit extends Partial<Axis> {
   bootstrap_resamples: number;
   unique?: boolean;
   eic?: Axis;
+  albedo?: SurfaceMap;
+  surfaces: { name: string; albedo: number[]; albedo_error: number[] }[];
+  surfaces_note: string;
+  glint?: Finding;
+  seasons?: Finding;
+  weather?: Finding & { time_scale_days?: number; time_scale_error_days?: number };
+  orbit?: OrbitFit;
+  longitude_map?: LongitudeMap;
 }
 
 export interface Epoch {
@@ -81,6 +107,23 @@ export interface LightCurve {
   error: number[];
 }
 
+export interface Photometry {
+  band: string;
+  time: number[];
+  albedo: number[];
+  error: number[];
+}
+
+export interface SpinSearch {
+  searching: boolean;
+  reason: string;
+  period_hours?: number;
+  error_hours?: number;
+  apparent_period_hours?: number;
+  apparent_error_hours?: number;
+  periodogram?: { period_hours: number[]; power: number[] };
+}
+
 /** In a history, the lists that grow with the epochs and the pixels are empty or absent. */
 export interface Estimate {
   target: string;
@@ -93,7 +136,8 @@ export interface Estimate {
   light_curves: LightCurve[];
   bvls?: Fit;
   posterior?: Fit;
-  spin_search?: { searching: boolean; reason: string; period_hours?: number; error_hours?: number };
+  spin_search?: SpinSearch;
+  photometry: Photometry[];
   radius_earth?: number;
   radius_error_earth?: number;
   outliers: unknown[];

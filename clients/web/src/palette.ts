@@ -1,4 +1,5 @@
-import type { Surface } from "./messages";
+import { range, sum } from "d3";
+import type { Estimate, Fit, Surface } from "./messages";
 
 /** Okabe and Ito's sky blue and orange, which stay apart under colour blindness. */
 export const METHOD_COLOURS = { posterior: "#56b4e9", bvls: "#e69f00" };
@@ -21,14 +22,34 @@ const OTHERS = [
   ...["#00c2a8", "#882255", "#999933", "#ffaabb", "#667788", "#663311"],
 ];
 
+/** For surfaces that were found, from the darkest up. They claim nothing about what those are. */
+const FOUND = [
+  ...["#33518a", "#d9a441", "#2fb5a0", "#cc79a7", "#56b4e9", "#d55e00"],
+  ...["#7b5cc4", "#999933", "#882255", "#ffaabb", "#667788", "#663311"],
+];
+
+export interface MappedSurface extends Surface {
+  colour: string;
+}
+
 /** The same colours as surface_colours in clients/export/palette.h gives the figures. */
-export function surfaceColours(surfaces: Surface[]): Map<string, string> {
-  const colours = new Map<string, string>();
-  for (const { name, role } of surfaces.filter((surface) => surface.role !== "cloud")) {
-    const natural = BY_WORD.filter(([word]) => word.test(name)).map(([, colour]) => colour);
-    const taken = new Set(colours.values());
-    const free = [...natural, ...(BY_ROLE[role] ?? []), ...OTHERS].find((c) => !taken.has(c));
-    colours.set(name, free ?? WHITE);
+export function mappedSurfaces(estimate: Estimate, fit: Fit): MappedSurface[] {
+  if (fit.surfaces.length > 0) {
+    const brightness = fit.surfaces.map(({ albedo }) => sum(albedo));
+    const order = range(brightness.length).sort((a, b) => brightness[a] - brightness[b]);
+    return fit.surfaces.map(({ name }, i) => ({
+      name,
+      role: "other",
+      colour: FOUND[order.indexOf(i)],
+    }));
   }
-  return colours;
+  const mapped: MappedSurface[] = [];
+  for (const { name, role } of estimate.settings?.surface ?? []) {
+    if (role === "cloud") continue;
+    const natural = BY_WORD.filter(([word]) => word.test(name)).map(([, colour]) => colour);
+    const taken = new Set(mapped.map(({ colour }) => colour));
+    const free = [...natural, ...(BY_ROLE[role] ?? []), ...OTHERS].find((c) => !taken.has(c));
+    mapped.push({ name, role, colour: free ?? WHITE });
+  }
+  return mapped;
 }

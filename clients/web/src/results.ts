@@ -1,7 +1,7 @@
 // The numbers, each with the warnings that qualify it.
 import { arc, create } from "d3";
 import { byId, element, fill } from "./dom";
-import { count, decimalsFor, measured } from "./format";
+import { count, decimalsFor, measured, sentence } from "./format";
 import {
   axisIsFitted,
   type Credible,
@@ -13,7 +13,6 @@ import {
 } from "./messages";
 import { METHOD_COLOURS } from "./palette";
 
-const sentence = (text: string) => text.replace(/^[a-z](?=[a-z]* )/, (c) => c.toUpperCase());
 const warning = (text: string) => element("p", "warning", sentence(text));
 const detail = (text: string) => element("p", "detail", text);
 
@@ -25,9 +24,7 @@ function angle(name: "obliquity" | "theta_s", fit: Fit): HTMLElement | undefined
   return element(
     "div",
     `angle ${name}`,
-    name === "obliquity"
-      ? element("dt", "", "ζ")
-      : element("dt", "", "Θ", element("sub", "", "s")),
+    name === "obliquity" ? element("dt", "", "ζ") : element("dt", "", "Θ", element("sub", "", "s")),
     element(
       "dd",
       "value",
@@ -100,6 +97,10 @@ function sharedNotes(estimate: Estimate): HTMLElement[] {
     notes.push(warning(`Still searching for the spin period: ${spin.reason}`));
   } else if (spin?.period_hours !== undefined) {
     notes.push(detail(`Spin period ${measured(spin.period_hours, spin.error_hours, 3)} h`));
+  }
+  if (spin?.apparent_period_hours !== undefined) {
+    const hours = measured(spin.apparent_period_hours, spin.apparent_error_hours, 2);
+    notes.push(detail(`The light curve repeats every ${hours} h`));
   }
   if (radius !== undefined) {
     notes.push(detail(`Radius ${measured(radius, estimate.radius_error_earth, 2)} Earth radii`));

@@ -1,8 +1,8 @@
 // A map of either grid, resampled to equal steps of latitude and longitude.
 import { bisectLeft, range, rgb } from "d3";
 import { modulo } from "./format";
-import type { Surface, SurfaceMap } from "./messages";
-import { NO_SURFACE, surfaceColours } from "./palette";
+import type { SurfaceMap } from "./messages";
+import { type MappedSurface, NO_SURFACE } from "./palette";
 
 export const COLUMNS = 1024;
 export const ROWS = 512;
@@ -35,24 +35,26 @@ export function columnOf(lon: number): number {
   return Math.floor(modulo(lon / 360, 1) * COLUMNS) % COLUMNS;
 }
 
-export function scalePaint(values: number[], high: number, ramp: (t: number) => string): Paint {
+export function scalePaint(
+  values: number[],
+  [low, high]: [number, number],
+  ramp: (t: number) => string,
+): Paint {
+  const position = (value: number) => Math.min(Math.max((value - low) / (high - low), 0), 1);
   const colours = range(256).map((i) => rgb(ramp(i / 255)));
   return {
-    channels: [Float32Array.from(values, (v) => 255 * Math.min(Math.max(v / high, 0), 1))],
+    channels: [Float32Array.from(values, (value) => 255 * position(value))],
     colours: Int32Array.from(colours, ({ r, g, b }) => pack(r, g, b)),
   };
 }
 
 /** Mixes colours as docs/exports.md describes, and as composite_shader does for the figures. */
-export function compositePaint(map: SurfaceMap, surfaces: Surface[]): Paint {
-  const colours = surfaceColours(surfaces);
-  const layers = surfaces
-    .filter(({ name }) => colours.has(name))
-    .map(({ name, role }) => ({
-      role,
-      cover: map.layers[name]?.value,
-      colour: rgb(colours.get(name) ?? NO_SURFACE),
-    }));
+export function compositePaint(map: SurfaceMap, surfaces: MappedSurface[]): Paint {
+  const layers = surfaces.map(({ name, role, colour }) => ({
+    role,
+    cover: map.layers[name]?.value,
+    colour: rgb(colour),
+  }));
   const land = layers.filter(({ role }) => role === "land");
   const rest = layers.filter(({ role }) => role !== "land");
   const ocean = layers.find(({ role }) => role === "ocean")?.colour;

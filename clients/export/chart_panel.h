@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "palemap/clients/export/map_panel.h"
+
+namespace palemap::exports {
+
+// A line has its errors as a band, and must be in order of x. Dots have theirs as bars.
+struct Curve {
+  enum class Style { kLine, kDots };
+
+  std::string label;  // Empty for no entry in the key.
+  Colour colour;
+  Style style = Style::kLine;
+  std::vector<double> x;
+  std::vector<double> y;
+  std::vector<double> error;  // May be empty.
+};
+
+struct Chart {
+  std::string title;  // Says what the vertical axis is.
+  std::string x_label;
+  std::vector<Curve> curves;  // Points that are not finite are left out.
+  bool log_x = false;
+  std::optional<double> marked_x;
+  double height = 220;
+};
+
+// Returns the y of the bottom edge.
+double draw_chart(Canvas& canvas, const Slot& slot, const Chart& chart);
+
+}  // namespace palemap::exports

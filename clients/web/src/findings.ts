@@ -1,0 +1,106 @@
+// What the planet is like: its sea, seasons and weather, its surfaces' spectra, and its orbit.
+import * as Plot from "@observablehq/plot";
+import { chart, drawInto, keyEntry } from "./chart";
+import { byId, element, fill, setText } from "./dom";
+import { measured, sentence } from "./format";
+import type { Estimate, Fit, OrbitFit } from "./messages";
+import { mappedSurfaces } from "./palette";
+
+function finding(id: string, heading: string, text: string, ...more: (Node | false)[]) {
+  const made = element(
+    "div",
+    "",
+    element("h3", "", heading),
+    element("p", "", sentence(text)),
+    ...more,
+  );
+  made.id = `finding-${id}`;
+  return made;
+}
+
+function bayesFactor(value?: number): HTMLElement | false {
+  const text = `ln Bayes factor ${value?.toFixed(1).replace("-", "−")}`;
+  return value !== undefined && element("p", "detail", text);
+}
+
+function orbitFinding({ exact, elements }: OrbitFit): HTMLElement {
+  const text = exact
+    ? "Taken as exact: the target gives no errors for it."
+    : "Fitted within its errors.";
+  const lines = elements.map(({ key, given, given_error, value, error }) =>
+    element(
+      "p",
+      "detail",
+      element("code", "", key),
+      ` ${measured(value, error, 1)} (given ${measured(given, given_error, 1)})`,
+    ),
+  );
+  return finding("orbit", "Orbit", text, ...lines);
+}
+
+function findings({ glint, seasons, weather, orbit, surfaces, surfaces_note }: Fit): HTMLElement[] {
+  const timeScale =
+    weather?.time_scale_days !== undefined &&
+    `Time scale ${measured(weather.time_scale_days, weather.time_scale_error_days, 1)} days`;
+  return [
+    glint && finding("sea", "Sea", glint.summary, bayesFactor(glint.log_bayes_factor)),
+    seasons &&
+      finding("seasons", "Seasons", seasons.summary, bayesFactor(seasons.log_bayes_factor)),
+    weather &&
+      finding(
+        "weather",
+        "Weather",
+        weather.summary,
+        timeScale !== false && element("p", "detail", timeScale),
+      ),
+    surfaces.length === 0 && surfaces_note !== "" && finding("surfaces", "Surfaces", surfaces_note),
+    orbit && orbitFinding(orbit),
+  ].filter((made) => made instanceof HTMLElement);
+}
+
+function drawSpectra(estimate: Estimate, fit: Fit): void {
+  const centres = estimate.settings?.band.map((band) => band.center_um) ?? [];
+  const byWavelength = centres.length > 0 && !centres.includes(undefined);
+  const colours = mappedSurfaces(estimate, fit);
+  const marks = fit.surfaces.map(({ name, albedo, albedo_error }) => {
+    const colour = colours.find((surface) => surface.name === name)?.colour;
+    const points = albedo
+      .map((y, i) => ({
+        x: (byWavelength ? centres[i] : undefined) ?? i + 1,
+        y,
+        low: y - albedo_error[i],
+        high: y + albedo_error[i],
+      }))
+      .sort((a, b) => a.x - b.x);
+    return [
+      Plot.areaY(points, { x: "x", y1: "low", y2: "high", fill: colour, fillOpacity: 0.3 }),
+      Plot.line(points, { x: "x", y: "y", stroke: colour, strokeWidth: 2 }),
+      points.length <= 20 ? Plot.dot(points, { x: "x", y: "y", fill: colour, r: 3 }) : null,
+    ];
+  });
+  const whole = (value: number) => (Number.isInteger(value) ? String(value) : "");
+  drawInto("spectra", (width) => [
+    chart(width, "The spectra of the surfaces that were found", {
+      x: byWavelength
+        ? { label: "Wavelength (µm)", ticks: 5, inset: 6 }
+        : { label: "Band, by number", ticks: 5, tickFormat: whole, inset: 6 },
+      y: { label: "Albedo", zero: true },
+      marks,
+    }),
+  ]);
+  fill(byId("spectra-key"), ...colours.map(({ name, colour }) => keyEntry("line", name, colour)));
+  setText(byId("spectra-note"), sentence(fit.surfaces_note));
+}
+
+/** All of it rests on the axis, so a fit that is not constrained shows none of it. */
+export function showFindings(estimate: Estimate): void {
+  const fit = estimate.posterior?.constrained ? estimate.posterior : undefined;
+  const found = fit ? findings(fit) : [];
+  const hasSpectra = Boolean(fit?.surfaces.length);
+  fill(byId("findings"), ...found);
+  byId("findings").hidden = found.length === 0;
+  byId("spectra-card").hidden = !hasSpectra;
+  byId("planet").hidden = found.length === 0 && !hasSpectra;
+  if (fit && hasSpectra) drawSpectra(estimate, fit);
+  else fill(byId("spectra"));
+}
