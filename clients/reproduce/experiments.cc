@@ -46,7 +46,8 @@ Run from_land_area(const Axis& axis, double noise, bool fit_the_axis, const Sett
   Run run{{.axis = axis, .noise_scale = kNoNoise}, noise};
   Target target = paper_target(run.simulation);
   if (!fit_the_axis) target.planet.axis = axis;
-  run.estimate = solve(target, simulate(run.simulation), {false, false, settings.seed});
+  const std::vector<Exposure> exposures = simulate(run.simulation);
+  run.estimate = solve(target, exposures, {false, false, settings.seed});
   Moments land;
   for (const Epoch& epoch : run.estimate.epochs) land.add(epoch.land);
   std::mt19937_64 random = random_stream(settings.seed, Stream::kNoise, 1);
@@ -55,7 +56,8 @@ Run from_land_area(const Axis& axis, double noise, bool fit_the_axis, const Sett
     epoch.land += noise * land.mean() * normal(random);
     epoch.land_error = std::max(noise, 0.01) * land.mean();
   }
-  run.estimate.bvls = fit_bvls(target, run.estimate.epochs, {}, settings.threads);
+  run.estimate.bvls =
+      fit_bvls(target, run.estimate.epochs, reader_of(exposures), {}, settings.threads);
   if (fit_the_axis) {
     add_bootstrap_errors(run.estimate, {settings.bootstrap, settings.threads});
     draw_finer_surface(run.estimate, settings.threads);

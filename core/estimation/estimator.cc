@@ -104,7 +104,7 @@ Estimate Estimator::update(const Target& target, const Stacks& stacks, const Exp
   }
   estimate.epochs = memory_->unmixer.epochs(target, screened, options.seed, area_scale);
   const int threads = std::max(1, options.threads);
-  if (options.bvls) estimate.bvls = fit_bvls(target, estimate.epochs, warm, threads);
+  if (options.bvls) estimate.bvls = fit_bvls(target, estimate.epochs, read, warm, threads);
   if (options.posterior && target.surfaces.empty()) {
     estimate.posterior = Fit{.reason = "the target file has no [[surface]]"};
   } else if (options.posterior) {

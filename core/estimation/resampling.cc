@@ -49,6 +49,7 @@ Credible percentiles(const std::vector<double>& values, double offset) {
 struct Refit {
   Axis axis;
   std::map<std::string, std::vector<double>> layers;
+  bool settled = true;  // Whether the search for the axis converged.
 };
 
 Refit refit(const Target& target, const Fit& fit, const AreaData& data) {
@@ -64,7 +65,10 @@ Refit refit(const Target& target, const Fit& fit, const AreaData& data) {
         result.axis = rival;
       }
     }
-    result.axis = refine_axis(chi2, target.planet.obliquity_range_deg, result.axis, 3, 0.1).axis;
+    const AxisMinimum best =
+        refine_axis(chi2, target.planet.obliquity_range_deg, result.axis, 3, 0.1);
+    result.axis = best.axis;
+    result.settled = best.stop == LocalStop::kConverged;
   }
   chi2(result.axis);
   result.layers["land"] = fitter.land();
@@ -112,7 +116,7 @@ double information_criterion(const Estimate& estimate, const AreaData& data, con
     for (int j = 0; j < pixels; ++j)
       multiply_elements(design[j], factor, design.stride(), drawn[j]);
     const BvlsResult fitted =
-        solver.solve({drawn, {land, data.land.size()}, lower, upper}, whole.land());
+        converged(solver.solve({drawn, {land, data.land.size()}, lower, upper}, whole.land()));
     add_columns(design.pointers(), fitted.x.data(), design.stride(), miss);
     for (int i = 0; i < rows; ++i) sum += square(miss[i]);
     twice_bias[index] = sum - fitted.residual_squared;
@@ -140,7 +144,7 @@ bool add_bootstrap_errors(Estimate& estimate, const Resampling& resampling) {
   std::vector<double> obliquities, theta_offsets;
   std::map<std::string, std::vector<Moments>> pixels;
   std::mutex progress_mutex;
-  int done = 0;
+  int done = 0, unsettled = 0;
   for (int first = 0; first < resampling.resamples; first += block) {
     std::vector<Refit> refits(std::min(block, resampling.resamples - first));
     parallel_for(static_cast<int>(refits.size()), resampling.threads, [&](int k, int) {
@@ -153,6 +157,7 @@ bool add_bootstrap_errors(Estimate& estimate, const Resampling& resampling) {
     });
     if (resampling.stop.stop_requested()) return false;
     for (const Refit& one : refits) {
+      if (!one.settled) ++unsettled;
       obliquities.push_back(one.axis.obliquity_deg);
       theta_offsets.push_back(wrap_180(one.axis.theta_s_deg - best.theta_s_deg));
       for (const auto& [name, values] : one.layers) {
@@ -165,6 +170,11 @@ bool add_bootstrap_errors(Estimate& estimate, const Resampling& resampling) {
   }
 
   fit.bootstrap_resamples = resampling.resamples;
+  if (unsettled > 0) {
+    fit.warnings.push_back("in " + std::to_string(unsettled) +
+                           " resamples the search for the axis ran out of evaluations, so the "
+                           "errors may be too small");
+  }
   for (const auto& [name, moments] : pixels) {
     std::vector<double>& errors = fit.map.layers.at(name).error;
     errors.clear();

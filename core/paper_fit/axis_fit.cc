@@ -12,17 +12,17 @@ constexpr std::size_t kCandidates = 4;
 constexpr double kSameMinimumDeg = 3;
 
 struct Candidate {
-  AxisValue minimum;
+  AxisMinimum minimum;
   std::vector<double> land;
 };
 
 void refine(const Target& target, const AreaData& data, double step_deg, double tolerance_deg,
-            Candidate& candidate) {
+            int most_evaluations, Candidate& candidate) {
   LandFitter fitter(target, data);
   fitter.start_from(candidate.land);
   candidate.minimum = refine_axis([&](const Axis& axis) { return fitter.chi2(axis); },
                                   target.planet.obliquity_range_deg, candidate.minimum.axis,
-                                  step_deg, tolerance_deg);
+                                  step_deg, tolerance_deg, most_evaluations);
   candidate.land = fitter.land();
 }
 
@@ -41,29 +41,31 @@ void scan_chi2(const Target& target, const AreaData& data, int threads, AxisSurf
   });
 }
 
-AxisFit fit_axis(const Target& target, const AreaData& data, const WarmStart& warm, int threads) {
+AxisFit fit_axis(const Target& target, const AreaData& data, const WarmStart& warm, int threads,
+                 int most_evaluations) {
   AxisFit fit{.surface =
                   axis_grid(target.planet.obliquity_range_deg, kScanObliquityDeg, kScanThetaDeg)};
   scan_chi2(target, data, threads, fit.surface);
 
   std::vector<Candidate> candidates;
   for (const AxisValue& node : local_minima(fit.surface, kCandidates)) {
-    candidates.push_back({node, warm.land});
+    candidates.push_back({{node}, warm.land});
   }
   const std::size_t scanned = candidates.size();
-  if (warm.axis) candidates.push_back({{*warm.axis}, warm.land});
+  if (warm.axis) candidates.push_back({{{*warm.axis}}, warm.land});
   parallel_for(static_cast<int>(candidates.size()), threads, [&](int k, int) {
-    refine(target, data, k < static_cast<int>(scanned) ? 8 : 2, 0.5, candidates[k]);
+    refine(target, data, k < static_cast<int>(scanned) ? 8 : 2, 0.5, most_evaluations,
+           candidates[k]);
   });
 
   const auto chi2_of = [](const Candidate& candidate) { return candidate.minimum.value; };
   std::ranges::stable_sort(candidates.begin(), candidates.begin() + scanned, {}, chi2_of);
-  refine(target, data, 1, 0.02, candidates.front());
+  refine(target, data, 1, 0.02, most_evaluations, candidates.front());
   if (warm.axis) {
     const AxisValue &best = candidates.front().minimum, &followed = candidates.back().minimum;
     if (followed.value < best.value - 0.5 &&
         separation_deg(followed.axis, best.axis) > kSameMinimumDeg) {
-      refine(target, data, 1, 0.02, candidates.back());
+      refine(target, data, 1, 0.02, most_evaluations, candidates.back());
       std::rotate(candidates.begin(), candidates.end() - 1, candidates.end());
     } else {
       candidates.pop_back();
@@ -71,6 +73,7 @@ AxisFit fit_axis(const Target& target, const AreaData& data, const WarmStart& wa
   }
 
   for (const Candidate& candidate : candidates) {
+    if (fit.stop == LocalStop::kConverged) fit.stop = candidate.minimum.stop;
     const auto same = [&](const AxisValue& kept) {
       return separation_deg(kept.axis, candidate.minimum.axis) < kSameMinimumDeg;
     };

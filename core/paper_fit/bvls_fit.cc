@@ -5,6 +5,7 @@
 #include "palemap/core/geometry/coverage.h"
 #include "palemap/core/infra/statistics.h"
 #include "palemap/core/infra/text.h"
+#include "palemap/core/paper_fit/assumptions.h"
 #include "palemap/core/paper_fit/uniqueness.h"
 
 namespace palemap {
@@ -119,6 +120,11 @@ std::string why_unconstrained(const Target& target, const std::vector<Epoch>& ep
     return "the land signal is " + show(signal_to_noise, 2) +
            " times an epoch's noise, too faint for the paper's method; use the posterior";
   }
+  if (search.stop != LocalStop::kConverged) {
+    return search.stop == LocalStop::kEvaluationLimit
+               ? "the search for the axis ran out of evaluations before it settled"
+               : "the search for the axis failed before it settled";
+  }
   std::vector<AxisValue> rivals = search.minima;
   for (std::size_t node = 0; node < search.surface.delta_chi2.size(); ++node) {
     rivals.push_back(
@@ -134,15 +140,9 @@ std::string why_unconstrained(const Target& target, const std::vector<Epoch>& ep
   return "";
 }
 
-}  // namespace
-
-Fit fit_bvls(const Target& target, const std::vector<Epoch>& epochs, const WarmStart& warm,
-             int threads) {
-  if (target.surfaces.empty()) {
-    return {.reason =
-                "the paper's method needs the surfaces' spectra, and the target file has no "
-                "[[surface]]; use the posterior"};
-  }
+Fit fit_and_judge(const Target& target, const std::vector<Epoch>& epochs,
+                  const ExposureReader& read, const WarmStart& warm, int threads,
+                  int most_evaluations) {
   const AreaData data = area_data(target, epochs);
   if (data.rows.empty()) {
     return {
@@ -154,7 +154,7 @@ Fit fit_bvls(const Target& target, const std::vector<Epoch>& epochs, const WarmS
   Fit fit{.axis = target.planet.axis};
   AxisFit search{.land = warm.land};
   if (fits_axis(target)) {
-    search = fit_axis(target, data, warm, threads);
+    search = fit_axis(target, data, warm, threads, most_evaluations);
     fit.axis = search.minima[0].axis;
   }
   const Axis axis = fit.axis.value_or(Axis{});
@@ -180,6 +180,11 @@ Fit fit_bvls(const Target& target, const std::vector<Epoch>& epochs, const WarmS
   add_predictions(target, epochs, axis, fit);
 
   fit.reason = why_unconstrained(target, epochs, fit, search, scatter);
+  if (fit.reason.empty()) {
+    Verdict verdict = test_assumptions(target, epochs, read, axis);
+    fit.reason = std::move(verdict.reason);
+    std::ranges::move(verdict.warnings, std::back_inserter(fit.warnings));
+  }
   fit.constrained = fit.reason.empty();
   for (const auto& [rival, rival_chi2] : search.minima) {
     if (rival != axis && rival_chi2 - chi2 < kBootstrapRivalChi2 * scatter.variance) {
@@ -206,6 +211,22 @@ Fit fit_bvls(const Target& target, const std::vector<Epoch>& epochs, const WarmS
     fit.warnings.emplace_back("the maps show only the ground that the clouds leave in view");
   }
   return fit;
+}
+
+}  // namespace
+
+Fit fit_bvls(const Target& target, const std::vector<Epoch>& epochs, const ExposureReader& read,
+             const WarmStart& warm, int threads, int most_evaluations) {
+  if (target.surfaces.empty()) {
+    return {.reason =
+                "the paper's method needs the surfaces' spectra, and the target file has no "
+                "[[surface]]; use the posterior"};
+  }
+  try {
+    return fit_and_judge(target, epochs, read, warm, threads, most_evaluations);
+  } catch (const BvlsFailure& failure) {
+    return {.reason = failure.what()};
+  }
 }
 
 }  // namespace palemap

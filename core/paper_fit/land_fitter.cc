@@ -1,7 +1,5 @@
 #include "palemap/core/paper_fit/land_fitter.h"
 
-#include <stdexcept>
-
 namespace palemap {
 
 AreaData area_data(const Target& target, const std::vector<Epoch>& epochs) {
@@ -48,12 +46,7 @@ LandFitter::LandFitter(const Target& target, const AreaData& data)
       upper_(lower_.size(), 1) {}
 
 BvlsResult LandFitter::fit(std::span<const double> areas, std::span<const double> start) {
-  BvlsResult result = solver_.solve({design_.matrix(), areas, lower_, upper_}, start);
-  if (!result.converged()) {
-    throw std::runtime_error(result.stop == BvlsStop::kInvalid
-                                 ? "the map cannot be fitted: the weighted areas overflow"
-                                 : "the map cannot be fitted: BVLS reached its step limit");
-  }
+  BvlsResult result = converged(solver_.solve({design_.matrix(), areas, lower_, upper_}, start));
   ++solves_;
   steps_ += result.steps;
   return result;

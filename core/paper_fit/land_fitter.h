@@ -32,7 +32,7 @@ class LandFitter {
   // Builds the design matrix for the axis and fits the land, starting from the last land map.
   double chi2(const Axis& axis);
 
-  // Fits other areas at the last axis. Throws std::runtime_error if BVLS does not converge.
+  // Fits other areas at the last axis. Throws BvlsFailure if BVLS does not converge.
   BvlsResult fit(std::span<const double> areas, std::span<const double> start);
 
   void start_from(std::vector<double> land) { land_ = std::move(land); }

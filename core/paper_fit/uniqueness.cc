@@ -71,7 +71,8 @@ bool is_unique(const Columns& a, std::span<const double> b, std::span<const doub
     directions[k][rows] = 1;
     lower[k] = 0;
   }
-  return BvlsSolver().solve({directions, wanted, lower, upper}).residual_squared > kNull * kNull;
+  const BvlsResult nearest = BvlsSolver().solve({directions, wanted, lower, upper});
+  return nearest.converged() && nearest.residual_squared > kNull * kNull;
 }
 
 }  // namespace palemap

@@ -16,6 +16,13 @@ constexpr int kEnteringPerRound = 24;
 
 }  // namespace
 
+BvlsResult converged(BvlsResult result) {
+  if (result.converged()) return result;
+  throw BvlsFailure(result.stop == BvlsStop::kInvalid
+                        ? "the map cannot be fitted: the weighted areas overflow"
+                        : "the map cannot be fitted: BVLS reached its step limit");
+}
+
 // Sets the residual and the gradient at x, and returns the squared residual.
 double BvlsSolver::measure(const BoundedProblem& problem, const std::vector<double>& x) {
   used_columns_.clear();

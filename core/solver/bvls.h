@@ -1,6 +1,7 @@
 #pragma once
 
 #include <span>
+#include <stdexcept>
 #include <vector>
 
 #include "palemap/core/infra/columns.h"
@@ -30,6 +31,14 @@ struct BvlsResult {
 
   bool converged() const { return stop == BvlsStop::kOptimal || stop == BvlsStop::kPrecision; }
 };
+
+// The message says why the solver stopped short.
+struct BvlsFailure : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+// Passes on a result that has converged, and throws BvlsFailure for any other.
+BvlsResult converged(BvlsResult result);
 
 // Minimises |A x − b| subject to lower <= x <= upper. A may be rank-deficient.
 //

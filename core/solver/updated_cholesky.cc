@@ -33,6 +33,12 @@ void UpdatedCholesky::solve(double* x) const {
   }
 }
 
+double UpdatedCholesky::log_determinant() const {
+  double sum = 0;
+  for (int j = 0; j < size_; ++j) sum -= 2 * std::log(inverse_diagonal_[j]);
+  return sum;
+}
+
 bool UpdatedCholesky::append(double* border, double diagonal) {
   solve_lower(border);
   double pivot = diagonal;

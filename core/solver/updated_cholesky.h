@@ -19,6 +19,9 @@ class UpdatedCholesky {
   // x ← H⁻¹ x
   void solve(double* x) const;
 
+  // ln det H
+  double log_determinant() const;
+
  private:
   void solve_lower(double* x) const;
   double* column(int j) { return &lower_[static_cast<std::size_t>(j) * capacity_]; }
