@@ -1,4 +1,4 @@
-"""The paper's fit as a careful SciPy user would write it, with the same search as palemap's.
+"""The paper's fit as a careful SciPy user would write it: plainly, and with palemap's search.
 
 solver.py runs it once for each BLAS kernel, which OpenBLAS chooses as it loads.
 """
@@ -69,6 +69,12 @@ class Problem:
         best = min((self.refine(start, 8, 0.5) for start in starts), key=lambda found: found.fun)
         return self.refine(best.x, 1, 0.02)
 
+    def plain_fit(self):
+        """A coarse scan of prograde axes, then one Nelder–Mead search. Counts its solves too."""
+        grid = [(tilt, theta) for tilt in (15, 45, 75) for theta in range(0, 360, 45)]
+        best = self.refine(np.array(min(grid, key=self.chi2), float), 10, 0.1)
+        return best.fun, len(grid) + best.nfev
+
     def refit(self, axis, seed):
         counts = np.bincount(
             np.random.default_rng(seed).integers(0, len(self.land), self.land.size)
@@ -104,6 +110,11 @@ def run(ours, threads, refits):
             result["refit_s"] = statistics.mean(
                 timed(problem.refit, best.x, seed)[0] for seed in range(refits)
             )
+    if refits:
+        with threadpoolctl.threadpool_limits(1):
+            began = time.process_time()
+            result["plain_chi2"], result["plain_solves"] = problem.plain_fit()
+            result["plain_s"] = time.process_time() - began
     return result
 
 

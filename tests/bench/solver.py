@@ -1,7 +1,8 @@
-"""The paper's 529 × 207 problem beside SciPy, and how the solvers scale."""
+"""The paper's 529 × 207 problem beside SciPy, and how its solver scales."""
 import argparse
 import json
 import os
+import resource
 import statistics
 import subprocess
 import sys
@@ -34,17 +35,26 @@ def best_scipy(ours, refits):
     return scipy(ours, *min(setups, key=lambda setup: scipy(ours, *setup)["solve_s"]), refits)
 
 
+def cpu_s_of_solve(log, target):
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    solve(log, target, "bvls", "--threads", 1)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+
 def beside_scipy(report, quick):
     refits = 1 if quick else 8
     ours = measured(TIMINGS, "paper", 20 if quick else 1000)[0]
     theirs = best_scipy(ours, refits)
     with tempfile.TemporaryDirectory() as folder:
-        log, target, _ = simulate(folder)
+        log, target, _ = simulate(folder, truth=False)
         whole_s = statistics.median(solve(log, target, "bvls")[1] for _ in range(7))
+        whole_cpu_s = statistics.median(cpu_s_of_solve(log, target) for _ in range(7))
     print(f"palemap uses {ours['instructions']}; OpenBLAS {theirs['kernel']}", end=" ")
     print(f"on {theirs['threads']} thread(s). SciPy's design matrix takes", end=" ")
     print(f"{theirs['design_s'] * 1e3:.1f} ms. Its bootstrap is {refits} refits, scaled to 1,000")
     print("and halved, as if two processes shared the work perfectly.")
+    print("Its plain fit makes {plain_solves} solves, to χ² = {plain_chi2:.2f}.".format(**theirs))
 
     pairs = zip([*ours["walk_chi2"], ours["fit_chi2"]], [*theirs["walk_chi2"], theirs["fit_chi2"]])
     apart = max(abs(a - b) for a, b in pairs)
@@ -55,12 +65,12 @@ def beside_scipy(report, quick):
         ("warm re-solve after 1°, one thread", ours["warm_s"], theirs["solve_s"], 100),
         ("global fit in process, one thread", ours["fit_s"], theirs["fit_s"], 50),
         ("whole palemap solve", whole_s, theirs["fit_s"], 20),
-        ("1,000 refits, two threads", ours["bootstrap_s"], theirs["refit_s"] * 500, 150),
+        ("  against SciPy's plain fit, in CPU time", whole_cpu_s, theirs["plain_s"], None),
+        ("1,000 refits, extrapolated", ours["bootstrap_s"], theirs["refit_s"] * 500, 150),
     ]:
         ratio = their_s / our_s
-        report.line(
-            what, f"{our_s:.3g} s / {their_s:.3g} s = {ratio:.0f}×", f"{wanted}×", ratio >= wanted
-        )
+        figure = f"{our_s:.3g} s / {their_s:.3g} s = {ratio:.0f}×"
+        report.line(what, figure, f"{wanted}×" if wanted else "", ratio >= (wanted or 0))
 
     for what, slow, fast in [
         ("cold against warm solve", "cold_s", "warm_s"),
@@ -82,9 +92,6 @@ def scaling(report):
         ("bvls update, 529 × 207", 23, 9, 1, hour, "bvls"),
         ("  ten times the pixels (69 × 30)", 69, 30, 1, hour, "bvls"),
         ("  ten times the epochs (ten orbits)", 23, 9, 10, hour, "bvls"),
-        ("posterior update", 23, 9, 1, hour, "posterior"),
-        ("  ten times the exposures in each cell", 23, 9, 1, hour / 10, "posterior"),
-        ("  ten orbits", 23, 9, 10, hour, "posterior"),
     ]:
         result, _, megabytes = measured(TIMINGS, "scale", *size)
         report.line(what, f"{result['update_s']:.2f} s, {megabytes:.0f} MB")
