@@ -48,7 +48,7 @@ void BadRows::report_rest() {
     lines += (lines.empty() ? "" : ", ") + std::to_string(first);
     if (last != first) lines += "-" + std::to_string(last);
   }
-  note(place_.file + (place_.is_fits_row ? ": also bad: rows " : ": also bad: lines ") + lines +
+  note(place_.file + (place_.is_row ? ": also bad: rows " : ": also bad: lines ") + lines +
        " (the first of these: " + first_unreported_problem_ + ")");
   unreported_spans_.clear();
 }

@@ -1,5 +1,7 @@
 find_package(ZLIB REQUIRED)
 pkg_check_modules(toml REQUIRED IMPORTED_TARGET tomlplusplus)
+pkg_check_modules(yaml REQUIRED IMPORTED_TARGET yaml-cpp)
+pkg_check_modules(expat REQUIRED IMPORTED_TARGET expat)
 
 # Only its header and the name of its library are used at build time.
 pkg_check_modules(hdf5 REQUIRED hdf5-serial)
@@ -8,7 +10,8 @@ string(REGEX MATCH "libhdf5[^/]*\\.so\\.[0-9]+" hdf5_soname ${hdf5_file})
 
 palemap_library(palemap_input
   PUBLIC palemap_core
-  PRIVATE palemap_cfitsio palemap_proto PkgConfig::toml ZLIB::ZLIB ${CMAKE_DL_LIBS})
+  PRIVATE palemap_cfitsio palemap_proto PkgConfig::expat PkgConfig::toml PkgConfig::yaml ZLIB::ZLIB
+    ${CMAKE_DL_LIBS})
 set_source_files_properties(hdf5_file.cc PROPERTIES
   COMPILE_OPTIONS "-isystem;${hdf5_INCLUDE_DIRS}"
   COMPILE_DEFINITIONS PALEMAP_HDF5_LIBRARY="${hdf5_soname}")
@@ -24,3 +27,9 @@ foreach(name paper hwo-6m)
 endforeach()
 file(CONFIGURE OUTPUT generated/telescopes.inc CONTENT "@telescopes@" @ONLY)
 target_include_directories(palemap_input PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
+
+# The Python client ships this file, and the programs have it built in.
+set(vocabulary_file ${PROJECT_SOURCE_DIR}/clients/python/src/palemap/vocabulary.txt)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${vocabulary_file})
+file(READ ${vocabulary_file} vocabulary)
+file(CONFIGURE OUTPUT generated/vocabulary.inc CONTENT [[R"words(@vocabulary@)words"]] @ONLY)

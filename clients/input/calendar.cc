@@ -1,6 +1,7 @@
 #include "palemap/clients/input/calendar.h"
 
 #include <chrono>
+#include <string>
 
 namespace palemap::input {
 namespace {
@@ -81,9 +82,13 @@ std::optional<double> julian_date(std::string_view iso) {
   minutes -= zone_offset_minutes(text);
   if (!text.matched_all() || !date.ok()) return std::nullopt;
 
-  constexpr double kUnixEpoch = 2440587.5;
   const auto days = std::chrono::sys_days(date).time_since_epoch().count();
-  return (kUnixEpoch + static_cast<double>(days)) + (60.0 * minutes + seconds) / 86400;
+  return (kUnixZero + static_cast<double>(days)) + (60.0 * minutes + seconds) / 86400;
+}
+
+std::optional<double> julian_date_of_day_or_time(std::string_view iso) {
+  const std::optional<double> time = julian_date(iso);
+  return time ? time : julian_date(std::string(iso) + "T00:00");
 }
 
 bool starts_with_date(std::string_view text) {

@@ -5,9 +5,11 @@
 #include <map>
 #include <optional>
 #include <string>
-#include <string_view>
+#include <utility>
 #include <vector>
 
+#include "palemap/clients/input/time_axis.h"
+#include "palemap/clients/input/units.h"
 #include "palemap/core/target.h"
 
 // Which column of a log holds what.
@@ -23,22 +25,41 @@ inline constexpr std::array<const char*, 4> kSubPointColumns = {
 // The keys that [columns] may have for this target.
 std::vector<std::string> own_column_names(const Target& target);
 
+// From a log's numbers to palemap's: Julian dates, seconds, degrees and the target's flux_unit.
+struct Conversions {
+  TimeAxis time;
+  double exposure_s = 1;
+  std::array<double, 4> sub_points = {1, 1, 1, 1};
+  std::vector<FluxScale> flux;
+  std::vector<FluxScale> error;
+};
+
 // Indices into a header's names.
 struct Layout {
   using Column = std::optional<std::size_t>;
 
   std::vector<std::string> names;
+  std::vector<std::string> name_units;  // For each name, the unit in its brackets.
+
   Column time;
-  // Julian date = time_zero + days_per_unit · the number in the time column.
-  double time_zero = 0;
-  double days_per_unit = 1;
+  Column time_fraction;  // To be added to the time: astropy's time.jd2.
+  Column bin_size;       // Where the time is not the middle of its bin.
   Column source;
   Column exposure_s;
   std::array<Column, 4> sub_points;
+  // Without a filter column, a flux and an error for each band. With it, one of each.
+  Column filter;
   std::vector<Column> flux;
   std::vector<Column> error;
+  // A column, and the one that says where it is masked (NAME.mask) or only a limit (l_NAME).
+  std::vector<std::pair<std::size_t, std::size_t>> masks;
+  std::vector<std::pair<std::size_t, std::size_t>> limits;
 
-  int found = 0;  // How many of the columns above the header has.
+  bool time_is_mjd = false;             // [columns] says so.
+  bool names_delta_magnitudes = false;  // The one flux column has a name such as dmag.
+  Conversions conversions;              // Set by set_conversions.
+
+  int found = 0;  // How many of the wanted columns the header has.
   // Why rows cannot be read with this header. While it is empty, every needed column is there.
   std::string problem;
   std::vector<std::string> notes;  // Choices that the user should know of.
@@ -49,8 +70,7 @@ struct Layout {
 Layout find_columns(std::vector<std::string> names, const Target& target,
                     const ColumnNames& renamed);
 
-// Takes account of the unit that a file declares for a column. Sets the layout's problem if the
-// column cannot be in that unit.
-void apply_unit(Layout& layout, std::size_t column, std::string_view unit);
+// Each column that the layout refers to.
+std::vector<std::size_t> used_columns(const Layout& layout);
 
 }  // namespace palemap::input

@@ -1,26 +1,29 @@
 #pragma once
 
-#include <map>
 #include <string>
 #include <string_view>
+#include <vector>
+
+#include "palemap/clients/input/declarations.h"
+#include "palemap/clients/input/input_error.h"
 
 namespace palemap::input {
 
-// Picks the columns' units out of the comments that astropy writes above an ECSV table. The rest of
-// that header says nothing that the table itself does not show.
-class EcsvUnits {
+// The YAML in the comments above an ECSV table. Not thread-safe.
+class EcsvHeader {
  public:
-  // Takes each comment in turn, without its #.
-  void read_comment(std::string_view comment);
+  // Takes each line of comment in turn, with its #. Returns whether it is part of such a header.
+  bool read_comment(std::string_view line, const Place& place);
 
-  // Empty where none was declared. The unit of an astropy Time is its format, such as "mjd".
-  std::string unit(const std::string& column) const;
+  // One for each name; all are empty if there was no header. Throws InputError for a damaged one.
+  std::vector<Declaration> declarations(const std::vector<std::string>& names) const;
 
  private:
-  bool is_ecsv_ = false;
-  std::string column_;
-  std::string time_format_;
-  std::map<std::string, std::string> units_;
+  enum class State { kAbsent, kOpen, kEnded };
+
+  State state_ = State::kAbsent;
+  Place start_;
+  std::string yaml_;
 };
 
 }  // namespace palemap::input

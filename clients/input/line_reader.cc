@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "palemap/clients/input/text.h"
+
 namespace palemap::input {
 
 LineReader::LineReader(ByteStream bytes, std::size_t max_line_bytes)
@@ -15,6 +17,9 @@ bool LineReader::refill() {
 }
 
 std::optional<std::string_view> LineReader::next() {
+  if (std::exchange(is_put_back_, false)) {
+    return std::string_view(buffer_).substr(line_start_, line_size_);
+  }
   const auto has_byte = [this](std::size_t offset) {
     return start_ + offset < buffer_.size() || refill();
   };
@@ -42,6 +47,15 @@ std::optional<std::string_view> LineReader::next() {
   // On any line, since files that were joined with cat each bring their own.
   constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
   if (line.starts_with(kByteOrderMark)) line.remove_prefix(kByteOrderMark.size());
+  line_start_ = line.data() - buffer_.data();
+  line_size_ = line.size();
+  line_was_ended_ = ended;
+  return line;
+}
+
+std::optional<std::string_view> LineReader::next_filled() {
+  std::optional<std::string_view> line = next();
+  while (line && trimmed(*line).empty()) line = next();
   return line;
 }
 

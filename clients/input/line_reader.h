@@ -19,8 +19,15 @@ class LineReader {
   // Valid until the next call. Throws InputError for a line that is too long.
   std::optional<std::string_view> next();
 
-  // Of the line that was returned last.
+  // The same, passing over blank lines.
+  std::optional<std::string_view> next_filled();
+
+  // Has the line that was returned last returned again.
+  void put_back() { is_put_back_ = true; }
+
+  // Both are of the line that was returned last. Only the file's last line can lack an end.
   const Place& place() const { return place_; }
+  bool line_was_ended() const { return line_was_ended_; }
 
  private:
   bool refill();
@@ -31,6 +38,10 @@ class LineReader {
   std::string buffer_;
   std::size_t start_ = 0;
   bool after_return_ = false;
+  std::size_t line_start_ = 0;
+  std::size_t line_size_ = 0;
+  bool line_was_ended_ = false;
+  bool is_put_back_ = false;
 };
 
 }  // namespace palemap::input

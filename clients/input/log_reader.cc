@@ -1,45 +1,15 @@
 #include "palemap/clients/input/log_reader.h"
 
 #include <cmath>
-#include <limits>
 #include <map>
 #include <utility>
 
-#include "palemap/clients/input/calendar.h"
-#include "palemap/clients/input/cells.h"
-#include "palemap/clients/input/text.h"
 #include "palemap/core/folding/albedo.h"
 #include "palemap/core/folding/band_merge.h"
 #include "palemap/core/invalid_input.h"
-#include "palemap/core/limits.h"
 
 namespace palemap::input {
 namespace {
-
-constexpr double kNotMeasured = std::numeric_limits<double>::quiet_NaN();
-
-std::unique_ptr<Table> open_table(ByteStream packed, TableSettings settings) {
-  ByteStream bytes = unpacked(std::move(packed));
-  if (bytes.starts_with("SIMPLE  =")) return open_fits_table(std::move(bytes), settings);
-  return open_text_table(std::move(bytes), std::move(settings));
-}
-
-bool is_near(double time, double epoch) { return std::abs(time - epoch) <= kMaxDaysFromEpoch; }
-
-// The likeliest reason why a time is far from the epoch.
-std::string remedy_for_far_time(double time, double epoch) {
-  if (is_near(time, epoch + kMjdZero)) {
-    return "the epoch looks like an MJD: add 2400000.5 to it in the target file";
-  }
-  if (is_near(time - kMjdZero, epoch)) {
-    return "the column is read as MJD but seems to hold Julian dates: name it jd";
-  }
-  if (is_near(time + kMjdZero, epoch)) {
-    return "if it is an MJD, name the column mjd or give its name as mjd under [columns] in the "
-           "target file; if it counts from another day, add that day's Julian date";
-  }
-  return "times must be Julian dates, MJD in a column named mjd, or ISO 8601";
-}
 
 // Gathers a log's rows into exposures.
 class Gatherer {
@@ -61,9 +31,9 @@ class Gatherer {
     if (merge.outcome == BandMerge::kConflict) {
       const bool by_later_row = merge.band && !origin->band_lines.empty();
       const std::int64_t line = by_later_row ? origin->band_lines[*merge.band] : origin->line;
-      return std::string("conflict: ") + (place.is_fits_row ? "row " : "line ") +
-             std::to_string(line) + " has the same time and source but another value of " +
-             merge.column + ", and is the one kept";
+      return std::string("conflict: ") + (place.is_row ? "row " : "line ") + std::to_string(line) +
+             " has the same time and source but another value of " + merge.column +
+             ", and is the one kept";
     }
     if (merge.outcome == BandMerge::kDuplicate) {
       ++log_.duplicates;
@@ -101,86 +71,30 @@ class Gatherer {
 }  // namespace
 
 LogReader::LogReader(ByteStream bytes, const TargetFile& target_file, LogListener listener)
-    : target_(target_file.target),
-      listener_(std::move(listener)),
-      table_(open_table(std::move(bytes), {target_, target_file.columns, listener_.note})) {}
+    : listener_(std::move(listener)),
+      table_(
+          open_table(std::move(bytes), {target_file.target, target_file.columns, listener_.note})),
+      rows_(*table_, target_file, listener_.note) {}
 
 std::optional<Exposure> LogReader::next() {
   while (table_->next(row_)) {
     if (row_.problem.empty()) {
       try {
-        Exposure exposure = exposure_in_row();
-        check_exposure(target_, exposure);
-        return exposure;
+        if (std::optional<Exposure> exposure = rows_.read(row_.cells)) return exposure;
+        ++unmeasured_;
+        continue;
       } catch (const InvalidInput& error) {
         row_.problem = error.what();
       }
     }
     listener_.bad_row(place(), std::exchange(row_.problem, {}));
   }
+  if (const std::int64_t rows = std::exchange(unmeasured_, 0); rows > 0) {
+    listener_.note(describe({place().file}, "passed over " + std::to_string(rows) +
+                                                (rows == 1 ? " row" : " rows") +
+                                                " in which no band was measured"));
+  }
   return std::nullopt;
-}
-
-double LogReader::number_in(std::size_t column) {
-  if (const std::optional<double> number = numbers_.read(row_.cells[column])) return *number;
-  throw InvalidInput(table_->layout().names[column],
-                     in_quotes(row_.cells[column]) + " " + numbers_.problem());
-}
-
-std::optional<double> LogReader::optional_number_in(const Layout::Column& column) {
-  const double number = column ? number_in(*column) : kNotMeasured;
-  return std::isnan(number) ? std::nullopt : std::optional(number);
-}
-
-double LogReader::needed_number_in(std::size_t column) {
-  const double number = number_in(column);
-  if (!std::isfinite(number)) {
-    throw InvalidInput(table_->layout().names[column],
-                       "needs a finite number, not " + in_quotes(row_.cells[column]));
-  }
-  return number;
-}
-
-double LogReader::time_in_row() {
-  const Layout& layout = table_->layout();
-  const std::string& name = layout.names[*layout.time];
-  const std::string& cell = row_.cells[*layout.time];
-  double time = 0;
-  if (starts_with_date(cell) || cell.find(':') != std::string::npos) {
-    const std::optional<double> date = julian_date(cell);
-    if (!date) {
-      throw InvalidInput(name, in_quotes(cell) + " is not an ISO 8601 date with a time of day, " +
-                                   "such as 2026-01-31T23:59:30.5");
-    }
-    time = *date;
-  } else {
-    time = layout.time_zero + layout.days_per_unit * needed_number_in(*layout.time);
-  }
-  if (!is_near(time, target_.epoch)) {
-    throw InvalidInput(name, in_quotes(cell) + " is more than " +
-                                 exact_text(kMaxDaysFromEpoch / 365.25) +
-                                 " years from the target's epoch, " + exact_text(target_.epoch) +
-                                 "; " + remedy_for_far_time(time, target_.epoch));
-  }
-  return time;
-}
-
-Exposure LogReader::exposure_in_row() {
-  const Layout& layout = table_->layout();
-  Exposure exposure{.time = time_in_row()};
-  if (layout.source) exposure.source = cell_text(row_.cells[*layout.source]);
-  exposure.exposure_s = optional_number_in(layout.exposure_s);
-  if (const auto& columns = layout.sub_points; columns[0]) {
-    exposure.sub_points = {needed_number_in(*columns[0]), needed_number_in(*columns[1]),
-                           needed_number_in(*columns[2]), needed_number_in(*columns[3])};
-  }
-  exposure.flux.resize(layout.flux.size());
-  exposure.error.resize(layout.flux.size());
-  for (std::size_t band = 0; band < layout.flux.size(); ++band) {
-    exposure.flux[band] = optional_number_in(layout.flux[band]).value_or(kNotMeasured);
-    exposure.error[band] = optional_number_in(layout.error[band]).value_or(kNotMeasured);
-  }
-  return exposure;
 }
 
 WholeLog read_whole_log(ByteStream bytes, const TargetFile& target_file,

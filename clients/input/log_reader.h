@@ -9,7 +9,7 @@
 
 #include "palemap/clients/input/byte_stream.h"
 #include "palemap/clients/input/input_error.h"
-#include "palemap/clients/input/numbers.h"
+#include "palemap/clients/input/row_reader.h"
 #include "palemap/clients/input/table.h"
 #include "palemap/clients/input/target_file.h"
 #include "palemap/core/exposure.h"
@@ -30,24 +30,19 @@ class LogReader {
   // Reads as far as the header.
   LogReader(ByteStream bytes, const TargetFile& target_file, LogListener listener);
 
-  // The next exposure that passes check_exposure, or nothing at the end.
+  // The next row that passes check_exposure, or nothing at the end. Rows in which nothing was
+  // measured are passed over. Those that hold the bands of one exposure are not merged.
   std::optional<Exposure> next();
 
   // Of the exposure that was returned last.
   const Place& place() const { return table_->place(); }
 
  private:
-  Exposure exposure_in_row();
-  double number_in(std::size_t column);
-  std::optional<double> optional_number_in(const Layout::Column& column);
-  double needed_number_in(std::size_t column);
-  double time_in_row();
-
-  Target target_;
   LogListener listener_;
   std::unique_ptr<Table> table_;
+  RowReader rows_;
   Row row_;
-  NumberReader numbers_;
+  std::int64_t unmeasured_ = 0;
 };
 
 struct WholeLog {

@@ -1,13 +1,12 @@
 #include "palemap/clients/input/numbers.h"
 
 #include <algorithm>
-#include <array>
 #include <charconv>
 #include <limits>
 #include <string>
-#include <utility>
 
 #include "palemap/clients/input/text.h"
+#include "palemap/clients/input/vocabulary.h"
 
 namespace palemap::input {
 namespace {
@@ -21,23 +20,6 @@ std::optional<double> plain_number(std::string_view text) {
   return value;
 }
 
-bool marks_missing(std::string_view lower) {
-  constexpr std::array<std::string_view, 6> kMarks = {"", "--", "na", "n/a", "null", "none"};
-  return std::find(kMarks.begin(), kMarks.end(), lower) != kMarks.end();
-}
-
-// With typographic minus signs and spaces as plain ones.
-std::string in_ascii(std::string text) {
-  constexpr std::array<std::pair<std::string_view, std::string_view>, 4> kSigns = {
-      {{"\u2212", "-"}, {"\u00A0", " "}, {"\u202F", " "}, {"\u2009", " "}}};
-  for (const auto& [sign, plain] : kSigns) {
-    for (std::size_t at = 0; (at = text.find(sign, at)) != kNone;) {
-      text.replace(at, sign.size(), plain);
-    }
-  }
-  return text;
-}
-
 // Whether the text is like 1,234 or 12,345,678, with `mark` between its groups.
 bool is_grouped(std::string_view text, char mark) {
   if (text.size() < 5 || text.size() % 4 == 0 || text[0] == '0') return false;
@@ -49,6 +31,14 @@ bool is_grouped(std::string_view text, char mark) {
 }
 
 }  // namespace
+
+bool marks_missing(std::string_view cell) {
+  cell = trimmed(cell);
+  if (cell.empty()) return true;
+  if (cell.back() >= '0' && cell.back() <= '9') return false;
+  const std::string text = with_ascii_signs(lowercase(cell));
+  return text == "nan" || text == "-nan" || text == "+nan" || meaning_of("missing", text);
+}
 
 std::optional<double> NumberReader::read(std::string_view cell) {
   if (!decimal_comma_seen_) {
@@ -64,8 +54,8 @@ std::optional<double> NumberReader::read_unusual(std::string_view cell) {
   constexpr std::size_t kLongestNumber = 400;
   problem_ = "is not a number";
   if (cell.size() > kLongestNumber) return std::nullopt;
-  std::string text = in_ascii(lowercase(cell));
-  if (marks_missing(text)) return std::numeric_limits<double>::quiet_NaN();
+  if (marks_missing(cell)) return std::numeric_limits<double>::quiet_NaN();
+  std::string text = with_ascii_signs(lowercase(cell));
 
   const std::string sign = text[0] == '-' ? "-" : "";
   if (text[0] == '-' || text[0] == '+') text.erase(0, 1);

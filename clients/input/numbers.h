@@ -5,6 +5,9 @@
 
 namespace palemap::input {
 
+// Whether a cell holds no value: it is empty, or has a mark such as nan, - or null.
+bool marks_missing(std::string_view cell);
+
 // Reads the numbers of one file: 1.5e-10, Fortran's 1.5D-10, a decimal comma, and digits in groups
 // of three. Whether "1,234" is near one or near a thousand is settled by the decimal marks that
 // the file has used so far. Not thread-safe.

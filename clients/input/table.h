@@ -13,6 +13,7 @@
 namespace palemap::input {
 
 inline constexpr std::size_t kMaxLineBytes = 1 << 20;
+inline constexpr std::size_t kMaxHeaderBytes = 4 << 20;
 inline constexpr std::size_t kMaxColumns = 10000;
 inline constexpr std::size_t kMaxFitsBytes = 1 << 30;
 
@@ -40,10 +41,23 @@ struct TableSettings {
   std::function<void(const std::string& message)> note;
 };
 
-// CSV, TSV, ECSV and their kin. Reads no further than it must, so the text may be a live pipe.
+// Chooses among the three below by the first bytes, after unpacking gzip.
+std::unique_ptr<Table> open_table(ByteStream packed, TableSettings settings);
+
+// CSV, ECSV, IPAC and their kin. Reads no further than it must, so the text may be a live pipe.
 std::unique_ptr<Table> open_text_table(ByteStream bytes, TableSettings settings);
 
-// The first table of a FITS file that has the needed columns.
+// These read the first table of the file that has the needed columns.
 std::unique_ptr<Table> open_fits_table(ByteStream bytes, const TableSettings& settings);
+std::unique_ptr<Table> open_votable(ByteStream bytes, TableSettings settings);
+
+// Throws the layout's problem as an InputError, or else passes on its notes.
+void announce(const Layout& layout, const Place& header, const TableSettings& settings);
+
+// Messages that several formats need.
+std::string too_many_columns();
+std::string not_one_value(const std::string& column);
+inline constexpr const char* kLaterTableNote =
+    "a later table of the file has the same columns, but only the first is read";
 
 }  // namespace palemap::input

@@ -61,6 +61,11 @@ std::string remedy_for_unknown_key(const std::string& key, const Descriptor& tab
   return "the keys here are " + listed(keys);
 }
 
+// As text, the key names the column of a band called time_offset.
+bool is_time_offset(const std::string& key, const toml::node& value) {
+  return key == "time_offset" && value.is_number();
+}
+
 // Copies TOML into a message by the names of its fields, and remembers the line of each key.
 class Transcriber {
  public:
@@ -117,7 +122,8 @@ class Transcriber {
 
   ColumnNames column_names(const toml::node& node, const Target& target) const {
     if (!node.is_table()) fail(node, "columns", "must be a table, headed [columns]");
-    const std::vector<std::string> own = own_column_names(target);
+    std::vector<std::string> own = own_column_names(target);
+    own.emplace_back("time_offset");
     const auto is_own = [&](const std::string& name) {
       return std::find(own.begin(), own.end(), name) != own.end();
     };
@@ -126,6 +132,7 @@ class Transcriber {
     for (const auto& [toml_key, value] : *node.as_table()) {
       const std::string key(toml_key.str());
       const std::string name = value.value_or(std::string());
+      if (is_time_offset(key, value)) continue;
       if (!is_own(key)) {
         const auto likely = closest(key, own);
         throw InputError(place_of(value), "unknown key " + in_quotes("columns." + key) + "; " +
@@ -133,6 +140,9 @@ class Transcriber {
                                                                   " = " + in_quotes(key)
                                                : likely ? "did you mean " + in_quotes(*likely) + "?"
                                                         : "the keys here are " + listed(own)));
+      }
+      if (key == "time_offset" && std::count(own.begin(), own.end(), key) == 1) {
+        fail(value, "columns.time_offset", "must be a number, without quotes");
       }
       if (name.empty()) fail(value, "columns." + key, "must be the log's name for it, in quotes");
       if (const auto [first, is_new] = keys_by_name.emplace(name, key); !is_new) {
@@ -144,7 +154,21 @@ class Transcriber {
     if (names.contains("time") && names.contains("mjd") && !mjd_is_band) {
       fail(node, "columns", "give time or mjd, not both");
     }
+    if (time_offset(node) && names.contains("mjd") && !mjd_is_band) {
+      fail(node, "columns", "an MJD has its own offset; with time_offset, name the column as time");
+    }
     return names;
+  }
+
+  std::optional<double> time_offset(const toml::node& columns) const {
+    const toml::node* node = columns.as_table()->get("time_offset");
+    if (node == nullptr || !is_time_offset("time_offset", *node)) return std::nullopt;
+    const double offset = number(*node, "columns.time_offset");
+    if (!std::isfinite(offset) || offset < 0) {
+      fail(*node, "columns.time_offset",
+           "must be the Julian date that the times count from, such as 2457000");
+    }
+    return offset;
   }
 
   // The line of a key or, where the file lacks it, of the table that it would stand in.
@@ -224,6 +248,7 @@ TargetFile read_target_file(ByteStream bytes) {
   }
   if (const toml::node* columns = table.get("columns")) {
     result.columns = transcriber.column_names(*columns, result.target);
+    result.time_offset = transcriber.time_offset(*columns);
   }
   return result;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <string>
 
 #include "palemap/clients/input/byte_stream.h"
@@ -16,6 +17,7 @@ inline constexpr std::size_t kMaxTargetLineBytes = 1 << 14;
 struct TargetFile {
   Target target;  // It has passed check_target.
   ColumnNames columns;
+  std::optional<double> time_offset;  // The Julian date that a log's times count from.
 };
 
 // Throws InputError, which names the file, the line and the key.

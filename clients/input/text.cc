@@ -51,6 +51,23 @@ std::string lowercase(std::string_view text) {
   return lower;
 }
 
+std::string with_ascii_signs(std::string_view text) {
+  std::string plain = replaced_all(text, "\u2212", "-");
+  for (const std::string_view space : {"\u00A0", "\u202F", "\u2009"}) {
+    plain = replaced_all(plain, space, " ");
+  }
+  return plain;
+}
+
+std::string replaced_all(std::string_view text, std::string_view from, std::string_view to) {
+  std::string result;
+  for (std::size_t at = 0; (at = text.find(from)) != std::string_view::npos;) {
+    result.append(text.substr(0, at)).append(to);
+    text.remove_prefix(at + from.size());
+  }
+  return result.append(text);
+}
+
 std::size_t character_bytes(std::string_view text) {
   if (text.empty()) return 0;
   const auto lead = static_cast<unsigned char>(text[0]);

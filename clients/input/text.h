@@ -15,6 +15,11 @@ std::string_view trimmed(std::string_view text);
 // Changes only A to Z.
 std::string lowercase(std::string_view text);
 
+// With typographic minus signs and spaces as plain ones.
+std::string with_ascii_signs(std::string_view text);
+
+std::string replaced_all(std::string_view text, std::string_view from, std::string_view to);
+
 // The length of the UTF-8 character that begins the text, or 0 where none does.
 std::size_t character_bytes(std::string_view text);
 

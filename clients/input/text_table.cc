@@ -7,10 +7,14 @@
 #include "palemap/clients/input/calendar.h"
 #include "palemap/clients/input/cells.h"
 #include "palemap/clients/input/ecsv.h"
+#include "palemap/clients/input/fits_time.h"
+#include "palemap/clients/input/fixed_width.h"
+#include "palemap/clients/input/line_kinds.h"
 #include "palemap/clients/input/line_reader.h"
 #include "palemap/clients/input/numbers.h"
 #include "palemap/clients/input/table.h"
 #include "palemap/clients/input/text.h"
+#include "palemap/clients/input/time_label.h"
 
 namespace palemap::input {
 namespace {
@@ -20,39 +24,6 @@ constexpr int kMaxTitleLines = 1000;
 
 // Where two split a header equally well, the first is taken.
 constexpr std::array kSeparators = {'\t', ',', ';', '|', kWhitespace};
-
-// Blank, bare separators, or the fence round a table that was copied from Markdown.
-bool is_empty_row(std::string_view line) {
-  return trimmed(line).find_first_not_of(",;|\t \"") == kNone || line.starts_with("```");
-}
-
-bool is_ruler(std::string_view line) {
-  return line.find_first_not_of("-=+|:,; \t") == kNone && line.find_first_of("-=") != kNone;
-}
-
-// A spreadsheet writes #N/A or ######## in place of a value, and such a row is no comment.
-bool starts_with_spreadsheet_error(std::string_view line) {
-  constexpr std::array<std::string_view, 8> kErrors = {"#N/A",   "#VALUE!", "#REF!",  "#DIV/0!",
-                                                       "#NAME?", "#NUM!",   "#NULL!", "#SPILL!"};
-  const std::string_view cell = line.substr(0, line.find_first_of(",;\t"));
-  const bool overflowed = cell.size() > 3 && cell.find_first_not_of('#') == kNone &&
-                          line.find_first_of("0123456789") != kNone;
-  return overflowed || std::any_of(kErrors.begin(), kErrors.end(),
-                                   [&](std::string_view error) { return line.starts_with(error); });
-}
-
-std::optional<std::string_view> comment_in(std::string_view line) {
-  line = trimmed(line);
-  if (!line.starts_with('#') || starts_with_spreadsheet_error(line)) return std::nullopt;
-  return line.substr(std::min(line.find_first_not_of('#'), line.size()));
-}
-
-// What stands before the first # that follows a space, if there is one.
-std::optional<std::string_view> without_remark(std::string_view line) {
-  const std::size_t hash = line.find('#');
-  if (hash == kNone || hash == 0 || !trimmed(line.substr(hash - 1, 1)).empty()) return std::nullopt;
-  return line.substr(0, hash - 1);
-}
 
 bool holds_value(const std::string& cell) {
   const std::optional<double> number = NumberReader().read(cell);
@@ -78,6 +49,7 @@ struct Header {
   std::size_t named = 0;  // Columns as far as the last that has a name.
   Place place;
   bool commented = false;
+  std::vector<std::string> units;  // From the row or comment below it.
 
   bool usable() const { return layout.found > 0 && layout.problem.empty(); }
   bool better_than(const Header& other) const {
@@ -125,18 +97,57 @@ std::string split(const Header& header, std::string_view line, std::vector<std::
   return split_whole(header, line, cells);
 }
 
+// Whether a row has a unit of time, such as d or BJD-2457000, in the time's place.
+bool gives_units(const Header& header, const std::vector<std::string>& cells) {
+  const std::string& time = cells[*header.layout.time];
+  if (marks_missing(time) || holds_value(time)) return false;
+  const TimeLabel label = read_time_label(time);
+  return label.understood && (label.days_per_unit || label.names_date);
+}
+
+// RDB's second line has N for numbers and S for strings, each perhaps behind a width.
+bool gives_types(const std::vector<std::string>& cells) {
+  return std::all_of(cells.begin(), cells.end(), [](const std::string& cell) {
+    const std::size_t letter = cell.find_first_not_of("0123456789");
+    return letter != kNone && (cell.substr(letter) == "N" || cell.substr(letter) == "S");
+  });
+}
+
+// "[d]" and "(d)" become "d".
+std::string without_brackets(const std::string& cell) {
+  const bool bracketed = (cell.starts_with('[') && cell.ends_with(']')) ||
+                         (cell.starts_with('(') && cell.ends_with(')'));
+  return bracketed ? cell.substr(1, cell.size() - 2) : cell;
+}
+
+// Returns whether the comment, which stands just below the header, gives the header its units.
+bool take_commented_units(std::string_view comment, const Place& place, Header& header) {
+  std::vector<std::string> cells;
+  if (place.line != header.place.line + 1 || !split(header, trimmed(comment), cells).empty() ||
+      !gives_units(header, cells)) {
+    return false;
+  }
+  header.units = std::move(cells);
+  return true;
+}
+
 class TextTable : public Table {
  public:
   TextTable(ByteStream bytes, TableSettings settings)
-      : lines_(std::move(bytes), kMaxLineBytes), settings_(std::move(settings)) {
-    find_header();
+      : lines_(std::move(bytes), kMaxLineBytes), settings_(std::move(settings)) {}
+
+  // Reads the header. Returns the table that takes over, if it is that of one with fixed widths.
+  std::unique_ptr<Table> open() {
+    std::optional<FixedHeader> fixed = find_header();
+    if (!fixed) return nullptr;
+    return open_fixed_width_table(std::move(lines_), std::move(*fixed), settings_);
   }
 
   const Layout& layout() const override { return header_.layout; }
   const Place& place() const override { return lines_.place(); }
 
   bool next(Row& row) override {
-    while (const auto line = held_line_ ? std::exchange(held_line_, {}) : lines_.next()) {
+    while (const auto line = lines_.next()) {
       if (is_empty_row(*line) || (below_header_ && is_ruler(*line))) continue;
       if (const auto comment = comment_in(*line)) {
         read_comment(*line, *comment);
@@ -149,7 +160,7 @@ class TextTable : public Table {
         adopt(std::move(*header));
       }
       row.problem = split(header_, *line, row.cells);
-      if (!row.problem.empty() || !has_digit(row.cells[*layout().time])) {
+      if (!row.problem.empty() || !begins_as_value(row.cells[*layout().time])) {
         Header header = as_header(*line);
         if (header.usable()) {
           adopt(std::move(header));
@@ -170,9 +181,13 @@ class TextTable : public Table {
  private:
   static bool has_digit(std::string_view cell) { return cell.find_first_of("0123456789") != kNone; }
 
+  static bool begins_as_value(std::string_view cell) { return has_digit(cell.substr(0, 1)); }
+
   // Logs that were joined each bring a header, and its columns may be in another order.
   void read_comment(std::string_view line, std::string_view comment) {
-    ecsv_.read_comment(comment);
+    if (ecsv_.read_comment(line, place())) return;
+    if (offered_ && take_commented_units(comment, place(), *offered_)) return;
+    if (below_header_ && take_commented_units(comment, place(), header_)) return convert_units();
     Header header = as_header(trimmed(comment));
     if (header.usable() && (header_.commented || !below_header_)) offered_ = std::move(header);
     std::vector<std::string> cells;
@@ -221,40 +236,72 @@ class TextTable : public Table {
 
   // The header is the first plain line that names the needed columns. Failing that, it is a comment
   // that does: the last that the first row fits.
-  void find_header() {
+  std::optional<FixedHeader> find_header() {
     constexpr std::size_t kCommentsKept = 8;
     std::vector<Header> comments;
     Header best;  // Of those that will not do.
     int titles = 0;
+    std::optional<std::string_view> first_row;
     while (const auto line = lines_.next()) {
       if (line->find('\0') != kNone) {
         throw InputError(place(), "this is neither a text table nor a FITS file");
       }
-      if (is_empty_row(*line)) continue;
+      if (const auto note = note_on_unread_time_keyword(*line)) {
+        settings_.note(describe(place(), *note));
+      }
+      // A backslash begins the keywords and comments of an IPAC table.
+      if (is_empty_row(*line) || (line->starts_with('\\') && comments.empty())) continue;
       const auto comment = comment_in(*line);
-      if (comment) ecsv_.read_comment(*comment);
+      if (comment && ecsv_.read_comment(*line, place())) continue;
+      if (comment && !comments.empty() &&
+          take_commented_units(*comment, place(), comments.back())) {
+        continue;
+      }
+      if (begins_mrt_description(*line)) return read_mrt_header(lines_);
       Header header = as_header(comment ? trimmed(*comment) : *line);
       header.commented = comment.has_value();
+      const bool is_data = !comment && !header.usable() && looks_like_data(*line);
+      const bool has_bars =
+          trimmed(*line).starts_with('|') && (header.usable() || comments.empty());
+      if (has_bars && !is_data) {
+        if (std::optional<FixedHeader> ipac = as_ipac_header(std::string(*line))) return ipac;
+      }
       if (header.usable()) {
-        if (!comment) return adopt(std::move(header));
+        if (!comment) {
+          adopt(std::move(header));
+          return std::nullopt;
+        }
         if (comments.size() == kCommentsKept) comments.erase(comments.begin());
         comments.push_back(std::move(header));
       } else if (!comment && !comments.empty()) {
-        held_line_ = line;
+        first_row = line;
+        lines_.put_back();
         break;
       } else {
         if (!best.better_than(header)) best = std::move(header);
-        if (!comment && (looks_like_data(*line) || ++titles > kMaxTitleLines)) break;
+        if (is_data || (!comment && ++titles > kMaxTitleLines)) break;
       }
     }
-    if (!comments.empty()) {
-      std::vector<std::string> cells;
-      const auto fitting =
-          std::find_if(comments.rbegin(), comments.rend(), [&](const Header& each) {
-            return held_line_ && split(each, *held_line_, cells).empty();
-          });
-      return adopt(std::move(fitting == comments.rend() ? comments.back() : *fitting));
-    }
+    if (comments.empty()) refuse_without_header(best);
+    std::vector<std::string> cells;
+    const auto fitting = std::find_if(comments.rbegin(), comments.rend(), [&](const Header& each) {
+      return first_row && split(each, *first_row, cells).empty();
+    });
+    adopt(std::move(fitting == comments.rend() ? comments.back() : *fitting));
+    return std::nullopt;
+  }
+
+  // Looks at the line below the names, and leaves it to be read.
+  std::optional<FixedHeader> as_ipac_header(const std::string& names) {
+    const Place at = place();
+    const std::optional<std::string_view> below = lines_.next_filled();
+    if (!below) return std::nullopt;
+    lines_.put_back();
+    if (!begins_ipac_table(names, *below)) return std::nullopt;
+    return read_ipac_header(names, at, lines_);
+  }
+
+  [[noreturn]] void refuse_without_header(const Header& best) const {
     if (best.layout.found > 0) throw InputError(best.place, best.layout.problem);
     if (place().line == 0) throw InputError(place(), "the log is empty");
     std::vector<std::string> expected = {"time"};
@@ -270,22 +317,31 @@ class TextTable : public Table {
     const bool repeated = header.layout.names == header_.layout.names;
     header_ = std::move(header);
     below_header_ = true;
-    for (std::size_t i = 0; i < header_.named; ++i) {
-      apply_unit(header_.layout, i, ecsv_.unit(layout().names[i]));
+    declared_ = std::exchange(ecsv_, {}).declarations(layout().names);
+    convert_units(/*with_notes=*/!repeated);
+  }
+
+  void convert_units(bool with_notes = true) {
+    for (std::size_t i = 0; i < std::min(header_.units.size(), declared_.size()); ++i) {
+      const std::string unit = without_brackets(header_.units[i]);
+      if (!is_no_unit(unit)) declared_[i].unit = unit;
     }
-    ecsv_ = {};
-    if (!layout().problem.empty()) throw InputError(header_.place, layout().problem);
-    if (repeated) return;
-    for (const std::string& note : layout().notes) settings_.note(describe(header_.place, note));
+    set_conversions(header_.layout, declared_, settings_.target.flux_unit);
+    if (!with_notes) header_.layout.notes.clear();
+    announce(layout(), header_.place, settings_);
+    header_.layout.notes.clear();
   }
 
   bool take_units(const std::vector<std::string>& cells) {
-    if (std::any_of(cells.begin(), cells.end(), holds_value) || has_digit(cells[*layout().time])) {
-      return false;
+    if (gives_types(cells)) return true;
+    if (!gives_units(header_, cells)) {
+      // Without a unit for the time, a factor such as 1e-9 could not be told from a flux.
+      const std::string& time = cells[*layout().time];
+      if (std::any_of(cells.begin(), cells.end(), holds_value) || has_digit(time)) return false;
     }
-    for (std::size_t i = 0; i < header_.named; ++i) apply_unit(header_.layout, i, cells[i]);
-    if (!layout().problem.empty()) throw InputError(place(), layout().problem);
-    settings_.note(describe(place(), "this row has no numbers and is taken to give the units"));
+    header_.units = cells;
+    convert_units();
+    settings_.note(describe(place(), "this row is taken to give the units"));
     return true;
   }
 
@@ -293,15 +349,17 @@ class TextTable : public Table {
   TableSettings settings_;
   Header header_;
   std::optional<Header> offered_;
-  EcsvUnits ecsv_;
-  std::optional<std::string_view> held_line_;  // The first row, which showed where the header was.
+  EcsvHeader ecsv_;
+  std::vector<Declaration> declared_;
   bool below_header_ = false;
 };
 
 }  // namespace
 
 std::unique_ptr<Table> open_text_table(ByteStream bytes, TableSettings settings) {
-  return std::make_unique<TextTable>(std::move(bytes), std::move(settings));
+  auto table = std::make_unique<TextTable>(std::move(bytes), std::move(settings));
+  if (std::unique_ptr<Table> fixed_width = table->open()) return fixed_width;
+  return table;
 }
 
 }  // namespace palemap::input

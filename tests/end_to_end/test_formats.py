@@ -96,8 +96,8 @@ def test_a_bad_row_of_a_fits_table_is_named(clean, table, tmp_path):
 
 @pytest.mark.parametrize("name, column, change, message", [
     ("log.fits", "time", lambda column: column.astype("f4"), "32-bit"),
-    ("log.fits", "exposure_s", lambda column: column.to(units.min), "convert it to seconds"),
-    ("log.ecsv", "exposure_s", lambda column: column.to(units.h), "convert it to seconds"),
+    ("log.fits", "exposure_s", lambda column: column.value * units.m, "convert it to seconds"),
+    ("log.ecsv", "exposure_s", lambda column: column.value * units.Hz, "convert it to seconds"),
     ("log.fits", "exposure_s", lambda column: np.ones((len(column), 4)), "one number")])
 def test_a_column_that_would_be_misread_is_refused(clean, table, tmp_path, name, column, change,
                                                    message):
@@ -135,3 +135,36 @@ def test_counts_give_the_result_of_the_same_contrasts(clean, expected, table, tm
     target.write_text(target.read_text().replace(
         "[[band]]", f"[[band]]\nstar_rate_per_s = {star}\nbackground_rate_per_s = {background}"))
     assert_same_result(Observation(tmp_path / "counts.ecsv", target, None).solve(), expected)
+
+
+def rows_of_bands(clean):
+    """The lines of a log with a row for each band: its header, and a list for each band."""
+    table = Table.read(clean.log, format="ascii.csv")
+    return "time,exposure_s,filter,flux,flux_err\n", [
+        [f"{row['time']!r},{row['exposure_s']},{band},{row[band]},{row[band + '_err']}\n"
+         for row in table] for band in table.colnames[2::2]]
+
+
+def test_a_row_for_each_band_gives_the_same_result_in_any_order(clean, expected, tmp_path):
+    header, bands = rows_of_bands(clean)
+    rows = np.random.default_rng(1).permutation(np.ravel(bands))
+    assert_same_result(clean.with_lines(tmp_path / "log.csv", [header, *rows]).solve(), expected)
+
+
+def test_bands_merge_across_batches_and_a_kill(clean, expected, daemon, tmp_path):
+    header, bands = rows_of_bands(clean)
+    first = clean.with_lines(tmp_path / "first.csv", [header, *bands[3], *bands[1]])
+    first.replay(daemon)
+    daemon.kill()
+    daemon.start()
+    rest = clean.with_lines(tmp_path / "rest.csv", [header, *bands[0], *bands[1], *bands[2]])
+    assert "0 exposures accepted, bands added by 1459 rows, 730 duplicates" in daemon.run(
+        "replay", *rest.arguments).stderr
+    assert_same_result(clean.replay(daemon), expected)
+    daemon.run("verify")
+
+    time, seconds, band, _, error = bands[2][0].split(",")
+    other = clean.with_lines(tmp_path / "other.csv",
+                             [header, bands[0][0], f"{time},{seconds},{band},1e-10,{error}"])
+    result = daemon.run("replay", *other.arguments, check=False)
+    assert result.returncode == 3 and f"another value of {band};" in result.stderr

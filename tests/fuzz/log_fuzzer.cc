@@ -1,5 +1,6 @@
 // Whatever the bytes, the log reader either gives exposures or throws an InputError, and the
 // exposures that it gives survive being written and read again.
+#include <algorithm>
 #include <cstdlib>
 
 #include "palemap/clients/input/log_reader.h"
@@ -21,23 +22,22 @@ std::vector<TargetFile> make_targets() {
   Target counts = albedos;
   counts.flux_unit = FluxUnit::kCounts;
   counts.geometry = Geometry::kPerExposure;
-  return {{albedos}, {counts, {{"mjd", "T"}}}};
+  Target contrasts = albedos;
+  contrasts.flux_unit = FluxUnit::kContrast;
+  return {{albedos}, {counts, {{"mjd", "T"}}}, {contrasts, {}, 2457000}};
 }
 
 void check_round_trip(const Target& target, const std::vector<Exposure>& exposures) {
   const LogWriter writer(target, LogWriter::Sources::kWritten);
   std::string text = writer.header();
   for (const Exposure& exposure : exposures) text += writer.row(exposure);
-  LogReader reader(bytes_of("copy", text), {target},
-                   {[](const Place&, const std::string&) { std::abort(); },
-                    [](const std::string&) { std::abort(); }});
-  for (const Exposure& exposure : exposures) {
-    const std::optional<Exposure> copy = reader.next();
-    if (!copy || copy->time != exposure.time || copy->source != exposure.source ||
-        !same_measurement(*copy, exposure)) {
-      std::abort();
-    }
-  }
+  const WholeLog copy = read_whole_log(bytes_of("copy", text), {target},
+                                       {[](const Place&, const std::string&) { std::abort(); },
+                                        [](const std::string&) { std::abort(); }});
+  const auto same = [](const Exposure& a, const Exposure& b) {
+    return a.time == b.time && a.source == b.source && same_measurement(a, b);
+  };
+  if (!std::ranges::equal(copy.exposures, exposures, same)) std::abort();
 }
 
 void read(const std::string& bytes) {

@@ -101,6 +101,12 @@ std::vector<std::string> forms_of_the_clean_log() {
       "\"Time\",\"BLUE\",\"Blue Err\",\"red\",\"e_red\"\n" + kFirst + kSecond,
       kHeader + "d,,,,\n" + kFirst + kSecond,
       rearranged,
+      replaced(kClean, ",,", ",-,-"),
+      replaced(kClean, ",,", ",...,…"),
+      kClean + "2461043.5,,,-,-\nnan,nan,nan,nan,nan\n",
+      kHeader + "2461041.75,,,-0.5,0.25\n" + kSecond + "2461041.75,0.125,0.01,,\n",
+      ("time,blue,blue_err,red,red.mask,red_err\n2461041.75,0.125,0.01,-0.5,False,0.25\n"
+       "2461042.625,0.3,0.02,7,True,1\n"),
       with_times("MJD", "61041.25", "61042.125"),
       with_times("time (MJD)", "61041.25", "61042.125"),
       with_times("time", "2026-01-01T06:00:00", "2026-01-02T04:00:00+01:00"),
@@ -148,6 +154,7 @@ TEST(LogReader, ABadRowIsReportedWithItsLineAndTheOthersAreKept) {
       {"#N/A,0.1,0.01,0.1,0.01", "time: \"#N/A\" is not a number"},
       {"########,0.1,0.01,0.1,0.01", "is not a number"},
       {"end of night", "has 1 cell"},
+      {"2461041.8 0.1 0.01 0.1 0.01,,,,", "is not a number"},
       {"2461041.75,0.126,0.01,-0.5,0.25", "conflict: line 2 has the same time"}};
   const std::string log = kHeader + kFirst + "?\n" + kSecond;
   for (const auto& [row, problem] : cases) {
@@ -174,7 +181,7 @@ TEST(LogReader, AFileThatCannotBeReadIsRefusedWithTheCause) {
       {replaced(kClean, "red_err", "red_er"), "[columns] \"red_err\" = \"red_er\""},
       {"time,blue,blue_err,red,red_err,blue\n", "columns 2 and 6 could both be \"blue\""},
       {kClean + "time,blue,blue_err\n", "line 4: the header lacks \"red\""},
-      {"exposure_s [min]," + kHeader, "convert it to seconds"},
+      {"exposure_s [m]," + kHeader, "convert it to seconds"},
       {kHeader + "d,mag,mag,mag,mag\n" + kFirst, "column \"blue\" is in \"mag\""},
       {kHeader + "2461041.75,1e9,1e7,1e9,1e7\n", "flux_unit"},
       {packed.substr(0, packed.size() - 5), "cut short"},

@@ -149,6 +149,17 @@ TEST(TargetFile, PastItsLimitsItIsRefused) {
   EXPECT_THAT(error_of(replaced(std::string(100000, 'a'), "a", "a.")), HasSubstr("limit"));
 }
 
+TEST(TargetFile, ATimeOffsetIsAJulianDateThatGoesWithNoMjd) {
+  const std::string text = kTargetText + std::string("[columns]\n");
+  EXPECT_EQ(target_from(text + "time_offset = 2457000").time_offset, 2457000);
+  EXPECT_EQ(target_from(text + "time = 'T'").time_offset, std::nullopt);
+  for (const char* wrong : {"time_offset = '2457000'", "time_offset = -2457000",
+                            "time_offset = nan", "time_offset = 2400000\nmjd = 'T'"}) {
+    EXPECT_THAT([&] { target_from(text + wrong); },
+                testing::ThrowsMessage<InputError>(testing::HasSubstr("time_offset")));
+  }
+}
+
 TEST(TargetFile, ColumnsAreCheckedAgainstTheBands) {
   const std::string text = kTargetText + std::string("[columns]\n");
   EXPECT_EQ(target_from(text + "red_err = 'dR'").columns, (ColumnNames{{"red_err", "dR"}}));

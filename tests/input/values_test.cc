@@ -32,13 +32,14 @@ TEST(Numbers, AreReadAsAstronomersWriteThem) {
 }
 
 TEST(Numbers, MarksOfAMissingValueGiveNaN) {
-  for (const char* text : {"", "nan", "NaN", "-nan", "--", "NA", "n/a", "NULL", "None"}) {
+  for (const char* text :
+       {"", "nan", "NaN", "-nan", "-", "--", "...", "—", "NA", "n/a", "NULL", "None"}) {
     EXPECT_TRUE(std::isnan(NumberReader().read(text).value_or(0))) << text;
   }
 }
 
 TEST(Numbers, TextThatOnlyBeginsAsANumberIsRefused) {
-  for (const char* text : {"1.5 s", "1.5.2", "12,34,56", "0x10", "1e", "+-1", "---", "-", "1 2",
+  for (const char* text : {"1.5 s", "1.5.2", "12,34,56", "0x10", "1e", "+-1", "---", "..", "1 2",
                            "#DIV/0!", "1e999", "<0.5", "1,2.5", ",", "1_000"}) {
     EXPECT_EQ(NumberReader().read(text), std::nullopt) << text;
   }

@@ -40,7 +40,7 @@ class Client:
     ) -> None:
         credentials = read_credentials(key, server_key)
         self._connection = Connection(endpoint, credentials, connect_timeout, retry_timeout)
-        self._columns: dict[str, dict[str, str]] = {}
+        self._columns: dict[str, dict[str, Any]] = {}
 
     def __enter__(self) -> "Client":
         return self
@@ -87,8 +87,10 @@ class Client:
         The other arguments are broadcast. `sub_points` has shape (n, 4): the latitude and longitude
         below the observer, then below the star, in degrees.
         """
+        has_units = hasattr(flux, "unit") or hasattr(error, "unit")
+        unit = self._settings(target).flux_unit if has_units else "contrast"
         return self._send(
-            target, _exposures.from_arrays(time, flux, error, exposure_s, source, sub_points)
+            target, _exposures.from_arrays(time, flux, error, exposure_s, source, sub_points, unit)
         )
 
     def flush(self, target: str) -> None:
@@ -162,18 +164,20 @@ class Client:
                 return each.settings
         raise UnknownTarget("the target's name is empty")
 
-    def _send(self, target: str, exposures: Iterator[dict[str, Any]]) -> SendReply:
+    def _send(self, target: str, exposures: _exposures.Exposures) -> SendReply:
+        measured = ((row, each) for row, each in enumerate(exposures) if each is not None)
         total = message_class("SendReply")()
         for first in itertools.count(0, _BATCH):
-            batch = list(itertools.islice(exposures, _BATCH))
+            batch = list(itertools.islice(measured, _BATCH))
             if first and not batch:
                 break
-            reply = self._connection.call("send", target=target, exposures=batch)
+            fields = [each for _, each in batch]
+            reply = self._connection.call("send", target=target, exposures=fields)
             total.accepted += reply.accepted
             total.merged += reply.merged
             total.duplicates += reply.duplicates
             for refusal in reply.refused:
-                refusal.index += first
+                refusal.index = batch[refusal.index][0]
                 total.refused.append(refusal)
         if total.refused:
             raise RefusedExposures(to_record(SendReply, total))

@@ -1,4 +1,4 @@
-"""Turns arrays and tables into the fields of Exposure messages, without importing their makers."""
+"""Turns arrays and tables into the fields of Exposure messages, by the rules of docs/logs.md."""
 import math
 import warnings
 from collections.abc import Iterator, Mapping
@@ -7,35 +7,77 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _cells, _times, _units
+from ._cells import Floats
+from ._columns import SUB_POINTS
 from ._errors import InvalidInput
+from ._table import Column, Table
 
-SUB_POINTS = ("observer_lat_deg", "observer_lon_deg", "stellar_lat_deg", "stellar_lon_deg")
-
-_TIME_NAMES = ("time", "bjd_tdb", "bjd", "jd", "mjd")
-_MJD_ZERO = 2400000.5
-_UNIX_ZERO = 2440587.5
-_COUNT_UNITS = ("ct", "ph", "electron")
+# One for each row: None where no band was measured.
+Exposures = Iterator[dict[str, Any] | None]
 
 
 def from_arrays(
-    time: Any, flux: Any, error: Any, exposure_s: Any, source: Any, sub_points: Any
-) -> Iterator[dict[str, Any]]:
-    """Checks every shape before it yields the first exposure."""
-    times = np.atleast_1d(_julian_dates(time, "time"))
-    fluxes = np.atleast_2d(_floats(flux, "flux", ""))
-    count = len(times)
-    if times.ndim != 1 or fluxes.ndim != 2 or len(fluxes) != count:
+    time: Any, flux: Any, error: Any, exposure_s: Any, source: Any, sub_points: Any,
+    flux_unit: str = "contrast",
+) -> Exposures:
+    """Checks every shape before it yields the first exposure. Plain numbers need no flux_unit."""
+    times = _times.calendar_dates(time, "time")
+    if times is None:
+        column = Column.of("time", time)
+        times = _times.axis_of("time", column.units).julian_dates(column.numbers, None, 0)
+    times = np.atleast_1d(times)
+    fluxes, errors = Column.of("flux", flux), Column.of("error", error)
+    shape, count = np.atleast_2d(fluxes.numbers).shape, len(times)
+    if times.ndim != 1 or len(shape) != 2 or shape[0] != count:
         raise InvalidInput(
             f"time has shape {times.shape} and flux {np.shape(flux)}; "
             "they must be (exposures,) and (exposures, bands)"
         )
-    errors = _broadcast(_floats(error, "error", ""), fluxes.shape, "error")
-    seconds = _broadcast(_floats(exposure_s, "exposure_s", "s"), (count,), "exposure_s")
-    sources = _broadcast(_texts(source), (count,), "source")
+    seconds = Column.of("exposure_s", exposure_s).seconds()
+    seconds = _cells.broadcast(seconds, (count,), "exposure_s")
+    fluxes = fluxes._replace(numbers=fluxes.numbers.reshape(shape))
+    errors = errors._replace(numbers=_cells.broadcast(errors.numbers, shape, "error"))
     if sub_points is not None:
-        sub_points = _broadcast(_floats(sub_points, "sub_points", "deg"), (count, 4), "sub_points")
-    return (
-        {
+        degrees = Column.of("sub_points", sub_points).degrees()
+        sub_points = _cells.broadcast(degrees, (count, 4), "sub_points")
+    sources = _cells.broadcast(_cells.texts(source), (count,), "source")
+    converted = _in_flux_unit(fluxes, errors, seconds[:, np.newaxis], flux_unit)
+    return _rows(times, *converted, seconds, sources, sub_points)
+
+
+def from_table(table: Any, target: Any, renamed: Mapping[str, Any]) -> Exposures:
+    """`target` is a Target message, and `renamed` its file's [columns]."""
+    bands = [band.name for band in target.band]
+    if not bands:
+        raise InvalidInput("the target has no band")
+    columns = Table(table, target, renamed)
+    seconds = columns.numbers("exposure_s").seconds()
+    pairs = [
+        _in_flux_unit(*columns.flux_and_error(name), seconds, target.flux_unit)
+        for name in (["flux"] if columns.has_row_for_each_band else bands)
+    ]
+    fluxes, errors = (np.column_stack(each) for each in zip(*pairs))
+    if columns.has_row_for_each_band:
+        measured = ~np.isnan(fluxes[:, 0])
+        of_row = _bands_of_filters(columns.texts("filter"), measured, bands, renamed)
+        is_its_band = of_row[:, np.newaxis] == np.arange(len(bands))
+        fluxes = np.where(is_its_band, fluxes, np.nan)
+        errors = np.where(is_its_band, errors, np.nan)
+    sub_points = None
+    if target.geometry == "per_exposure":
+        angles = [columns.numbers(f"sub_{name}").degrees() for name in SUB_POINTS]
+        sub_points = np.column_stack(angles)
+    return _rows(columns.times, fluxes, errors, seconds, columns.texts("source"), sub_points)
+
+
+def _rows(
+    times: Floats, fluxes: Floats, errors: Floats, seconds: Floats, sources: NDArray[Any],
+    sub_points: Floats | None,
+) -> Exposures:
+    is_blank = np.isnan(fluxes).all(axis=1) & (fluxes.shape[1] > 0)
+    for row in range(len(times)):
+        yield None if is_blank[row] else {
             "time": float(times[row]),
             "source": sources[row],
             "exposure_s": None if math.isnan(seconds[row]) else float(seconds[row]),
@@ -45,141 +87,65 @@ def from_arrays(
                 None if sub_points is None else dict(zip(SUB_POINTS, sub_points[row].tolist()))
             ),
         }
-        for row in range(count)
+
+
+def _in_flux_unit(
+    flux: Column, error: Column, seconds: Floats, flux_unit: str
+) -> tuple[Floats, Floats]:
+    plain = _units.FluxScale()
+    scale, error_scale = (
+        each.amount(lambda unit: _units.flux_scale(unit, flux_unit), "the target's flux_unit")
+        or plain
+        for each in (flux, error)
     )
+    if not np.isnan(error.numbers).all():
+        _check_pair(flux, scale, error, error_scale)
+    fluxes = _units.scaled(flux.numbers, scale.factor)
+    errors = _units.scaled(error.numbers, error_scale.factor)
+    if scale.law == "magnitudes":
+        if all(map(_units.is_bare_magnitude, flux.units)):
+            warnings.warn("magnitudes are read as Δmag, the planet's minus the star's")
+        fluxes = 10.0 ** (-0.4 * fluxes)
+        errors = errors * (0.4 * math.log(10) * fluxes)
+    elif scale.law == "per_second":
+        lengths = np.nan_to_num(seconds, nan=1)  # A row without one is refused for that.
+        fluxes, errors = _units.scaled(fluxes, lengths), _units.scaled(errors, lengths)
+    return fluxes, errors
 
 
-def from_table(table: Any, target: Any, renamed: Mapping[str, str]) -> Iterator[dict[str, Any]]:
-    """`target` is a Target message, and `renamed` its file's [columns]."""
-    columns = _Columns(table, renamed)
-    bands = [band.name for band in target.band]
-    if not bands:
-        raise InvalidInput("the target has no band")
-    errors_needed = target.flux_unit != "counts"
-    return from_arrays(
-        columns.times(bands),
-        np.column_stack([columns.floats(band, "") for band in bands]),
-        np.column_stack([columns.floats(f"{band}_err", "", errors_needed) for band in bands]),
-        columns.floats("exposure_s", "s", needed=not errors_needed),
-        table[name] if (name := columns.find("source")) else "",
-        np.column_stack([columns.floats(f"sub_{name}", "deg") for name in SUB_POINTS])
-        if target.geometry == "per_exposure"
-        else None,
+def _check_pair(
+    flux: Column, scale: _units.FluxScale, error: Column, error_scale: _units.FluxScale
+) -> None:
+    """An error with no unit may be in its flux's, and one in % or magnitudes may be relative."""
+    special = (_units.FluxScale(), _units.FluxScale("linear", 0.01))
+    same_law = scale.law == error_scale.law
+    if same_law and all((scale == each) == (error_scale == each) for each in special):
+        return
+    doubt = ", but ".join(
+        f"{each.name} is in {each.units[0]}" if each.units else f"{each.name} has no unit"
+        for each in (flux, error)
     )
+    # To astropy a number without a unit is a plain ratio, so its own units leave no doubt.
+    if same_law and all(hasattr(unit, "to") for unit in flux.units + error.units):
+        warnings.warn(f"{doubt}; each is read as it is declared")
+    else:
+        raise InvalidInput(f"{doubt}; give a flux and its error the same unit")
 
 
-class _Columns:
-    def __init__(self, table: Any, renamed: Mapping[str, str]) -> None:
-        self._table = table
-        self._renamed = renamed
-        names = table.keys() if hasattr(table, "keys") else None
-        names = getattr(getattr(table, "dtype", None), "names", None) if names is None else names
-        if names is None:
-            raise TypeError(
-                f"a {type(table).__name__} has no named columns; give a pandas frame, an astropy "
-                "table, a structured array or a dict of arrays"
+def _bands_of_filters(
+    filters: NDArray[Any], measured: NDArray[np.bool_], bands: list[str], renamed: Mapping[str, Any]
+) -> NDArray[Any]:
+    """A name of one or two letters may be another filter's: r is Sloan's, and R is Cousins'."""
+    known = {name: band for band, name in enumerate(bands) if len(name) > 2 or name not in renamed}
+    known |= {renamed[name]: band for band, name in enumerate(bands) if name in renamed}
+    found = np.full(len(filters), -1)
+    for name in dict.fromkeys(filters[measured]):
+        alike = [known[each] for each in known if len(each) > 2 and each.lower() == name.lower()]
+        if name not in known and len(alike) != 1:
+            row = np.flatnonzero(measured & (filters == name))[0]
+            raise InvalidInput(
+                f"row {row}: the filter {name!r} is none of the target's bands, "
+                f"{', '.join(known)}; leave its rows out, or say which it is under [columns]"
             )
-        self._names = [name for name in names if isinstance(name, str)]
-        self._rows = 0
-
-    def find(self, own_name: str) -> str | None:
-        for name in (self._renamed.get(own_name, own_name), own_name):
-            matches = [each for each in self._names if each == name]
-            matches = matches or [each for each in self._names if each.lower() == name.lower()]
-            if len(matches) > 1:
-                raise InvalidInput(f"the columns {matches} could each be {own_name!r}")
-            if matches:
-                return matches[0]
-        return None
-
-    def times(self, bands: list[str]) -> NDArray[np.float64]:
-        index = getattr(self._table, "index", None)  # Where pandas users often keep the time.
-        for own_name in sorted(_TIME_NAMES, key=lambda name: name not in self._renamed):
-            if own_name not in bands and (name := self.find(own_name)):
-                values = self._table[name]
-                break
-        else:
-            own_name = name = str(getattr(index, "name", "")).lower()
-            if name not in _TIME_NAMES and type(index).__name__ != "DatetimeIndex":
-                raise self._missing("time")
-            values = index
-        modified = own_name == "mjd" or "mjd" in name.lower()
-        times = np.atleast_1d(_julian_dates(values, name, _MJD_ZERO if modified else 0))
-        self._rows = len(times)
-        return times
-
-    def floats(self, own_name: str, unit: str, needed: bool = True) -> NDArray[np.float64]:
-        name = self.find(own_name)
-        if name is None and needed:
-            raise self._missing(own_name)
-        values = _floats(self._table[name] if name else None, own_name, unit)
-        return _broadcast(values, (self._rows,), own_name)
-
-    def _missing(self, own_name: str) -> InvalidInput:
-        name = self._renamed.get(own_name, own_name)
-        return InvalidInput(f"the table has no column {name!r}; it has {', '.join(self._names)}")
-
-
-def _broadcast(values: NDArray[Any], shape: tuple[int, ...], name: str) -> NDArray[Any]:
-    try:
-        if values.ndim == 1 and len(values) != shape[-1]:  # NumPy would repeat a single value.
-            raise ValueError
-        return np.broadcast_to(values, shape)
-    except ValueError:
-        raise InvalidInput(f"{name} has shape {values.shape} where {shape} is needed") from None
-
-
-def _floats(values: Any, name: str, unit: str) -> NDArray[np.float64]:
-    """Converts from an astropy unit, and makes NaN of what is masked or missing."""
-    scale = 1.0
-    given = getattr(values, "unit", None)
-    if given is not None and not (unit == "" and str(given) in _COUNT_UNITS):
-        try:
-            scale = given.to(unit)
-        except (TypeError, ValueError):
-            wanted = unit or "the target's flux_unit"
-            raise InvalidInput(f"{name} is in {given}; convert it to {wanted}") from None
-    try:
-        if hasattr(values, "isna"):  # pandas, whose `mask` is a method.
-            values = values.to_numpy(dtype=object, na_value=np.nan)
-        if np.asarray(values).dtype.kind in "Mmc":
-            raise TypeError(f"its type is {np.asarray(values).dtype}")
-        numbers = np.asarray(getattr(values, "unmasked", values), dtype=np.float64)
-    except (TypeError, ValueError) as error:
-        raise InvalidInput(f"{name} must hold numbers: {error}") from None
-    return np.where(getattr(values, "mask", False), np.nan, scale * numbers)
-
-
-def _julian_dates(values: Any, name: str, zero: float = 0) -> NDArray[np.float64]:
-    """Keeps the time scale, as a log's reader does. `zero` is added to plain numbers."""
-    if hasattr(values, "jd1"):  # astropy's Time.
-        return _floats(values.jd, name, "d")
-    plain = np.asarray(values)
-    if plain.dtype.kind == "M" or (plain.dtype.kind in "OSU" and not _are_numbers(plain)):
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # NumPy warns as it takes a zone's offset off.
-                stamps = plain.astype("datetime64[us]")
-        except (TypeError, ValueError) as error:
-            raise InvalidInput(f"{name} must hold Julian dates or ISO 8601: {error}") from None
-        return np.asarray(_UNIX_ZERO + (stamps - np.datetime64(0, "us")) / np.timedelta64(1, "D"))
-    return zero + _floats(values, name, "d")
-
-
-def _are_numbers(values: NDArray[Any]) -> bool:
-    """Goes by the first value, so that a bad one further on is reported as no number."""
-    try:
-        values.ravel()[:1].astype(np.float64)
-    except (TypeError, ValueError):
-        return False
-    return True
-
-
-def _texts(values: Any) -> NDArray[Any]:
-    absent = values.isna() if hasattr(values, "isna") else getattr(values, "mask", False)
-    plain = np.where(absent, "", np.asarray(values, dtype=object))
-    texts = [
-        "" if each is None else each.decode() if isinstance(each, bytes) else str(each)
-        for each in plain.ravel()
-    ]
-    return np.array(texts, dtype=object).reshape(plain.shape)
+        found[filters == name] = known[name] if name in known else alike[0]
+    return found

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from . import _exposures
+from ._columns import SUB_POINTS
 from ._estimate import Estimate
 from ._program import run_program
 from ._target import TargetLike, read_target, target_text
@@ -52,15 +53,18 @@ def solve(
     return Estimate.from_json(run.stdout)
 
 
-def _write_log(path: Path, table: Any, target: Any, columns: Mapping[str, str]) -> None:
+def _write_log(path: Path, table: Any, target: Any, columns: Mapping[str, Any]) -> None:
     header = ["time", "source", "exposure_s"]
     header += [band.name + suffix for suffix in ("", "_err") for band in target.band]
     if target.geometry == "per_exposure":
-        header += [f"sub_{name}" for name in _exposures.SUB_POINTS]
+        header += [f"sub_{name}" for name in SUB_POINTS]
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
         writer.writerow(header)
         for each in _exposures.from_table(table, target, columns):
+            if each is None:
+                writer.writerow([])  # The lines go on counting the table's rows.
+                continue
             first = [each["time"], each["source"], each["exposure_s"]]
             last = (each["sub_points"] or {}).values()
             writer.writerow([*first, *each["flux"], *each["error"], *last])

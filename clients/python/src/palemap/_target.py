@@ -18,7 +18,7 @@ from ._wire import is_repeated, message_class
 TargetLike = str | os.PathLike[str] | Mapping[str, Any]
 
 
-def read_target(target: TargetLike) -> tuple[Any, dict[str, str]]:
+def read_target(target: TargetLike) -> tuple[Any, dict[str, Any]]:
     """The Target message, and the [columns] table, which only clients use."""
     try:
         if isinstance(target, Mapping):
@@ -26,16 +26,14 @@ def read_target(target: TargetLike) -> tuple[Any, dict[str, str]]:
         else:
             with open(target, encoding="utf-8-sig") as file:
                 table = tomllib.loads(file.read())
-        columns = table.pop("columns", {})
-        if not isinstance(columns, Mapping) or not all(map(_is_text, columns.values())):
-            raise ValueError("columns: must be a table of names")
+        columns = _checked_columns(table.pop("columns", {}))
         _read_samples(table, Path() if isinstance(target, Mapping) else Path(target).parent)
         message = message_class("Target")()
         _fill(message, table, "")
     except ValueError as error:
         place = "target" if isinstance(target, Mapping) else os.fspath(target)
         raise InvalidInput(f"{place}: {error}") from None
-    return message, dict(columns)
+    return message, columns
 
 
 def _read_samples(table: dict[str, Any], folder: Path) -> None:
@@ -46,7 +44,7 @@ def _read_samples(table: dict[str, Any], folder: Path) -> None:
         table["orbit"] = {"semi_major_axis_au": axis_au, **orbit, "samples": samples}
 
 
-def target_text(message: Any, columns: Mapping[str, str]) -> str:
+def target_text(message: Any, columns: Mapping[str, Any]) -> str:
     table = json_format.MessageToDict(message, preserving_proto_field_name=True)
     text = ""
     for key, value in sorted(table.items(), key=lambda item: not isinstance(item[1], (str, float))):
@@ -71,8 +69,20 @@ def _toml(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False)  # JSON's strings and numbers are TOML's too.
 
 
-def _is_text(value: Any) -> bool:
-    return isinstance(value, str)
+def _checked_columns(table: Any) -> dict[str, Any]:
+    """Each value is a name, but that of time_offset is a Julian date."""
+    if not isinstance(table, Mapping):
+        raise ValueError("columns: must be a table of names")
+    columns = dict(table)
+    for key, value in table.items():
+        if key == "time_offset":
+            is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+            if not is_number or not 0 <= value < 1e300:
+                raise ValueError("columns.time_offset: must be a Julian date, such as 2457000")
+            columns[key] = float(value)
+        elif not isinstance(value, str):
+            raise ValueError("columns: must be a table of names")
+    return columns
 
 
 def _fill(message: Any, table: Any, prefix: str) -> None:

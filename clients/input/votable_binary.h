@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "palemap/clients/input/input_error.h"
+
+// The rows of a VOTable in its BINARY and BINARY2 forms: big-endian values, in base64.
+namespace palemap::input {
+
+struct VoField {
+  std::string datatype;
+  std::string arraysize;
+  std::string null;  // The integer that stands for a missing one.
+
+  bool is_text() const { return datatype == "char" || datatype == "unicodeChar"; }
+};
+
+// Throws InputError. Not thread-safe.
+class VoBinaryRows {
+ public:
+  // In BINARY2 each row begins with a bit for each field, which is set where that is null.
+  VoBinaryRows(const std::vector<VoField>& fields, bool has_null_bits, Place file);
+
+  void add_base64(std::string_view text);
+
+  // The next row's cells as text, if all of it has been added. Only the `wanted` cells are filled.
+  bool next(const std::vector<std::size_t>& wanted, std::vector<std::string>& cells);
+
+  // Whether bytes are left that make no whole row.
+  bool has_remainder() const { return start_ < bytes_.size(); }
+
+ private:
+  struct Shape {
+    std::string datatype;
+    std::size_t bits = 0;              // Of one item.
+    std::optional<std::size_t> items;  // Absent where each row gives their number.
+  };
+
+  Shape shape_of(const VoField& field) const;
+  std::string as_text(const Shape& shape, std::string_view bytes) const;
+
+  Place file_;
+  std::vector<Shape> shapes_;
+  bool has_null_bits_;
+  std::string bytes_;
+  std::size_t start_ = 0;
+  unsigned pending_ = 0;  // Bits of base64 that do not yet fill a byte.
+  int pending_bits_ = 0;
+  std::vector<std::string_view> values_;
+};
+
+}  // namespace palemap::input

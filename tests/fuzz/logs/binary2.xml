@@ -1,0 +1,10 @@
+<?xml version="1.0"?>
+<VOTABLE><RESOURCE><TIMESYS ID="t" timeorigin="MJD-origin"/><TABLE>
+<FIELD name="time" datatype="double" ref="t"><DESCRIPTION>MJD</DESCRIPTION></FIELD>
+<FIELD name="filter" datatype="char" arraysize="*"/>
+<FIELD name="source" datatype="unicodeChar" arraysize="2"/>
+<FIELD name="flux" datatype="short" unit="%"><VALUES null="-1"/></FIELD>
+<FIELD name="flux_err" datatype="float" unit="%"/>
+<DATA><BINARY2><STREAM encoding="base64">
+AEDtzigAAAAAAAAAAWIAYwAxAAw/gAAAAEDtzigAAAAAAAAAAXIAYwAxAAw/gAAA
+</STREAM></BINARY2></DATA></TABLE></RESOURCE></VOTABLE>
