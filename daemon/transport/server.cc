@@ -9,6 +9,7 @@
 #include <zmq.hpp>
 
 #include "palemap/daemon/log/log.h"
+#include "palemap/daemon/transport/admission.h"
 #include "palemap/daemon/transport/endpoint.h"
 #include "palemap/daemon/transport/request_queue.h"
 #include "palemap/v1/service.pb.h"
@@ -70,6 +71,7 @@ struct Server::State {
   std::string bind(zmq::socket_t& socket, const std::string& endpoint) const {
     check_vacant(endpoint);
     socket.set(zmq::sockopt::linger, 200);
+    socket.set(zmq::sockopt::rcvhwm, 0);  // A mark can abort libzmq; see admission.h.
     socket.set(zmq::sockopt::tcp_keepalive, 1);
     socket.set(zmq::sockopt::ipv6, endpoint.starts_with("tcp://["));
     if (access) {
@@ -120,6 +122,7 @@ struct Server::State {
           request.envelope.size() < kMaxEnvelopeFrames && frame.size() <= kMaxEnvelopeFrameBytes;
       if (well_framed) request.envelope.push_back(frame.to_string());
     }
+    delivered.insert(zmq_msg_get(frame.handle(), ZMQ_SRCFD));
     if (request.envelope.empty()) return;
     const char* role = zmq_msg_gets(frame.handle(), "User-Id");
     request.may_write = !access || (role != nullptr && std::string_view(role) == kWriter);
@@ -130,6 +133,12 @@ struct Server::State {
             ? error_reply(v1::Error::BUSY, "too many requests are waiting; send more slowly")
             : error_reply(v1::Error::MALFORMED, "malformed message: a request is one frame"));
     send_frames(requests, request.envelope);
+  }
+
+  void report_if_drained() {
+    if (delivered.empty() || (requests.get(zmq::sockopt::events) & ZMQ_POLLIN) != 0) return;
+    note_drained(delivered);
+    delivered.clear();
   }
 
   void answer(const Handler& handler, const std::stop_token& stop) {
@@ -163,6 +172,7 @@ struct Server::State {
   std::string listen_endpoint;
   std::string publish_endpoint;
   RequestQueue queue;
+  std::set<int> delivered;  // Connections that have sent a message since none was waiting.
   Bell bell;
   std::mutex outbox_mutex;
   std::vector<std::pair<zmq::socket_t*, Frames>> outbox;
@@ -175,8 +185,7 @@ Server::Server(const std::string& listen, const std::string& publish, std::optio
   state.gate.set(zmq::sockopt::linger, 0);
   if (state.access) state.gate.bind("inproc://zeromq.zap.01");
 
-  // These marks count messages for each connection, and so bound what a peer can make us hold.
-  state.requests.set(zmq::sockopt::rcvhwm, 2);
+  // These marks count messages for each connection, and so bound what we hold for a slow reader.
   state.requests.set(zmq::sockopt::sndhwm, 32);
   state.requests.set(zmq::sockopt::maxmsgsize, kHangUpBytes);
   state.estimates.set(zmq::sockopt::sndhwm, 16);
@@ -214,6 +223,7 @@ void Server::serve(const Handler& handler, const std::stop_token& stop) {
     if (zmq_poll(items.data(), items.size(), -1) < 0 && errno != EINTR) throw zmq::error_t();
     if (items[0].revents != 0) state.take_request();
     if (items[1].revents != 0) state.authenticate();
+    state.report_if_drained();
     state.empty_outbox();
   }
   threads.clear();

@@ -1,6 +1,10 @@
+import contextlib
 import os
 import resource
+import socket as sockets
 import threading
+import time
+import urllib.request
 
 import pytest
 import zmq
@@ -61,6 +65,59 @@ def test_a_huge_frame_or_a_wrong_envelope_costs_only_its_sender(capped, planet):
             assert events.poll(socket.rcvtimeo)
             socket.disable_monitor()
     assert planet.feed(Wire(capped), slice(90)).accepted == 10
+
+
+@pytest.mark.parametrize("frames, size", [(40, 8 << 20), (700_000, 0)])
+def test_a_message_of_many_frames_is_not_held_whole(capped, planet, frames, size):
+    before, frame = capped.memory_mb(), bytes(size)
+    with connect(zmq.DEALER, capped.endpoint) as socket:
+        with socket.get_monitor_socket(zmq.EVENT_DISCONNECTED) as events:
+            for _ in range(frames):
+                socket.send(frame, zmq.SNDMORE, copy=size == 0)
+            socket.send(b"")
+            wait_until(lambda: events.poll(0) or socket.poll(0))
+            assert not socket.poll(0)
+            socket.disable_monitor()
+    assert SANITIZED or capped.memory_mb() < before + 45
+    assert "a message of over 33 MiB" in capped.log()
+    assert planet.feed(Wire(capped), slice(90)).accepted == 10
+
+
+@pytest.mark.parametrize("listen", [{}, {"listen": "tcp://127.0.0.1:*"}])
+def test_the_limit_on_a_message_is_none_on_a_connection(start_daemon, listen):
+    wire = Wire(start_daemon(**listen))
+    for _ in range(3):
+        assert wire.exchange(bytes(30 << 20)).error.code == Error.LIMIT
+
+
+def test_feeders_with_heartbeats_that_send_and_leave_do_no_harm(daemon, planet):
+    request = Request(status={}).SerializeToString()
+    heartbeats = {"heartbeat_ivl": 1, "heartbeat_timeout": 9999}
+    for _ in range(15):
+        with connect(zmq.DEALER, daemon.endpoint, **heartbeats) as socket:
+            until = time.monotonic() + 0.04
+            while time.monotonic() < until:
+                with contextlib.suppress(zmq.Again):
+                    socket.send(request, zmq.DONTWAIT)
+        assert daemon.process.poll() is None, daemon.log()
+    assert planet.feed(Wire(daemon), slice(10)).accepted == 10
+
+
+def test_clients_past_the_limit_on_open_files_are_turned_away(make_daemon, planet):
+    daemon = make_daemon(http="127.0.0.1:0").start(["prlimit", "--nofile=256"])
+    early = Wire(daemon)
+    early.status()
+    with contextlib.ExitStack() as crowd:
+        for endpoint in [daemon.endpoint, daemon.publish] * 150:
+            crowd.enter_context(sockets.socket(sockets.AF_UNIX)).connect(endpoint[len("ipc://"):])
+        assert "too many clients" in daemon.run("status", check=False).stderr
+        assert "leaves room for 128 connections" in daemon.log()
+        planet.feed(early, slice(80))
+        assert early.final("p").exposures == 80
+        assert early.backup(directory=str(daemon.folder / "backup")).backup == 1
+        with urllib.request.urlopen(daemon.url + "healthz") as health:
+            assert health.read() == b"ok\n"
+    wait_until(lambda: daemon.run("status", check=False).returncode == 0)
 
 
 def test_a_thousand_targets_are_the_limit(capped, planet):
