@@ -11,9 +11,11 @@
 #include "palemap/daemon/http/http_server.h"
 #include "palemap/daemon/log/log.h"
 #include "palemap/daemon/pipeline/service.h"
+#include "palemap/daemon/transport/admission.h"
 #include "palemap/daemon/transport/endpoint.h"
 #include "palemap/daemon/transport/server.h"
 #include "palemap/proto/convert.h"
+#include "restore.h"
 #include "settings.h"
 
 namespace palemap::daemon {
@@ -77,6 +79,7 @@ void serve(Settings settings) {
   settings.listen = normalize_endpoint(settings.listen);
   settings.publish = normalize_endpoint(settings.publish);
   std::optional<Access> access = read_access(settings);
+  raise_descriptor_limit();
   Store store(settings.data);
   Server server(settings.listen, settings.publish, std::move(access));
   Pipeline pipeline(store, pipeline_options(settings, server));
@@ -97,7 +100,7 @@ void serve(Settings settings) {
 
   const timespec second{.tv_sec = 1};
   while (sigtimedwait(&endings, nullptr, &second) < 0) {
-    store.recover();
+    store.tend();
 #ifdef __GLIBC__
     malloc_trim(0);  // Returns the holes that compactions and solves leave in their threads' heaps.
 #endif
@@ -112,12 +115,12 @@ int run(const Settings& settings) {
   // With these ignored, the write fails instead and is handled like any other.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
+  if (!settings.list_backups.empty()) return list_backups(settings) ? 0 : 1;
   if (settings.restore.empty()) {
     serve(settings);
     log::info("stopped");
   } else {
-    Store::restore(settings.restore, settings.data);
-    log::info("restored " + settings.restore + " into " + settings.data);
+    restore(settings);
   }
   return 0;
 }

@@ -56,6 +56,14 @@ void declare(CLI::App& app, Settings& settings, std::string& config) {
   app.add_option("--restore", settings.restore,
                  "Restore the latest backup in this directory into --data, and exit")
       ->type_name("DIR");
+  app.add_option("--backup", settings.backup, "With --restore, take this backup instead")
+      ->type_name("N")
+      ->check(CLI::Range(1U, UINT32_MAX))
+      ->needs("--restore");
+  app.add_option("--list-backups", settings.list_backups,
+                 "Check and list the backups in this directory, and exit")
+      ->type_name("DIR")
+      ->excludes("--restore");
 }
 
 // A value as it would be typed after its flag. Paths count from the file's own directory.
@@ -95,7 +103,8 @@ void apply_config(CLI::App& app, const std::string& path) {
     std::ranges::replace(flag, '_', '-');
     CLI::Option* option = app.get_option_no_throw(flag);
     if (option == nullptr || name.find('-') != std::string::npos || name == "config" ||
-        name == "restore" || name == "help" || name == "version") {
+        name == "restore" || name == "backup" || name == "list_backups" || name == "help" ||
+        name == "version") {
       refuse(key.source(), name +
                                ": unknown key; the keys are the flags of `palemapd --help`, "
                                "with underscores for dashes");
@@ -125,7 +134,9 @@ std::variant<Settings, int> read_settings(int argc, char** argv) {
   try {
     app.parse(argc, argv);
     if (!config.empty()) apply_config(app, config);
-    if (settings.data.empty()) throw std::runtime_error("--data DIR is required");
+    if (settings.data.empty() && settings.list_backups.empty()) {
+      throw std::runtime_error("--data DIR is required");
+    }
   } catch (const CLI::Success& request) {
     return app.exit(request);
   } catch (const std::exception& error) {

@@ -11,6 +11,8 @@ namespace palemap::daemon {
 struct Settings {
   std::string data;
   std::string restore;
+  std::uint32_t backup = 0;  // 0 for the latest.
+  std::string list_backups;
   std::string listen = "tcp://127.0.0.1:5570";
   std::string publish = "tcp://127.0.0.1:5571";
   std::string http = "127.0.0.1:5572";

@@ -60,6 +60,8 @@ Command status_command();
 Command export_command();
 Command correct_command();
 Command retract_command();
+Command prune_command();
+Command remove_command();
 Command backup_command();
 Command verify_command();
 Command keygen_command();

@@ -5,13 +5,25 @@
 #include "palemap/clients/cli/terminal.h"
 
 namespace palemap::cli {
+namespace {
+
+std::chrono::milliseconds duration_of(const std::string& option, double seconds) {
+  constexpr double kLongest = 1e9;
+  if (seconds < 0) throw UsageError(option + ": must not be negative");
+  return std::chrono::duration_cast<std::chrono::milliseconds>(
+      std::chrono::duration<double>(std::min(seconds, kLongest)));
+}
+
+}  // namespace
 
 std::vector<Option> Connection::options() {
   return {{"--connect", "ENDPOINT", &endpoint, "Where palemapd listens: tcp:// or ipc://"},
           {"--key", "FILE", &key, "This client's .key file, for a daemon that requires keys"},
           {"--server-key", "FILE", &server_key, "The daemon's .pub file"},
           {"--retry-s", "S", &retry_s,
-           "Give up on a daemon that is busy or lost for this many seconds (default: never)"}};
+           "Give up on a daemon that is busy or lost for this many seconds (default: never)"},
+          {"--silence-s", "S", &silence_s,
+           "A connection on which nothing moves for this long is lost"}};
 }
 
 client::Options Connection::client_options() const {
@@ -20,12 +32,8 @@ client::Options Connection::client_options() const {
   }
   client::Options settings{.endpoint = endpoint};
   if (key) settings.credentials = client::read_credentials(*key, *server_key);
-  if (retry_s) {
-    if (*retry_s < 0) throw UsageError("--retry-s: must not be negative");
-    constexpr double kLongest = 1e9;
-    settings.retry_timeout = std::chrono::duration_cast<std::chrono::milliseconds>(
-        std::chrono::duration<double>(std::min(*retry_s, kLongest)));
-  }
+  if (retry_s) settings.retry_timeout = duration_of("--retry-s", *retry_s);
+  settings.silence_timeout = duration_of("--silence-s", silence_s);
   settings.on_retry = [](const std::string& reason) { note("trying again: " + reason); };
   return settings;
 }

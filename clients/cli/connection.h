@@ -15,6 +15,7 @@ struct Connection {
   std::optional<std::string> key;
   std::optional<std::string> server_key;
   std::optional<double> retry_s;
+  double silence_s = 30;
 
   std::vector<Option> options();
 

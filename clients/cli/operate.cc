@@ -1,4 +1,4 @@
-// correct, retract, backup, verify and keygen: the operator's commands.
+// correct, backup, verify and keygen: the operator's commands.
 #include <filesystem>
 #include <memory>
 
@@ -6,10 +6,7 @@
 #include "palemap/clients/cli/connection.h"
 #include "palemap/clients/cli/summary.h"
 #include "palemap/clients/cli/terminal.h"
-#include "palemap/clients/input/calendar.h"
-#include "palemap/clients/input/numbers.h"
 #include "palemap/clients/input/target_file.h"
-#include "palemap/clients/input/text.h"
 #include "palemap/core/infra/text.h"
 #include "palemap/proto/convert.h"
 
@@ -33,53 +30,20 @@ Exit correct(const Correct& request) {
   return Exit::kSuccess;
 }
 
-struct Retract {
-  std::string name;
-  std::optional<std::string> time;
-  std::optional<std::string> from;
-  std::optional<std::string> to;
-  std::optional<std::string> source;
-  Connection connection;
-};
-
-double time_from(const std::string& text) {
-  constexpr double kEarliest = 1e6;
-  const std::optional<double> time =
-      input::starts_with_date(text) ? input::julian_date(text) : input::NumberReader().read(text);
-  if (time && *time >= kEarliest && *time < 10 * kEarliest) return *time;
-  throw UsageError(input::in_quotes(text) +
-                   " is neither a Julian date nor an ISO 8601 time such as 2026-01-31T23:59:30");
-}
-
-Exit retract(const Retract& request) {
-  if (request.time ? request.from || request.to : !request.from || !request.to) {
-    throw UsageError("give either --time, or both --from and --to");
-  }
-  const double first = time_from(request.time ? *request.time : *request.from);
-  const double last = request.time ? first : time_from(*request.to);
-  if (last < first) throw UsageError("--to is before --from");
-  const std::uint64_t count =
-      request.connection.connect().retract(request.name, first, last, request.source);
-  if (count == 0) {
-    throw std::runtime_error(request.name + " has no such exposure" +
-                             (request.time ? "; times must match to the millisecond, as palemap "
-                                             "export --exposures gives them"
-                                           : " between those times"));
-  }
-  print(request.name + ": retracted " + counted(count, "exposure") + "\n");
-  return Exit::kSuccess;
-}
-
 struct Backup {
   std::string directory;
+  std::optional<std::uint32_t> keep;
   Connection connection;
 };
 
 Exit backup(const Backup& request) {
+  if (request.keep == 0U) throw UsageError("--keep: the new backup always stays; give 1 or more");
   const std::string directory = std::filesystem::absolute(request.directory).lexically_normal();
-  const v1::BackupReply reply = request.connection.connect().backup(directory);
+  const v1::BackupReply reply =
+      request.connection.connect().backup(directory, request.keep.value_or(0));
   print("backup " + std::to_string(reply.backup()) + " (" +
         fixed(static_cast<double>(reply.bytes()) / 1e6, 1) + " MB) is in " + directory + "\n");
+  if (reply.pruned() > 0) print("deleted " + counted(reply.pruned(), "older backup") + "\n");
   return Exit::kSuccess;
 }
 
@@ -126,28 +90,18 @@ Command correct_command() {
       [request] { return correct(*request); }, "palemap correct --target earth.toml --wait"};
 }
 
-Command retract_command() {
-  const auto request = std::make_shared<Retract>();
-  return {"retract", "Remove exposures from the daemon's store",
-          joined({{name_argument(request->name),
-                   {"--time", "TIME", &request->time,
-                    "Those at this Julian date or ISO 8601 time, to the millisecond"},
-                   {"--from", "TIME", &request->from, "Or those from this time on"},
-                   {"--to", "TIME", &request->to, "Up to and including this time"},
-                   {"--source", "NAME", &request->source, "Only this source's (default: all)"}},
-                  request->connection.options()}),
-          [request] { return retract(*request); },
-          "palemap retract earth --from 2026-03-01T00:00 --to 2026-03-01T06:00"};
-}
-
 Command backup_command() {
   const auto request = std::make_shared<Backup>();
   return {"backup", "Back up the daemon's store while it runs",
           joined({{{"DIR", "", &request->directory,
                     "On the daemon's machine: new, empty, or holding this store's earlier backups",
-                    Need::kRequired}},
+                    Need::kRequired},
+                   {"--keep", "N", &request->keep,
+                    "Then delete all but the latest N backups there (default: keep all)"}},
                   request->connection.options()}),
-          [request] { return backup(*request); }, "palemap backup /var/lib/palemap/backup"};
+          [request] { return backup(*request); },
+          "palemap backup /var/lib/palemap/backups --keep 7\n  palemapd --list-backups "
+          "/var/lib/palemap/backups"};
 }
 
 Command verify_command() {

@@ -73,9 +73,18 @@ std::string state_of(const v1::TargetStatus& target) {
   return target.errors_due() ? "bootstrap due" : "idle";
 }
 
+std::string size_text(std::uint64_t bytes) {
+  const double megabytes = static_cast<double>(bytes) / 1e6;
+  return megabytes < 1000 ? fixed(megabytes, 1) + " MB" : fixed(megabytes / 1000, 1) + " GB";
+}
+
 std::string status_text(const v1::Status& status) {
   std::string text = "palemapd " + status.version() + ", up " + fixed(status.uptime_s(), 0) +
                      " s, publishing on " + status.publish_endpoint() + "\n";
+  if (status.store_bytes() > 0) {
+    text += "the store takes " + size_text(status.store_bytes()) + ", and its disk has " +
+            size_text(status.disk_free_bytes()) + " free\n";
+  }
   if (!status.storage_error().empty()) text += "REFUSING WRITES: " + status.storage_error() + "\n";
   if (status.targets().empty()) return text + "no targets yet; palemap replay registers one\n";
   std::vector<std::vector<std::string>> rows = {
@@ -87,7 +96,13 @@ std::string status_text(const v1::Status& status) {
                     std::to_string(target.phases_complete()), std::to_string(target.revision()),
                     state_of(target)});
   }
-  return text + aligned(rows);
+  text += aligned(rows);
+  for (const v1::TargetStatus& target : status.targets()) {
+    if (target.retracted() == 0) continue;
+    text += target.name() + " keeps " + counted(target.retracted(), "retracted exposure") +
+            ", the latest of retraction " + std::to_string(target.last_retraction()) + "\n";
+  }
+  return text;
 }
 
 Exit status(const Query& query) {

@@ -146,17 +146,50 @@ void Client::read_exposures(const std::string& target,
 
 std::uint64_t Client::retract(const std::string& target, double first_time, double last_time,
                               const std::optional<std::string>& source) {
-  v1::Request request;
-  v1::RetractRequest& retraction = *request.mutable_retract();
+  v1::RetractRequest retraction;
   retraction.set_target(target);
   retraction.set_first_time(first_time);
   retraction.set_last_time(last_time);
   if (source) retraction.set_source(*source);
-  return state_->call(request).retract().retracted();
+  return retract(retraction).retracted();
 }
 
-v1::BackupReply Client::backup(const std::string& directory) {
+v1::RetractReply Client::retract(const v1::RetractRequest& request, bool dry_run) {
+  v1::Request whole;
+  *(dry_run ? whole.mutable_preview_retraction() : whole.mutable_retract()) = request;
+  const v1::Reply reply = state_->call(whole);
+  return dry_run ? reply.preview_retraction() : reply.retract();
+}
+
+// The number is settled first, so that a request that is repeated cannot undo a second retraction.
+v1::UndoReply Client::undo_retraction(const std::string& target,
+                                      std::optional<std::uint32_t> retraction) {
+  if (!retraction) {
+    const v1::Status now = status(target);
+    if (now.targets_size() != 1 || now.targets(0).last_retraction() == 0) return {};
+    retraction = now.targets(0).last_retraction();
+  }
   v1::Request request;
+  request.mutable_undo_retraction()->set_target(target);
+  request.mutable_undo_retraction()->set_retraction(*retraction);
+  return state_->call(request).undo_retraction();
+}
+
+v1::PruneReply Client::prune(const v1::PruneRequest& request) {
+  v1::Request whole;
+  *whole.mutable_prune() = request;
+  return state_->call(whole).prune();
+}
+
+bool Client::remove_target(const std::string& target) {
+  v1::Request request;
+  request.mutable_remove_target()->set_target(target);
+  return state_->call(request).remove_target().removed();
+}
+
+v1::BackupReply Client::backup(const std::string& directory, std::uint32_t keep) {
+  v1::Request request;
+  request.mutable_backup()->set_keep(keep);
   request.mutable_backup()->set_directory(directory);
   return state_->call(request).backup();
 }

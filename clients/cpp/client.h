@@ -47,6 +47,9 @@ struct Options {
   // Told once why a request is being repeated, and again if the reason changes.
   std::function<void(const std::string& reason)> on_retry;
   std::stop_token stop;
+  // A connection on which nothing moves for this long counts as lost. The time doubles with each
+  // such loss, until the request is answered.
+  std::chrono::milliseconds silence_timeout = std::chrono::seconds(30);
 };
 
 // Every call blocks until it is answered, and throws Error or Stopped. Not thread-safe.
@@ -81,7 +84,7 @@ class Client {
   v1::Estimate flush_and_wait(const std::string& target, const Wait& wait);
   v1::Estimate flush_and_wait(const std::string& target);
 
-  // Revision 0 is the latest. Throws NO_ESTIMATE if there is none.
+  // Revision 0 is the latest. Throws NO_ESTIMATE if there is none, or PRUNED.
   v1::Estimate get(const std::string& target, std::uint32_t revision = 0);
 
   // Oldest first. Without `maps` the estimates lack their bulky fields; see HistoryRequest.
@@ -100,8 +103,23 @@ class Client {
   std::uint64_t retract(const std::string& target, double first_time, double last_time,
                         const std::optional<std::string>& source = {});
 
-  // `directory` is an absolute path on the daemon's machine.
-  v1::BackupReply backup(const std::string& directory);
+  // The same with the whole reply, which numbers the retraction. A dry run changes nothing.
+  v1::RetractReply retract(const v1::RetractRequest& request, bool dry_run = false);
+
+  // Brings back the exposures of a retraction: by default the latest of which any is kept.
+  v1::UndoReply undo_retraction(const std::string& target,
+                                std::optional<std::uint32_t> retraction = {});
+
+  // Deletes old revisions or retracted exposures for good.
+  v1::PruneReply prune(const v1::PruneRequest& request);
+
+  // Deletes a target for good. False if there was none, as also when the request had to be
+  // repeated.
+  bool remove_target(const std::string& target);
+
+  // `directory` is an absolute path on the daemon's machine. Unless `keep` is 0, only the latest so
+  // many backups stay there.
+  v1::BackupReply backup(const std::string& directory, std::uint32_t keep = 0);
 
   // Checks the stacks of one target, or of all, against the stored exposures.
   v1::VerifyReply verify(const std::string& target = {}, bool repair = false);
@@ -112,7 +130,8 @@ class Client {
 };
 
 // A target's revisions, in order and with none left out, also across restarts of the daemon.
-// The target need not be registered yet. Not thread-safe.
+// Only those that have been pruned are passed over. The target need not be registered yet. Not
+// thread-safe.
 class Subscription {
  public:
   // Starts with the revision after `after_revision`, or else with the current one. Throws Error

@@ -1,5 +1,11 @@
 #include "palemap/clients/cpp/connection.h"
 
+#include <linux/sockios.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
+#include <sys/ioctl.h>
+#include <sys/socket.h>
+
 #include <algorithm>
 #include <array>
 #include <cerrno>
@@ -15,8 +21,10 @@ using std::chrono::milliseconds;
 
 constexpr milliseconds kFirstBackoff{50};
 constexpr milliseconds kLongestBackoff{1000};
-constexpr int kHeartbeatMs = 2000;
-constexpr int kSilenceMs = 30000;
+constexpr milliseconds kShortestSilence{100};
+constexpr milliseconds kLongestSilence = std::chrono::hours(24);
+constexpr int kHeartbeatsInSilence = 15;
+constexpr int kMoreThanHeartbeatsBytes = 1024;
 constexpr int kRejections = ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL |
                             ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL | ZMQ_EVENT_HANDSHAKE_FAILED_AUTH;
 
@@ -49,6 +57,23 @@ std::optional<zmq::message_t> take_frame(zmq::socket_t& socket) {
   return frame;
 }
 
+// How long ago bytes last came, or the peer last took some of a request that is on its way.
+std::optional<milliseconds> time_at_rest(int descriptor) {
+  tcp_info info{};
+  socklen_t size = sizeof info;
+  int unsent = 0;
+  if (::getsockopt(descriptor, IPPROTO_TCP, TCP_INFO, &info, &size) != 0 ||
+      ::ioctl(descriptor, SIOCOUTQ, &unsent) != 0) {
+    return {};
+  }
+  if (unsent < kMoreThanHeartbeatsBytes) return milliseconds(info.tcpi_last_data_recv);
+  return milliseconds(std::min(info.tcpi_last_data_recv, info.tcpi_last_ack_recv));
+}
+
+milliseconds usable_silence(milliseconds silence) {
+  return std::clamp(silence, kShortestSilence, kLongestSilence);
+}
+
 }  // namespace
 
 struct Socket::Handles {
@@ -58,7 +83,7 @@ struct Socket::Handles {
 };
 
 Socket::Socket(const std::string& endpoint, const std::optional<Credentials>& credentials,
-               const std::optional<std::string>& topic)
+               milliseconds silence, const std::optional<std::string>& topic)
     : handles_(std::make_unique<Handles>()) {
   auto& [context, events, socket] = *handles_;
   try {
@@ -77,14 +102,17 @@ Socket::Socket(const std::string& endpoint, const std::optional<Credentials>& cr
       socket.set(zmq::sockopt::rcvhwm, 16);
       socket.set(zmq::sockopt::subscribe, *topic);
     } else {
-      socket.set(zmq::sockopt::heartbeat_ivl, kHeartbeatMs);
-      socket.set(zmq::sockopt::heartbeat_timeout, kSilenceMs);
+      if (endpoint.starts_with("tcp://")) tcp_silence_ = silence;
+      const int silence_ms = static_cast<int>(silence.count());
+      socket.set(zmq::sockopt::heartbeat_ivl, silence_ms / kHeartbeatsInSilence);
+      socket.set(zmq::sockopt::heartbeat_timeout, tcp_silence_ ? 0 : silence_ms);
     }
     events = zmq::socket_t(context, zmq::socket_type::pair);
     events.set(zmq::sockopt::linger, 0);
     events.set(zmq::sockopt::rcvhwm, 0);  // A full monitor would stall the socket's I/O thread.
     if (zmq_socket_monitor(socket.handle(), "inproc://events",
-                           ZMQ_EVENT_HANDSHAKE_SUCCEEDED | ZMQ_EVENT_DISCONNECTED | kRejections)) {
+                           ZMQ_EVENT_CONNECTED | ZMQ_EVENT_HANDSHAKE_SUCCEEDED |
+                               ZMQ_EVENT_DISCONNECTED | kRejections)) {
       throw zmq::error_t();
     }
     events.connect("inproc://events");
@@ -102,6 +130,16 @@ void Socket::send(const std::string& bytes) {
   const auto sent = uninterrupted(
       [&] { return handles_->socket.send(zmq::buffer(bytes), zmq::send_flags::dontwait); });
   if (!sent) link_ = Link::kLost;
+  last_moved_ = Clock::now();
+}
+
+void Socket::watch_for_silence() {
+  if (!tcp_silence_ || link_ != Link::kUp) return;
+  const auto now = Clock::now();
+  if (const auto at_rest = time_at_rest(descriptor_)) {
+    last_moved_ = std::max(last_moved_, now - *at_rest);
+  }
+  if (now - last_moved_ >= *tcp_silence_) link_ = Link::kLost;
 }
 
 std::optional<std::string> Socket::receive(milliseconds timeout) {
@@ -109,9 +147,12 @@ std::optional<std::string> Socket::receive(milliseconds timeout) {
                                         {handles_->events.handle(), 0, ZMQ_POLLIN, 0}}};
   uninterrupted([&] { return zmq::poll(items, timeout); });
   while (const auto frame = take_frame(handles_->events)) {
-    if (!frame->more()) continue;  // An event is its number, then the address.
+    if (!frame->more()) continue;  // An event is its number and a value, then the address.
     std::uint16_t event = 0;
     std::memcpy(&event, frame->data(), sizeof event);
+    if (event == ZMQ_EVENT_CONNECTED) {
+      std::memcpy(&descriptor_, frame->data<char>() + sizeof event, sizeof descriptor_);
+    }
     if (link_ == Link::kNotYet && event == ZMQ_EVENT_HANDSHAKE_SUCCEEDED) link_ = Link::kUp;
     if (link_ == Link::kNotYet && (event & kRejections) != 0) link_ = Link::kRejected;
     if (link_ == Link::kUp && event == ZMQ_EVENT_DISCONNECTED) link_ = Link::kLost;
@@ -119,10 +160,12 @@ std::optional<std::string> Socket::receive(milliseconds timeout) {
   while (const auto frame = take_frame(handles_->socket)) {
     if (!frame->more()) return frame->to_string();
   }
+  watch_for_silence();
   return {};
 }
 
-Connection::Connection(Options options) : options_(std::move(options)) {}
+Connection::Connection(Options options)
+    : options_(std::move(options)), silence_(usable_silence(options_.silence_timeout)) {}
 
 void Connection::pause(milliseconds time) const {
   for (const auto end = Clock::now() + time;;) {
@@ -140,10 +183,11 @@ v1::Reply Connection::exchange(const std::string& request,
     socket_->receive(milliseconds(0));  // Learns of a restart since the last request.
     if (socket_->link() != Socket::Link::kUp) socket_.reset();
   }
-  if (!socket_) socket_.emplace(endpoint, options_.credentials);
+  if (!socket_) socket_.emplace(endpoint, options_.credentials, silence_);
   socket_->send(request);
 
-  const auto connect_by = Clock::now() + options_.connect_timeout;
+  const auto sent = Clock::now();
+  const auto connect_by = sent + options_.connect_timeout;
   std::string failure;
   while (failure.empty() && !options_.stop.stop_requested()) {
     if (const auto bytes = socket_->receive(kTick)) {
@@ -152,19 +196,24 @@ v1::Reply Connection::exchange(const std::string& request,
         throw Error(v1::Error::MALFORMED, "what answers at " + endpoint + " is not palemapd");
       }
       ever_answered_ = true;
+      silence_ = usable_silence(options_.silence_timeout);
       return reply;
     }
     const auto link = socket_->link();
     if (link == Socket::Link::kRejected && ever_answered_) {
       failure = "the daemon at " + endpoint +
-                " broke off the handshake: it is stopping, or has restarted with other keys";
+                " broke off the handshake: it is stopping, or has restarted with other keys. Or it "
+                "has too many clients; its log says so";
     } else if (link == Socket::Link::kRejected) {
       failure = "the connection to " + endpoint + " was rejected: " +
                 (options_.credentials
                      ? "the daemon does not allow this key, has another server key, or uses no keys"
-                     : "the daemon requires a key, or this is not its request endpoint");
+                     : "the daemon requires a key, or this is not its request endpoint") +
+                ". Or it has too many clients; its log says so";
     } else if (link == Socket::Link::kLost) {
       ever_answered_ = true;
+      // A relay can hide a slow transfer from us. Doubling lets any that ends get through.
+      if (Clock::now() - sent >= silence_) silence_ = usable_silence(2 * silence_);
       failure = "lost the connection to the daemon at " + endpoint;
     } else if (link == Socket::Link::kNotYet && Clock::now() >= connect_by) {
       failure = "no daemon answers at " + endpoint + "; start one with `palemapd --data DIR" +

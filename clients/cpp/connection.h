@@ -20,10 +20,10 @@ class Socket {
  public:
   enum class Link { kNotYet, kUp, kLost, kRejected };
 
-  // Connects a DEALER, or else a SUB for one topic. Throws Error for an endpoint or a key that
-  // cannot be used.
+  // Connects a DEALER, which gives its link up after so long a `silence`, or else a SUB for one
+  // topic. Throws Error for an endpoint or a key that cannot be used.
   Socket(const std::string& endpoint, const std::optional<Credentials>& credentials,
-         const std::optional<std::string>& topic = {});
+         std::chrono::milliseconds silence, const std::optional<std::string>& topic = {});
   Socket(const Socket&) = delete;
   Socket& operator=(const Socket&) = delete;
   ~Socket();
@@ -40,6 +40,13 @@ class Socket {
   struct Handles;
   std::unique_ptr<Handles> handles_;
   Link link_ = Link::kNotYet;
+
+  // ZeroMQ's heartbeats see only whole messages, and so take a long one on a slow link for silence.
+  // Over TCP we ask the system instead when bytes last moved.
+  void watch_for_silence();
+  std::optional<std::chrono::milliseconds> tcp_silence_;
+  int descriptor_ = -1;
+  Clock::time_point last_moved_;
 };
 
 // Repeats a request until it is answered, on the terms of Options. Not thread-safe.
@@ -62,6 +69,7 @@ class Connection {
 
   Options options_;
   std::optional<Socket> socket_;
+  std::chrono::milliseconds silence_;
   bool ever_answered_ = false;
 };
 

@@ -49,17 +49,26 @@ struct Subscription::State {
       request.mutable_status()->clear_target();
       status = call(request, deadline).status();
     }
-    std::uint32_t stored = 0;
+    v1::TargetStatus now;
     for (const v1::TargetStatus& entry : status.targets()) {
-      if (entry.name() == target) stored = entry.revision();
+      if (entry.name() == target) now = entry;
     }
-    if (stored < latest) start_at(stored);  // An older backup was restored.
-    latest = stored;
+    std::optional<double> registered;
+    if (!now.name().empty()) registered = now.registered_unix_s();
+    if (registered_unix_s && registered != registered_unix_s) {
+      delivered = 0;   // The target was removed, and another may have its name.
+      socket.reset();  // It may hold revisions of the old one.
+    } else if (now.revision() < latest) {
+      start_at(now.revision());  // An older backup was restored.
+    }
+    registered_unix_s = registered;
+    latest = now.revision();
+    delivered = std::max(delivered, now.pruned_revisions());
 
     const Options& options = connection.options();
     const std::string endpoint = reachable(status.publish_endpoint(), options.endpoint);
     if (!socket || endpoint != publish_endpoint || socket->link() == Socket::Link::kLost) {
-      socket.emplace(endpoint, options.credentials, target + "\n");
+      socket.emplace(endpoint, options.credentials, options.silence_timeout, target + "\n");
       publish_endpoint = endpoint;
     }
     ask_again = Clock::now() + kAskAfterSilence;
@@ -74,7 +83,8 @@ struct Subscription::State {
     try {
       return std::move(*call(request, deadline).mutable_get());
     } catch (const Error& error) {
-      if (error.code() != v1::Error::NO_ESTIMATE && error.code() != v1::Error::UNKNOWN_TARGET) {
+      if (error.code() != v1::Error::NO_ESTIMATE && error.code() != v1::Error::UNKNOWN_TARGET &&
+          error.code() != v1::Error::PRUNED) {
         throw;
       }
       ask(deadline);
@@ -91,6 +101,7 @@ struct Subscription::State {
     if (before == Socket::Link::kNotYet && socket->link() == Socket::Link::kUp) ask_again = {};
     v1::Estimate estimate;
     if (!bytes || !estimate.ParseFromString(*bytes)) return {};
+    if (estimate.revision() <= delivered) ask_again = {};  // It may be a new target's.
     latest = std::max(latest, estimate.revision());
     if (estimate.revision() != delivered + 1) return {};
     return estimate;
@@ -117,7 +128,8 @@ struct Subscription::State {
   std::string publish_endpoint;
   std::optional<Socket> socket;
   std::uint32_t delivered = 0;
-  std::uint32_t latest = 0;  // The highest revision known to exist.
+  std::uint32_t latest = 0;                 // The highest revision known to exist.
+  std::optional<double> registered_unix_s;  // Absent while there is no such target.
   Clock::time_point ask_again;
 };
 

@@ -121,10 +121,17 @@ Answer Routes::estimate(const Query& query) {
   const std::uint32_t latest = selection.target.revision();
   const std::uint32_t revision = selection.number > 0 ? selection.number : latest;
   if (latest == 0) return refusal(404, v1::Error::NO_ESTIMATE, name + " has no estimate yet");
+  if (const std::uint32_t pruned = selection.target.pruned_revisions(); revision <= pruned) {
+    return refusal(404, v1::Error::PRUNED,
+                   "revision " + std::to_string(revision) + " of " + name +
+                       " has been pruned; the earliest is " + std::to_string(pruned + 1));
+  }
+  const double registered = selection.target.registered_unix_s();
 
   const std::lock_guard lock(printing_);
   const auto cached = std::ranges::find_if(cache_, [&](const Cached& entry) {
-    return entry.revision == revision && entry.target == name;
+    return entry.revision == revision && entry.target == name &&
+           entry.registered_unix_s == registered;
   });
   if (cached != cache_.end()) {
     cache_.splice(cache_.begin(), cache_, cached);
@@ -137,7 +144,7 @@ Answer Routes::estimate(const Query& query) {
                        std::to_string(latest));
   }
   Answer printed = json(*stored);
-  cache_.push_front({name, revision, printed});
+  cache_.push_front({name, registered, revision, printed});
   for (cached_bytes_ += printed.body->size(); cached_bytes_ > kCacheBytes; cache_.pop_back()) {
     cached_bytes_ -= cache_.back().answer.body->size();
   }

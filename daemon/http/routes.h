@@ -33,6 +33,7 @@ class Routes {
  private:
   struct Cached {
     std::string target;
+    double registered_unix_s = 0;  // A removed target's name can be used again.
     std::uint32_t revision = 0;
     Answer answer;
   };

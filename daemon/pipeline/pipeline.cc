@@ -10,6 +10,8 @@
 #include "palemap/daemon/pipeline/limits.h"
 #include "palemap/daemon/pipeline/refold.h"
 #include "palemap/daemon/pipeline/refused.h"
+#include "palemap/daemon/pipeline/upkeep.h"
+#include "palemap/daemon/store/backup.h"
 #include "palemap/proto/convert.h"
 
 namespace palemap::daemon {
@@ -66,6 +68,7 @@ v1::RegisterReply Pipeline::register_target(const v1::RegisterRequest& request) 
     }
     v1::StoredProgress progress;
     progress.set_changes(1);
+    progress.set_registered_unix_s(unix_seconds());
     transaction.put_settings(settings);
     transaction.put_progress(target.name, progress);
     transaction.commit();
@@ -141,7 +144,7 @@ v1::TargetStatus Pipeline::flush(const v1::FlushRequest& request) {
 v1::RetractReply Pipeline::retract(const v1::RetractRequest& request) {
   v1::RetractReply reply;
   write(request.target(), [&](Transaction& transaction, Stream& stream) {
-    reply.set_retracted(daemon::retract(transaction, stream, request));
+    reply = daemon::retract(transaction, stream, request);
     return reply.retracted() > 0;
   });
   log::info(in_quotes(request.target()) + ": retracted " + std::to_string(reply.retracted()) +
@@ -150,10 +153,63 @@ v1::RetractReply Pipeline::retract(const v1::RetractRequest& request) {
   return reply;
 }
 
-// These read the whole store. One at a time leaves the other threads to ingest.
+v1::RetractReply Pipeline::preview_retraction(const v1::RetractRequest& request) const {
+  const Snapshot snapshot(store_);
+  return daemon::preview_retraction(snapshot, load_stream(snapshot, request.target()), request);
+}
+
+v1::UndoReply Pipeline::undo_retraction(const v1::UndoRequest& request) {
+  v1::UndoReply reply;
+  write(request.target(), [&](Transaction& transaction, Stream& stream) {
+    reply = daemon::undo_retraction(transaction, stream, request.retraction());
+    return reply.restored() + reply.duplicates() > 0;
+  });
+  log::info(in_quotes(request.target()) + ": brought back " + std::to_string(reply.restored()) +
+            " exposures of retraction " + std::to_string(request.retraction()));
+  return reply;
+}
+
+v1::PruneReply Pipeline::prune(const v1::PruneRequest& request) {
+  const std::string& name = request.target();
+  const auto lock = begin_maintenance();
+  v1::PruneReply reply;
+  write(name, [&](Transaction& transaction, Stream& stream) {
+    reply = daemon::prune(transaction, stream, request);
+    return reply.revisions() + reply.retracted() > 0;
+  });
+  if (reply.revisions() > 0) reclaim_space(store_, name, Deleted::kRevisions);
+  if (reply.retracted() > 0) reclaim_space(store_, name, Deleted::kRetracted);
+  log::info(in_quotes(name) + ": pruned " + std::to_string(reply.revisions()) + " revisions and " +
+            std::to_string(reply.retracted()) + " retracted exposures");
+  return reply;
+}
+
+v1::RemoveReply Pipeline::remove_target(const v1::RemoveRequest& request) {
+  const std::string& name = request.target();
+  const auto lock = begin_maintenance();
+  v1::RemoveReply reply;
+  if (!Snapshot(store_).settings(name)) return reply;
+  {
+    Slot& slot = slots_[name];
+    const std::scoped_lock no_other_writer(registering_, slot.writing);
+    Transaction transaction(store_);
+    transaction.remove_target(name);
+    slot.forget();  // First, because a write that fails may yet turn up.
+    transaction.commit();
+  }
+  reviser_.wake(name);
+  log::info("removed " + in_quotes(name));
+  reclaim_space(store_, name, Deleted::kEverything);
+  reply.set_removed(true);
+  return reply;
+}
+
+// These read or rewrite much of the store. One at a time leaves the other threads to ingest.
 std::unique_lock<std::mutex> Pipeline::begin_maintenance() {
   std::unique_lock lock(maintaining_, std::try_to_lock);
-  if (!lock) throw Refused(v1::Error::BUSY, "another backup or verification is running");
+  if (!lock) {
+    throw Refused(v1::Error::BUSY, "another backup, verification, prune or removal is running");
+  }
   return lock;
 }
 
@@ -166,9 +222,11 @@ v1::BackupReply Pipeline::backup(const v1::BackupRequest& request) {
   const auto lock = begin_maintenance();
   v1::BackupReply reply;
   try {
-    const Store::Backup made = store_.back_up(directory);
+    const Backups backups(directory);
+    const Backup made = backups.add(store_);
     reply.set_backup(made.number);
     reply.set_bytes(made.bytes);
+    if (request.keep() > 0) reply.set_pruned(backups.prune(request.keep()));
   } catch (const StoreError& error) {
     throw Refused(v1::Error::INVALID, error.what());
   }
@@ -205,7 +263,13 @@ v1::VerifyReply Pipeline::verify(const v1::VerifyRequest& request) {
 v1::Estimate Pipeline::get(const v1::GetRequest& request) const {
   const std::string& name = request.target();
   if (auto found = estimate(name, request.revision())) return std::move(*found);
-  const std::uint32_t latest = load_stream(Snapshot(store_), name).progress.revision();
+  const v1::StoredProgress progress = load_stream(Snapshot(store_), name).progress;
+  if (request.revision() > 0 && request.revision() <= progress.pruned_revisions()) {
+    throw Refused(v1::Error::PRUNED, "revision " + std::to_string(request.revision()) + " of " +
+                                         in_quotes(name) + " has been pruned; the earliest is " +
+                                         std::to_string(progress.pruned_revisions() + 1));
+  }
+  const std::uint32_t latest = progress.revision();
   throw Refused(v1::Error::NO_ESTIMATE,
                 in_quotes(name) +
                     (latest == 0 || request.revision() == 0
@@ -225,9 +289,10 @@ std::optional<v1::HistoryReply> Pipeline::history(const v1::HistoryRequest& requ
   const std::string& name = request.target();
   const Snapshot snapshot(store_);
   if (!snapshot.settings(name)) return {};
-  const std::uint32_t latest = snapshot.progress(name).revision();
+  const v1::StoredProgress progress = snapshot.progress(name);
+  const std::uint32_t latest = progress.revision();
   v1::HistoryReply reply;
-  std::uint32_t revision = request.after_revision();
+  std::uint32_t revision = std::max(request.after_revision(), progress.pruned_revisions());
   for (std::size_t bytes = 0; revision < latest && bytes < kPageBytes;) {
     ++revision;
     auto found =
@@ -284,6 +349,10 @@ std::optional<v1::TargetStatus> Pipeline::describe(const Snapshot& snapshot,
   if (progress.revision() > 0) {
     status.set_estimate_age_s(std::max(0.0, unix_seconds() - progress.revised_unix_s()));
   }
+  status.set_pruned_revisions(progress.pruned_revisions());
+  status.set_retracted(progress.retracted());
+  if (progress.retracted() > 0) status.set_last_retraction(snapshot.last_retraction(name));
+  status.set_registered_unix_s(progress.registered_unix_s());
   status.set_changes(progress.changes());
   status.set_changes_covered(progress.covered_at());
   status.set_searching(settings->planet().spin_period_search_hours_size() > 0 &&
@@ -304,6 +373,9 @@ v1::Status Pipeline::status(const v1::StatusRequest& request) const {
   status.set_storage_error(store_.write_error());
   if (options_.queued_requests) status.set_queued_requests(options_.queued_requests());
   status.set_refused(refused_);
+  const DiskUse disk = store_.disk_use();
+  status.set_store_bytes(disk.used_bytes);
+  status.set_disk_free_bytes(disk.free_bytes);
   status.set_uptime_s(
       std::chrono::duration<double>(std::chrono::steady_clock::now() - started_).count());
   const Snapshot snapshot(store_);

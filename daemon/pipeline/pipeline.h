@@ -29,12 +29,16 @@ class Pipeline : public View {
   v1::SendReply send(const v1::SendRequest& request);
   v1::TargetStatus flush(const v1::FlushRequest& request);
   v1::RetractReply retract(const v1::RetractRequest& request);
+  v1::UndoReply undo_retraction(const v1::UndoRequest& request);
+  v1::PruneReply prune(const v1::PruneRequest& request);
+  v1::RemoveReply remove_target(const v1::RemoveRequest& request);
   v1::BackupReply backup(const v1::BackupRequest& request);
   v1::VerifyReply verify(const v1::VerifyRequest& request);
 
   v1::Estimate get(const v1::GetRequest& request) const;
   v1::Status status(const v1::StatusRequest& request) const;
   v1::ExposuresReply exposures(const v1::ExposuresRequest& request) const;
+  v1::RetractReply preview_retraction(const v1::RetractRequest& request) const;
 
   v1::Status status() const override;
   std::optional<v1::TargetStatus> target_status(const std::string& target) const override;

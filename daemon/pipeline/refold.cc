@@ -132,6 +132,50 @@ void compare(const Target& target, const Stacks& stored, const Stacks& expected,
   }
 }
 
+struct Span {
+  std::int64_t first_ms = 0;
+  std::int64_t last_ms = 0;
+  std::optional<std::string> source;
+
+  bool holds(const ExposureId& id) const {
+    return id.time_ms >= first_ms && id.time_ms <= last_ms && (!source || *source == id.source);
+  }
+};
+
+Span span_of(const Target& target, const v1::RetractRequest& request) {
+  if (!request.has_first_time() || !request.has_last_time() ||
+      !(request.first_time() <= request.last_time())) {
+    throw Refused(v1::Error::INVALID,
+                  "a retraction needs first_time and last_time, as Julian dates in that order");
+  }
+  const auto bounded_ms = [&](double time) {
+    constexpr double kReach = kMaxDaysFromEpoch + 1;
+    return time_ms(std::clamp(time, target.epoch - kReach, target.epoch + kReach));
+  };
+  Span span{bounded_ms(request.first_time()), bounded_ms(request.last_time())};
+  if (request.has_source()) span.source = request.source();
+  return span;
+}
+
+// Counts the span's exposures, and shows each to `visit` if there is one.
+v1::RetractReply visit_span(
+    const Snapshot& snapshot, const Stream& stream, const Span& span,
+    const std::function<void(const ExposureId&, const v1::Exposure&)>& visit) {
+  v1::RetractReply reply;
+  const auto count = [&](const ExposureId& id, const v1::Exposure& exposure) {
+    if (!span.holds(id)) return id.time_ms <= span.last_ms;
+    if (reply.retracted() == 0) reply.set_first_time(exposure.time());
+    reply.set_last_time(exposure.time());
+    reply.set_retracted(reply.retracted() + 1);
+    if (visit) visit(id, exposure);
+    return true;
+  };
+  snapshot.visit_exposures(stream.target.name, {span.first_ms, ""}, count);
+  const std::uint64_t stored = stream.progress.exposures();
+  reply.set_remaining(stored - std::min(stored, reply.retracted()));
+  return reply;
+}
+
 }  // namespace
 
 void refold(Transaction& transaction, Stream& stream) {
@@ -140,11 +184,17 @@ void refold(Transaction& transaction, Stream& stream) {
 
 void correct(Transaction& transaction, Stream& stream, const Target& corrected) {
   v1::StoredProgress& progress = stream.progress;
-  if (progress.exposures() > 0 &&
-      !std::ranges::equal(stream.target.bands, corrected.bands, {}, &Band::name, &Band::name)) {
+  const bool same_bands =
+      std::ranges::equal(stream.target.bands, corrected.bands, {}, &Band::name, &Band::name);
+  if (progress.exposures() > 0 && !same_bands) {
     throw Refused(v1::Error::INVALID,
                   "band: the stored exposures hold their fluxes in the order of the registered "
                   "bands, so the bands' names and order cannot change; use a new target name");
+  }
+  if (progress.retracted() > 0 && !same_bands) {
+    // Brought back, their fluxes would be taken for those of the new bands.
+    transaction.remove_all_retracted(corrected.name);
+    progress.clear_retracted();
   }
   const Folded folded = fold_stored(transaction, corrected);
   const Target before = std::exchange(stream.target, corrected);
@@ -158,34 +208,33 @@ void correct(Transaction& transaction, Stream& stream, const Target& corrected) 
   put(transaction, stream, folded);
 }
 
-std::uint64_t retract(Transaction& transaction, Stream& stream, const v1::RetractRequest& request) {
-  if (!request.has_first_time() || !request.has_last_time() ||
-      !(request.first_time() <= request.last_time())) {
-    throw Refused(v1::Error::INVALID,
-                  "a retraction needs first_time and last_time, as Julian dates in that order");
-  }
-  const Target& target = stream.target;
-  const auto bounded_ms = [&](double time) {
-    constexpr double kReach = kMaxDaysFromEpoch + 1;
-    return time_ms(std::clamp(time, target.epoch - kReach, target.epoch + kReach));
-  };
-  const std::int64_t first = bounded_ms(request.first_time());
-  const std::int64_t last = bounded_ms(request.last_time());
+v1::RetractReply preview_retraction(const Snapshot& snapshot, const Stream& stream,
+                                    const v1::RetractRequest& request) {
+  return visit_span(snapshot, stream, span_of(stream.target, request), {});
+}
 
+v1::RetractReply retract(Transaction& transaction, Stream& stream,
+                         const v1::RetractRequest& request) {
+  const Target& target = stream.target;
+  const Span span = span_of(target, request);
   v1::StoredProgress& progress = stream.progress;
-  std::uint64_t removed = 0;
+  const std::uint32_t number = progress.retractions() + 1;
+  v1::RetractReply reply =
+      visit_span(transaction, stream, span, [&](const auto& id, const auto& exposure) {
+        transaction.remove_exposure(target.name, id);
+        transaction.put_retracted(target.name, number, id, exposure);
+      });
+  if (reply.retracted() == 0) return reply;
+  reply.set_retraction(number);
+  progress.set_retractions(number);
+  progress.set_retracted(progress.retracted() + reply.retracted());
+
   std::optional<double> latest_observed;
   const Folded folded = fold_stored(transaction, target, [&](const auto& id, const auto& exposure) {
-    if (id.time_ms >= first && id.time_ms <= last &&
-        (!request.has_source() || request.source() == id.source)) {
-      transaction.remove_exposure(target.name, id);
-      ++removed;
-      return false;
-    }
+    if (span.holds(id)) return false;
     if (exposure.time <= progress.observation_time()) latest_observed = exposure.time;
     return true;
   });
-  if (removed == 0) return 0;
 
   // The stream falls back to what remains, so that retracted strays leave no trace.
   if (latest_observed) {
@@ -202,14 +251,15 @@ std::uint64_t retract(Transaction& transaction, Stream& stream, const v1::Retrac
   progress.set_retraction_at(progress.changes());
   progress.clear_searched_exposures();
   put(transaction, stream, folded);
-  return removed;
+  return reply;
 }
 
 v1::Verification verify(const Snapshot& snapshot, const Stream& stream) {
   const std::string& name = stream.target.name;
   v1::Verification result;
   result.set_target(name);
-  result.set_revisions(stream.progress.revision());
+  const std::uint32_t pruned = stream.progress.pruned_revisions();
+  result.set_revisions(stream.progress.revision() - pruned);
   try {
     const Folded folded = fold_stored(snapshot, stream.target);
     result.set_exposures(folded.exposures);
@@ -219,7 +269,7 @@ v1::Verification verify(const Snapshot& snapshot, const Stream& stream) {
                           std::to_string(stream.progress.exposures()) + " were counted");
     }
     compare(stream.target, snapshot.stacks(name), folded.stacks, result);
-    for (std::uint32_t revision = 1; revision <= stream.progress.revision(); ++revision) {
+    for (std::uint32_t revision = pruned + 1; revision <= stream.progress.revision(); ++revision) {
       if (!snapshot.estimate(name, revision) || !snapshot.summary(name, revision)) {
         result.add_problems("revision " + std::to_string(revision) + " is missing");
       }

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <cstdint>
-
 #include "palemap/daemon/pipeline/stream.h"
 #include "palemap/v1/service.pb.h"
 
@@ -15,8 +13,14 @@ void refold(Transaction& transaction, Stream& stream);
 // Replaces the settings. Throws Refused if a stored exposure cannot be read with the new ones.
 void correct(Transaction& transaction, Stream& stream, const Target& corrected);
 
-// Returns how many exposures it removed. Throws Refused for a span that makes no sense.
-std::uint64_t retract(Transaction& transaction, Stream& stream, const v1::RetractRequest& request);
+// Sets the span's exposures aside under the next retraction's number. Throws Refused for a span
+// that makes no sense.
+v1::RetractReply retract(Transaction& transaction, Stream& stream,
+                         const v1::RetractRequest& request);
+
+// What retract() would take.
+v1::RetractReply preview_retraction(const Snapshot& snapshot, const Stream& stream,
+                                    const v1::RetractRequest& request);
 
 v1::Verification verify(const Snapshot& snapshot, const Stream& stream);
 

@@ -20,10 +20,24 @@ constexpr int kSolveNiceness = 10;
 constexpr int kBootstrapNiceness = 19;
 constexpr std::chrono::milliseconds kWaitForDisk{100};
 
+// False once the target has been removed, and another registered under its name.
+bool is_same_target(const v1::StoredProgress& solved, const Stream& now) {
+  return solved.registered_unix_s() == now.progress.registered_unix_s();
+}
+
 // Added exposures leave a result true for the data that it was made from. These changes do not.
-bool is_outdated(const Stream& solved, const Stream& now) {
-  return std::max(now.progress.settings_at(), now.progress.retraction_at()) >
-         solved.progress.changes();
+bool is_outdated(const v1::StoredProgress& solved, const Stream& now) {
+  return !is_same_target(solved, now) ||
+         std::max(now.progress.settings_at(), now.progress.retraction_at()) > solved.changes();
+}
+
+Estimator& estimator_for(Slot& slot, const Stream& stream) {
+  const double registered = stream.progress.registered_unix_s();
+  if (!slot.estimator || slot.estimator_registered_unix_s != registered) {
+    slot.estimator = std::make_unique<Estimator>();
+    slot.estimator_registered_unix_s = registered;
+  }
+  return *slot.estimator;
 }
 
 std::string describe_revision(const v1::Estimate& estimate) {
@@ -97,6 +111,7 @@ void Reviser::describe(const Snapshot& snapshot, const v1::StoredProgress& progr
 bool Reviser::commit(const std::string& name, v1::Estimate* estimate, const Change& change) {
   const std::scoped_lock lock(slots_[name].writing);
   Transaction transaction(store_);
+  if (!transaction.settings(name)) return false;
   Stream now = load_stream(transaction, name);
   if (!change(transaction, now)) return false;
   if (estimate) {
@@ -140,6 +155,10 @@ bool Reviser::revise(const std::string& name) {
   lock.unlock();
 
   const Snapshot snapshot(store_);
+  if (!snapshot.settings(name)) {
+    slot.estimator.reset();
+    return false;
+  }
   Stream stream = load_stream(snapshot, name);
   const std::vector<DueRevision> due = owed(snapshot, name, stream.progress);
   if (due.empty()) {
@@ -170,7 +189,7 @@ void Reviser::solve(const Snapshot& snapshot, Stream& stream, const DueRevision&
   if (needs_search(stream, due, count_exposures(stacks), backlog)) {
     stacks = search_again(snapshot, stream, due, solve_options());
     const bool adopted = commit(name, nullptr, [&](Transaction& transaction, Stream& now) {
-      if (is_outdated(stream, now)) return false;
+      if (is_outdated(stream.progress, now)) return false;
       *now.progress.mutable_spin_search() = stream.progress.spin_search();
       *now.progress.mutable_axis_shift_deg() = stream.progress.axis_shift_deg();
       now.progress.set_searched_exposures(stream.progress.searched_exposures());
@@ -181,7 +200,7 @@ void Reviser::solve(const Snapshot& snapshot, Stream& stream, const DueRevision&
     });
     if (!adopted) return;
   }
-  Estimate estimate = update(slot.estimator, snapshot, stream, due, stacks,
+  Estimate estimate = update(estimator_for(slot, stream), snapshot, stream, due, stacks,
                              stream.progress.revision(), solve_options());
   v1::Estimate message = to_proto(estimate);
   message.set_cause(due.cause);
@@ -194,7 +213,7 @@ void Reviser::solve(const Snapshot& snapshot, Stream& stream, const DueRevision&
 
   const bool errors_due = bootstraps() && can_resample(estimate);
   const bool stored = commit(name, &message, [&](Transaction&, Stream& now) {
-    if (is_outdated(stream, now)) return false;
+    if (is_outdated(stream.progress, now)) return false;
     now.progress.set_revised_at(stream.progress.changes());
     now.progress.set_covers_all(!due.last_phase);
     if (due.last_phase) {
@@ -205,7 +224,9 @@ void Reviser::solve(const Snapshot& snapshot, Stream& stream, const DueRevision&
     now.progress.set_errors_due(errors_due);
     return true;
   });
-  if (stored && errors_due && !backlog) await_errors(std::move(estimate), message.revision());
+  if (stored && errors_due && !backlog) {
+    await_errors(std::move(estimate), message.revision(), stream.progress);
+  }
 }
 
 // A phase that cannot be solved is passed over, so that it does not hold up the later ones.
@@ -213,14 +234,12 @@ void Reviser::solve(const Snapshot& snapshot, Stream& stream, const DueRevision&
 void Reviser::give_up(const Stream& stream, const DueRevision& due, const std::string& reason) {
   const std::string& name = stream.target.name;
   log::error(in_quotes(name) + " cannot be solved (" + due.cause + "): " + reason);
-  {
+  commit(name, nullptr, [&](Transaction&, Stream& now) {
+    if (is_outdated(stream.progress, now)) return false;
     Slot& slot = slots_[name];
     const std::scoped_lock lock(slot.mutex);
     slot.solve_error = reason.empty() ? "unknown error" : reason;
     if (!due.new_phase) slot.failed_at = stream.progress.changes();
-  }
-  commit(name, nullptr, [&](Transaction&, Stream& now) {
-    if (is_outdated(stream, now)) return false;
     if (due.new_phase && due.last_phase) now.progress.set_revised_phase(*due.last_phase);
     now.progress.set_errors_due(false);
     return true;
@@ -232,34 +251,39 @@ void Reviser::give_up(const Stream& stream, const DueRevision& due, const std::s
 void Reviser::resume_errors(const Snapshot& snapshot, const Stream& stream) {
   const std::string& name = stream.target.name;
   const std::uint32_t revision = stream.progress.revision();
+  v1::StoredProgress solved = stream.progress;
+  solved.set_changes(solved.revised_at());
   const DueRevision same = repeat_span(stream.progress, "errors");
   try {
     const Stacks stacks = snapshot.stacks(name, same.end());
     const auto stored = snapshot.summary(name, revision);
     if (stored && stored->exposures() == count_exposures(stacks)) {
-      await_errors(update(slots_[name].estimator, snapshot, stream, same, stacks, revision - 1,
-                          solve_options()),
-                   revision);
+      await_errors(update(estimator_for(slots_[name], stream), snapshot, stream, same, stacks,
+                          revision - 1, solve_options()),
+                   revision, solved);
       return;
     }
   } catch (const std::exception& error) {
     log::error(in_quotes(name) + " gets no bootstrap errors: " + error.what());
   }
-  forgo_errors(name, revision);
+  forgo_errors(name, revision, solved);
 }
 
-void Reviser::forgo_errors(const std::string& name, std::uint32_t revision) {
+void Reviser::forgo_errors(const std::string& name, std::uint32_t revision,
+                           const v1::StoredProgress& solved) {
   commit(name, nullptr, [&](Transaction&, Stream& now) {
     now.progress.set_errors_due(false);
-    return now.progress.revision() == revision;
+    return is_same_target(solved, now) && now.progress.revision() == revision;
   });
 }
 
-void Reviser::await_errors(Estimate estimate, std::uint32_t revision) {
+void Reviser::await_errors(Estimate estimate, std::uint32_t revision,
+                           const v1::StoredProgress& solved) {
   const std::string name = estimate.target.name;
   auto awaiting = std::make_shared<AwaitingErrors>();
   awaiting->estimate = std::move(estimate);
   awaiting->revision = revision;
+  awaiting->solved = solved;
   Slot& slot = slots_[name];
   const std::scoped_lock lock(slot.mutex);
   slot.awaiting_errors = std::move(awaiting);
@@ -281,17 +305,18 @@ void Reviser::add_errors(const std::string& name, const std::stop_token& stop) {
     if (!resampling.stop.stop_requested() && add_bootstrap_errors(awaiting->estimate, resampling)) {
       v1::Estimate message = to_proto(awaiting->estimate);
       message.set_cause("errors");
-      commit(name, &message, [&](Transaction&, Stream& now) {
+      const bool stored = commit(name, &message, [&](Transaction&, Stream& now) {
         now.progress.set_errors_due(false);
-        return now.progress.revision() == awaiting->revision;
+        return !is_outdated(awaiting->solved, now) && now.progress.revision() == awaiting->revision;
       });
+      if (!stored) forgo_errors(name, awaiting->revision, awaiting->solved);
     }
   } catch (const WriteError&) {
     // They are still due, and are computed again once the store has recovered.
   } catch (const std::exception& error) {
     log::error(in_quotes(name) + " gets no bootstrap errors: " + error.what());
     try {
-      forgo_errors(name, awaiting->revision);
+      forgo_errors(name, awaiting->revision, awaiting->solved);
     } catch (const std::exception& second) {
       log::error(second.what());
     }

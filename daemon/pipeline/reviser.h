@@ -47,13 +47,14 @@ class Reviser {
   void solve(const Snapshot& snapshot, Stream& stream, const DueRevision& due, bool backlog);
   void resume_errors(const Snapshot& snapshot, const Stream& stream);
   void give_up(const Stream& stream, const DueRevision& due, const std::string& reason);
-  void await_errors(Estimate estimate, std::uint32_t revision);
+  void await_errors(Estimate estimate, std::uint32_t revision, const v1::StoredProgress& solved);
   void add_errors(const std::string& name, const std::stop_token& stop);
-  void forgo_errors(const std::string& name, std::uint32_t revision);
+  void forgo_errors(const std::string& name, std::uint32_t revision,
+                    const v1::StoredProgress& solved);
   SolveOptions solve_options() const;
 
   // Applies a change to the stream as it is now, and stores `estimate`, if there is one, as the
-  // next revision. Returns whether it was committed.
+  // next revision. Returns whether it was committed, which it is not if the target is gone.
   bool commit(const std::string& name, v1::Estimate* estimate, const Change& change);
 
   Store& store_;

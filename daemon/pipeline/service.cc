@@ -63,7 +63,8 @@ void check_size(std::string_view bytes) {
 // A kind that is added later counts as writing until it is listed here.
 bool only_reads(const v1::Request& request) {
   return request.has_get() || request.has_history() || request.has_status() ||
-         request.has_exposures() || (request.has_verify() && !request.verify().repair());
+         request.has_exposures() || request.has_preview_retraction() ||
+         (request.has_verify() && !request.verify().repair());
 }
 
 void carry_out(Pipeline& pipeline, const v1::Request& request, v1::Reply& reply) {
@@ -100,6 +101,19 @@ void carry_out(Pipeline& pipeline, const v1::Request& request, v1::Reply& reply)
       return;
     case v1::Request::kVerify:
       *reply.mutable_verify() = pipeline.verify(request.verify());
+      return;
+    case v1::Request::kPreviewRetraction:
+      *reply.mutable_preview_retraction() =
+          pipeline.preview_retraction(request.preview_retraction());
+      return;
+    case v1::Request::kUndoRetraction:
+      *reply.mutable_undo_retraction() = pipeline.undo_retraction(request.undo_retraction());
+      return;
+    case v1::Request::kPrune:
+      *reply.mutable_prune() = pipeline.prune(request.prune());
+      return;
+    case v1::Request::kRemoveTarget:
+      *reply.mutable_remove_target() = pipeline.remove_target(request.remove_target());
       return;
     case v1::Request::KIND_NOT_SET:
       refuse_malformed();

@@ -9,6 +9,7 @@
 #include <string>
 
 #include "palemap/core/estimation/estimator.h"
+#include "palemap/v1/store.pb.h"
 
 namespace palemap::daemon {
 
@@ -16,6 +17,7 @@ namespace palemap::daemon {
 struct AwaitingErrors {
   Estimate estimate;
   std::uint32_t revision = 0;
+  v1::StoredProgress solved;  // As it was when the estimate's data were read.
   std::stop_source superseded;
 };
 
@@ -28,7 +30,9 @@ struct Slot {
   std::atomic<std::uint64_t> duplicates = 0;
   std::atomic<std::uint64_t> refused = 0;
 
-  Estimator estimator;  // For the target's turn in the queue of solves.
+  // For the target's turn in the queue of solves. Its memory is of the target registered then.
+  std::unique_ptr<Estimator> estimator;
+  double estimator_registered_unix_s = 0;
 
   std::mutex mutex;  // Guards the rest.
   std::shared_ptr<AwaitingErrors> awaiting_errors;
@@ -36,9 +40,23 @@ struct Slot {
   std::uint64_t failed_at = 0;  // The solve is not tried again until `changes` has passed this.
   std::uint64_t solves = 0;
   double solve_total_s = 0;
+
+  // For when the target is removed: another may take its name.
+  void forget() {
+    accepted = 0;
+    duplicates = 0;
+    refused = 0;
+    const std::scoped_lock lock(mutex);
+    if (awaiting_errors) awaiting_errors->superseded.request_stop();
+    solve_error.clear();
+    failed_at = 0;
+    solves = 0;
+    solve_total_s = 0;
+  }
 };
 
-// A slot for each registered target, which lives as long as this does. Safe across threads.
+// A slot for each name that has been registered, which lives as long as this does. Safe across
+// threads.
 class Slots {
  public:
   Slot& operator[](const std::string& registered_target) {

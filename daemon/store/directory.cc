@@ -19,6 +19,7 @@ namespace fs = std::filesystem;
 constexpr const char* kFormatFile = "FORMAT";
 constexpr const char* kCreatingFile = "CREATING";
 constexpr const char* kSequenceFile = "SEQUENCE";
+constexpr const char* kAbandonedFile = "RESTORE-FAILED";
 
 [[noreturn]] void fail(const std::string& action, const fs::path& path, int error) {
   throw StoreError("cannot " + action + " " + path.string() + ": " +
@@ -57,12 +58,17 @@ bool is_present(const fs::path& path) {
   return found;
 }
 
-bool any_file(const fs::path& directory, bool (*matches)(const fs::path& name)) {
+std::vector<fs::path> names_in(const fs::path& directory) {
   std::error_code error;
   const fs::directory_iterator entries(directory, error);
   if (error) fail("read", directory, error.value());
-  return std::any_of(begin(entries), end(entries),
-                     [&](const auto& entry) { return matches(entry.path().filename()); });
+  std::vector<fs::path> names;
+  for (const fs::directory_entry& entry : entries) names.push_back(entry.path().filename());
+  return names;
+}
+
+bool any_file(const fs::path& directory, bool (*matches)(const fs::path& name)) {
+  return std::ranges::any_of(names_in(directory), matches);
 }
 
 bool is_numbered(const fs::path& name) {
@@ -122,6 +128,11 @@ bool is_unused(const fs::path& directory) {
 
 void begin_creation(const fs::path& directory) {
   if (is_present(directory / kCreatingFile)) return;
+  if (is_present(directory / kAbandonedFile)) {
+    throw StoreError("the restore into " + directory.string() +
+                     " failed, as from a damaged backup, and left no store. Restore again, or "
+                     "delete the directory to begin an empty store");
+  }
   if (any_file(directory, [](const fs::path& name) {
         const fs::path type = name.extension();
         return name == "CURRENT" || name == "LOG" || name == kSequenceFile ||
@@ -141,20 +152,35 @@ void finish_creation(const fs::path& directory) {
   sync_directory(directory);
 }
 
-bool has_write_ahead_log(const fs::path& directory) {
-  return any_file(directory, [](const fs::path& name) {
-    return is_numbered(name) && name.extension() == ".log";
-  });
+void abandon_restore(const fs::path& directory) {
+  for (const fs::path& name : names_in(directory)) ::unlink((directory / name).c_str());
+  const std::ofstream mark(directory / kAbandonedFile);  // Empty, so that it fits on a full disk.
 }
 
-std::uint64_t read_sequence(const fs::path& directory) {
-  std::uint64_t sequence = 0;
-  std::ifstream(directory / kSequenceFile) >> sequence;
-  return sequence;
+bool holds_abandoned_restore(const fs::path& directory) {
+  return is_present(directory / kAbandonedFile) && !any_file(directory, [](const fs::path& name) {
+           return name != kAbandonedFile && name != "lost+found";
+         });
 }
 
-void write_sequence(const fs::path& directory, std::uint64_t sequence) {
-  write_durably(directory / kSequenceFile, std::to_string(sequence) + "\n");
+std::vector<fs::path> write_ahead_logs(const fs::path& directory) {
+  std::vector<fs::path> names = names_in(directory);
+  std::erase_if(
+      names, [](const fs::path& name) { return !is_numbered(name) || name.extension() != ".log"; });
+  return names;
+}
+
+DiskUse disk_use(const fs::path& directory) {
+  DiskUse use;
+  std::error_code error;
+  for (fs::directory_iterator entry(directory, error); entry != fs::directory_iterator();
+       entry.increment(error)) {
+    const std::uintmax_t bytes = entry->file_size(error);
+    if (!error) use.used_bytes += bytes;
+  }
+  const fs::space_info space = fs::space(directory, error);
+  if (!error) use.free_bytes = space.available;
+  return use;
 }
 
 }  // namespace palemap::daemon

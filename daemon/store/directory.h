@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <string>
+#include <vector>
 
 // The files that palemap keeps beside RocksDB's. They are read before RocksDB touches anything.
 // The functions throw StoreError.
@@ -35,11 +36,20 @@ bool is_unused(const std::filesystem::path& directory);
 void begin_creation(const std::filesystem::path& directory);
 void finish_creation(const std::filesystem::path& directory);
 
-bool has_write_ahead_log(const std::filesystem::path& directory);
+// Empties a directory that a restore had taken, and marks it so that no daemon starts an empty
+// store there. Another restore may use it.
+void abandon_restore(const std::filesystem::path& directory);
+bool holds_abandoned_restore(const std::filesystem::path& directory);
 
-// A RocksDB sequence number that the store is known to have reached, or 0. RocksDB takes a
-// truncated manifest for the remains of a crash and opens an older state; this number shows it.
-std::uint64_t read_sequence(const std::filesystem::path& directory);
-void write_sequence(const std::filesystem::path& directory, std::uint64_t sequence);
+// Their names.
+std::vector<std::filesystem::path> write_ahead_logs(const std::filesystem::path& directory);
+
+struct DiskUse {
+  std::uint64_t used_bytes = 0;  // By the directory's own files.
+  std::uint64_t free_bytes = 0;
+};
+
+// Leaves out what cannot be read, and does not throw.
+DiskUse disk_use(const std::filesystem::path& directory);
 
 }  // namespace palemap::daemon

@@ -4,6 +4,7 @@
 #include <rocksdb/write_batch.h>
 
 #include <algorithm>
+#include <array>
 #include <type_traits>
 #include <utility>
 
@@ -20,10 +21,19 @@ enum Table : char {
   kCells = 'C',
   kEstimates = 'R',
   kSummaries = 'S',
+  kRetracted = 'U',
 };
+constexpr std::array kAllTables = {kSettings,  kProgress,  kExposures, kCells,
+                                   kEstimates, kSummaries, kRetracted};
 
 std::string prefix_of(Table table, const std::string& target) {
   return static_cast<char>(table) + target + '\0';
+}
+
+// The first key past all that start with the prefix, which must not end in 0xff.
+std::string end_of(std::string prefix) {
+  ++prefix.back();
+  return prefix;
 }
 
 // Big-endian, and offset by half the range if signed, so that bytes sort as numbers do.
@@ -46,6 +56,11 @@ Integer from_ordered(std::string_view bytes) {
     bits = bits << 8 | static_cast<unsigned char>(byte);
   }
   return static_cast<Integer>(bits ^ static_cast<Bits>(std::numeric_limits<Integer>::min()));
+}
+
+// The number is inverted, so that the latest retraction comes first.
+std::string retraction_prefix(const std::string& target, std::uint32_t retraction) {
+  return prefix_of(kRetracted, target) + ordered(~retraction) + '\0';
 }
 
 [[noreturn]] void damaged(const std::string& what) {
@@ -155,8 +170,7 @@ std::optional<Message> Snapshot::get(const std::string& key) const {
 
 void Snapshot::scan(const std::string& prefix, const std::string& first,
                     const std::function<bool(std::string_view, std::string_view)>& visit) const {
-  std::string end = prefix;
-  ++end.back();
+  const std::string end = end_of(prefix);
   const rocksdb::Slice bound(end);
   rocksdb::ReadOptions options;
   options.snapshot = moment_;
@@ -194,14 +208,32 @@ std::optional<v1::Exposure> Snapshot::exposure(const std::string& target,
 
 void Snapshot::visit_exposures(const std::string& target, const ExposureId& first,
                                const ExposureVisitor& visit) const {
+  scan_exposures(prefix_of(kExposures, target), encode(first), visit);
+}
+
+void Snapshot::visit_retracted(const std::string& target, std::uint32_t retraction,
+                               const ExposureVisitor& visit) const {
+  scan_exposures(retraction_prefix(target, retraction), {}, visit);
+}
+
+std::uint32_t Snapshot::last_retraction(const std::string& target) const {
+  std::uint32_t retraction = 0;
+  scan(prefix_of(kRetracted, target), {}, [&](std::string_view key, std::string_view) {
+    retraction = ~from_ordered<std::uint32_t>(key);
+    return false;
+  });
+  return retraction;
+}
+
+void Snapshot::scan_exposures(const std::string& prefix, const std::string& first,
+                              const ExposureVisitor& visit) const {
   v1::Exposure exposure;
-  scan(prefix_of(kExposures, target), encode(first),
-       [&](std::string_view key, std::string_view value) {
-         const auto id = decode_exposure_id(key);
-         if (!id) damaged("an exposure's key");
-         parse(value, exposure);
-         return visit(*id, exposure);
-       });
+  scan(prefix, first, [&](std::string_view key, std::string_view value) {
+    const auto id = decode_exposure_id(key);
+    if (!id) damaged("an exposure's key");
+    parse(value, exposure);
+    return visit(*id, exposure);
+  });
 }
 
 Cell Snapshot::cell(const std::string& target, const CellKey& key) const {
@@ -300,13 +332,49 @@ void Transaction::put_estimate(const v1::Estimate& estimate) {
   put(prefix_of(kSummaries, estimate.target()) + revision, summary_of(estimate));
 }
 
-void Transaction::commit() {
-  rocksdb::WriteOptions options;
-  options.sync = true;
-  const rocksdb::Status status = database().Write(options, batch_.get());
-  if (status.ok()) return;
-  store_.stop_writing(status.ToString());
-  throw WriteError(store_.write_error());
+void Transaction::put_retracted(const std::string& target, std::uint32_t retraction,
+                                const ExposureId& id, const v1::Exposure& exposure) {
+  put(retraction_prefix(target, retraction) + encode(id), exposure);
+}
+
+void Transaction::remove_retracted(const std::string& target, std::uint32_t retraction,
+                                   const ExposureId& id) {
+  batch_->Delete(retraction_prefix(target, retraction) + encode(id));
+}
+
+void Transaction::remove_range(const std::string& first, const std::string& end) {
+  if (!batch_->DeleteRange(first, end).ok()) throw StoreError("the change is too large to store");
+}
+
+void Transaction::remove_all_retracted(const std::string& target) {
+  const std::string prefix = prefix_of(kRetracted, target);
+  remove_range(prefix, end_of(prefix));
+}
+
+void Transaction::remove_estimates(const std::string& target, std::uint32_t last_revision) {
+  for (const Table table : {kEstimates, kSummaries}) {
+    const std::string prefix = prefix_of(table, target);
+    remove_range(prefix, prefix + ordered(last_revision + 1));
+  }
+}
+
+void Transaction::remove_target(const std::string& target) {
+  for (const Table table : kAllTables) {
+    const std::string prefix = prefix_of(table, target);
+    remove_range(prefix, end_of(prefix));
+  }
+}
+
+void Transaction::commit() { store_.write(database(), *batch_); }
+
+void reclaim_space(Store& store, const std::string& target, Deleted deleted) {
+  std::vector<Table> tables = {kExposures, kCells, kEstimates, kRetracted};
+  if (deleted == Deleted::kRevisions) tables = {kEstimates};
+  if (deleted == Deleted::kRetracted) tables = {kExposures, kRetracted};
+  for (const Table table : tables) {
+    const std::string prefix = prefix_of(table, target);
+    store.compact(prefix, end_of(prefix));
+  }
 }
 
 }  // namespace palemap::daemon

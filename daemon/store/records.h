@@ -42,6 +42,7 @@ std::optional<ExposureId> decode_exposure_id(std::string_view bytes);
 class Snapshot {
  public:
   explicit Snapshot(const Store& store);
+  explicit Snapshot(std::shared_ptr<rocksdb::DB> database);
   Snapshot(const Snapshot&) = delete;
   Snapshot& operator=(const Snapshot&) = delete;
   ~Snapshot();
@@ -56,6 +57,13 @@ class Snapshot {
   using ExposureVisitor = std::function<bool(const ExposureId&, const v1::Exposure&)>;
   void visit_exposures(const std::string& target, const ExposureId& first,
                        const ExposureVisitor& visit) const;
+
+  // The exposures that a retraction has set aside, in order of identity.
+  void visit_retracted(const std::string& target, std::uint32_t retraction,
+                       const ExposureVisitor& visit) const;
+
+  // The latest retraction of which any exposure is kept, or 0.
+  std::uint32_t last_retraction(const std::string& target) const;
 
   // Empty if nothing was folded into it.
   Cell cell(const std::string& target, const CellKey& key) const;
@@ -73,7 +81,6 @@ class Snapshot {
   std::optional<v1::Estimate> summary(const std::string& target, std::uint32_t revision) const;
 
  protected:
-  explicit Snapshot(std::shared_ptr<rocksdb::DB> database);
   rocksdb::DB& database() const { return *database_; }
 
   // Visits the keys that start with `prefix`, from prefix + first on, without the prefix.
@@ -81,6 +88,9 @@ class Snapshot {
             const std::function<bool(std::string_view key, std::string_view value)>& visit) const;
 
  private:
+  void scan_exposures(const std::string& prefix, const std::string& first,
+                      const ExposureVisitor& visit) const;
+
   template <typename Message>
   std::optional<Message> get(const std::string& key) const;
 
@@ -104,15 +114,28 @@ class Transaction : public Snapshot {
   void replace_stacks(const std::string& target, const Stacks& stacks);
   void put_estimate(const v1::Estimate& estimate);
 
+  void put_retracted(const std::string& target, std::uint32_t retraction, const ExposureId& id,
+                     const v1::Exposure& exposure);
+  void remove_retracted(const std::string& target, std::uint32_t retraction, const ExposureId& id);
+  void remove_all_retracted(const std::string& target);
+  void remove_estimates(const std::string& target, std::uint32_t last_revision);
+  void remove_target(const std::string& target);
+
   // Returns once the changes are synced. Throws WriteError.
   void commit();
 
  private:
   void put(const std::string& key, const google::protobuf::MessageLite& value);
+  void remove_range(const std::string& first, const std::string& end);
 
   Store& store_;
   std::unique_ptr<rocksdb::WriteBatch> batch_;
   std::string buffer_;
 };
+
+// Rewrites a target's files, so that the disk gets back the space of what has been deleted. What a
+// living Snapshot still sees stays until RocksDB next rewrites them. A failure loses nothing.
+enum class Deleted { kRevisions, kRetracted, kEverything };
+void reclaim_space(Store& store, const std::string& target, Deleted deleted);
 
 }  // namespace palemap::daemon

@@ -1,15 +1,17 @@
 #include "palemap/daemon/store/store.h"
 
-#include <rocksdb/cache.h>
 #include <rocksdb/db.h>
 #include <rocksdb/env.h>
-#include <rocksdb/filter_policy.h>
 #include <rocksdb/listener.h>
-#include <rocksdb/table.h>
+#include <rocksdb/write_batch.h>
 
 #include <thread>
+#include <utility>
+#include <vector>
 
 #include "palemap/daemon/log/log.h"
+#include "palemap/daemon/store/integrity.h"
+#include "palemap/daemon/store/options.h"
 
 namespace palemap::daemon {
 namespace {
@@ -21,11 +23,16 @@ constexpr std::size_t kMiB = 1 << 20;
 constexpr milliseconds kRecoveryInterval{500};
 constexpr milliseconds kWaitForReaders{100};
 
-// Keeps RocksDB from writing a LOG file. What matters in it reaches us as a Status.
-struct Silence : rocksdb::Logger {
-  using rocksdb::Logger::Logv;
-  void Logv(const char*, va_list) override {}
-};
+// Of a batch that has been written, which then begins with its first number in little-endian. The
+// database's own latest number will not do: another thread's failed write moves that too.
+std::uint64_t last_sequence(const rocksdb::WriteBatch& batch) {
+  if (batch.Count() == 0) return 0;
+  std::uint64_t first = 0;
+  for (int byte = sizeof first - 1; byte >= 0; --byte) {
+    first = first << 8 | static_cast<unsigned char>(batch.Data()[byte]);
+  }
+  return first + batch.Count() - 1;
+}
 
 }  // namespace
 
@@ -36,6 +43,10 @@ class Store::Listener : public rocksdb::EventListener {
   void OnBackgroundError(rocksdb::BackgroundErrorReason, rocksdb::Status* status) override {
     store_.stop_writing(status->ToString());
   }
+  // From here on the manifest alone leads to what the flushed write-ahead log held.
+  void OnFlushCompleted(rocksdb::DB* database, const rocksdb::FlushJobInfo&) override {
+    store_.note_manifest(*database);
+  }
   void OnErrorRecoveryBegin(rocksdb::BackgroundErrorReason, rocksdb::Status,
                             bool* automatic) override {
     *automatic = false;
@@ -45,37 +56,11 @@ class Store::Listener : public rocksdb::EventListener {
   Store& store_;
 };
 
-rocksdb::Options Store::base_options(rocksdb::Env* env) {
-  rocksdb::Options options;
-  options.env = env;
-  options.info_log = std::make_shared<Silence>();
-  // The default drops everything after a bad record, acknowledged or not. This forgives only a
-  // record cut short at the end of the log, which is what a crash leaves.
-  options.wal_recovery_mode = rocksdb::WALRecoveryMode::kTolerateCorruptedTailRecords;
-  options.track_and_verify_wals_in_manifest = true;
-  options.max_bgerror_resume_count = 0;
-  options.allow_fallocate = false;
-  options.stats_dump_period_sec = 0;
-  options.stats_persist_period_sec = 0;
-  options.compression = rocksdb::kLZ4Compression;
-
-  // To bound memory as the store grows, indexes and filters are read in small pieces, which
-  // compete for one small cache. The system's page cache does the rest.
-  options.write_buffer_size = 16 * kMiB;
-  options.target_file_size_base = 16 * kMiB;
-  options.max_open_files = 256;
-  rocksdb::BlockBasedTableOptions table;
-  table.block_cache = rocksdb::NewLRUCache(4 * kMiB, 1);
-  table.cache_index_and_filter_blocks = true;
-  table.index_type = rocksdb::BlockBasedTableOptions::kTwoLevelIndexSearch;
-  table.partition_filters = true;
-  table.filter_policy.reset(rocksdb::NewBloomFilterPolicy(10));
-  options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(table));
-  return options;
-}
-
 Store::Store(const std::filesystem::path& directory, rocksdb::Env* env)
-    : directory_(directory), lock_(directory), env_(env ? env : rocksdb::Env::Default()) {
+    : directory_(directory),
+      lock_(directory),
+      sequence_file_(directory),
+      env_(env ? env : rocksdb::Env::Default()) {
   if (has_format(directory_, "store")) {
     check_integrity();
     open(false);
@@ -89,58 +74,101 @@ Store::Store(const std::filesystem::path& directory, rocksdb::Env* env)
 
 Store::~Store() {
   // Data in table files are under checksums from end to end, which a log's tail cannot be.
-  if (database_ && write_error().empty() && database_->Flush({}).ok()) note_sequence();
+  if (database_ && write_error().empty() && database_->Flush({}).ok()) note_manifest(*database_);
 }
 
 // Opening for writing repairs and deletes files, so the store is first read as it is.
 void Store::check_integrity() const {
-  rocksdb::DB* opened = nullptr;
-  auto status = rocksdb::DB::OpenForReadOnly(base_options(env_), directory_, &opened);
-  const std::unique_ptr<rocksdb::DB> database(opened);
-  if (status.ok()) status = database->VerifyChecksum();
-  std::string damage;
-  if (status.IsIOError() && status.ToString().find("Permission denied") != std::string::npos) {
-    throw StoreError("cannot read the store in " + directory_.string() + ": " + status.ToString());
+  const Reached reached = sequence_file_.reached();
+  drop_unfinished_manifest_record(directory_, reached);
+  if (write_ahead_logs(directory_).empty()) refuse_damaged("its write-ahead log is missing");
+  const Inspection inspection = inspect(directory_, env_, reached);
+  if (!inspection.damage.empty()) refuse_damaged(inspection.damage);
+  if (const auto damage = table_damage(*inspection.database); !damage.empty()) {
+    refuse_damaged(damage);
   }
-  if (!status.ok()) {
-    damage = status.ToString();
-  } else if (!has_write_ahead_log(directory_)) {
-    damage = "its write-ahead log is missing";
-  } else if (database->GetLatestSequenceNumber() < read_sequence(directory_)) {
-    damage = "it has lost writes that it once held";
-  }
-  if (damage.empty()) return;
+}
+
+void Store::refuse_damaged(const std::string& damage) const {
   throw StoreError("the store in " + directory_.string() + " is damaged: " + damage +
                    ". Nothing was changed; restore a backup with `palemapd --data NEW_DIR "
                    "--restore BACKUP_DIR`");
 }
 
+// Reopening would drop the log from a damaged record on, while the open database still has those
+// writes in memory and serves them.
+bool Store::can_reopen() {
+  std::string damage;
+  try {
+    damage = inspect(directory_, env_, sequence_file_.reached()).damage;
+  } catch (const StoreError& error) {
+    damage = error.what();
+  }
+  if (damage.empty()) return true;
+  const std::scoped_lock lock(error_mutex_);
+  const std::string before = std::exchange(write_error_, "the store is damaged: " + damage);
+  if (before != write_error_) log::error(write_error_);
+  return false;
+}
+
 // Falls back to reading alone, as on a disk that is full.
 void Store::open(bool create) {
-  rocksdb::Options options = base_options(env_);
+  rocksdb::Options options = store_options(env_);
   options.create_if_missing = create;
   options.listeners.push_back(std::make_shared<Listener>(*this));
   rocksdb::DB* opened = nullptr;
   const rocksdb::Status status = rocksdb::DB::Open(options, directory_, &opened);
   database_.reset(opened);
   if (status.ok()) {
-    note_sequence();
+    sequence_file_.note_sequence(database_->GetLatestSequenceNumber());
+    note_manifest(*database_);
     const std::scoped_lock lock(error_mutex_);
     write_error_.clear();
     return;
   }
   stop_writing(status.ToString());
-  if (!create && rocksdb::DB::OpenForReadOnly(base_options(env_), directory_, &opened).ok()) {
+  if (!create && rocksdb::DB::OpenForReadOnly(store_options(env_), directory_, &opened).ok()) {
     database_.reset(opened);
   }
 }
 
-void Store::note_sequence() const {
-  try {
-    write_sequence(directory_, database_->GetLatestSequenceNumber());
-  } catch (const StoreError& error) {
-    log::warning(error.what());  // The older number is still true.
+void Store::note_manifest(rocksdb::DB& database) {
+  std::vector<std::string> files;
+  std::uint64_t bytes = 0;
+  if (!database.GetLiveFiles(files, &bytes, /*flush_memtable=*/false).ok()) return;
+  for (const std::string& file : files) {
+    if (const std::uint64_t number = manifest_number(file)) {
+      sequence_file_.note_manifest(number, bytes);
+    }
   }
+  sequence_file_.sync();
+}
+
+void Store::tend() {
+  sequence_file_.sync();
+  recover();
+}
+
+DiskUse Store::disk_use() const { return daemon::disk_use(directory_); }
+
+void Store::compact(const std::string& first, const std::string& end) {
+  if (!write_error().empty()) return;
+  rocksdb::CompactRangeOptions options;
+  options.exclusive_manual_compaction = false;
+  options.bottommost_level_compaction = rocksdb::BottommostLevelCompaction::kForceOptimized;
+  const rocksdb::Slice from(first), to(end);
+  // The listener hears of a failure.
+  for_reading()->CompactRange(options, &from, &to).PermitUncheckedError();
+}
+
+void Store::write(rocksdb::DB& database, rocksdb::WriteBatch& batch) {
+  rocksdb::WriteOptions options;
+  options.sync = true;
+  if (const rocksdb::Status status = database.Write(options, &batch); !status.ok()) {
+    stop_writing(status.ToString());
+    throw WriteError(write_error());
+  }
+  sequence_file_.note_sequence(last_sequence(batch));
 }
 
 void Store::stop_writing(const std::string& reason) {
@@ -173,7 +201,7 @@ bool Store::recover() {
     while (database_.use_count() > 1 && Clock::now() < patience) {
       std::this_thread::sleep_for(milliseconds(1));
     }
-    if (database_.use_count() <= 1) {
+    if (database_.use_count() <= 1 && can_reopen()) {
       database_.reset();
       open(false);
     }

@@ -8,11 +8,12 @@
 
 #include "palemap/daemon/store/directory.h"
 #include "palemap/daemon/store/errors.h"
+#include "palemap/daemon/store/sequence_file.h"
 
 namespace rocksdb {
 class DB;
 class Env;
-struct Options;
+class WriteBatch;
 }  // namespace rocksdb
 
 namespace palemap::daemon {
@@ -34,33 +35,34 @@ class Store {
   // It cannot succeed while a Snapshot lives.
   bool recover();
 
-  struct Backup {
-    std::uint32_t number = 0;
-    std::uint64_t bytes = 0;
-  };
+  // For about once a second: recovers, and syncs the record of what has been acknowledged.
+  void tend();
 
-  // Adds a checked backup to the directory while writes go on. Throws StoreError.
-  Backup back_up(const std::filesystem::path& directory) const;
+  DiskUse disk_use() const;
 
-  // Makes a store in an unused directory from the latest backup in another. Throws StoreError.
-  static void restore(const std::filesystem::path& backup, const std::filesystem::path& directory);
+  // Rewrites the files that hold keys from `first` up to `end`. Does nothing while writes fail.
+  void compact(const std::string& first, const std::string& end);
 
  private:
+  friend class Backups;
   friend class Snapshot;
   friend class Transaction;
   class Listener;
 
-  static rocksdb::Options base_options(rocksdb::Env* env);
   std::shared_ptr<rocksdb::DB> for_reading() const;
   std::shared_ptr<rocksdb::DB> for_writing();
+  void write(rocksdb::DB& database, rocksdb::WriteBatch& batch);
   void stop_writing(const std::string& reason);
   void check_integrity() const;
+  [[noreturn]] void refuse_damaged(const std::string& damage) const;
+  bool can_reopen();
   void open(bool create);
   bool disk_takes_data() const;
-  void note_sequence() const;
+  void note_manifest(rocksdb::DB& database);
 
   const std::filesystem::path directory_;
   const DirectoryLock lock_;
+  SequenceFile sequence_file_;
   rocksdb::Env* const env_;
 
   mutable std::mutex error_mutex_;

@@ -7,6 +7,7 @@
 
 #include "../daemon/small_planet.h"
 #include "palemap/daemon/pipeline/service.h"
+#include "palemap/daemon/store/backup.h"
 #include "palemap/daemon/transport/server.h"
 
 namespace palemap::client {
@@ -238,7 +239,7 @@ TEST_F(ClientTest, ASubscriberCarriesOnAcrossARestartAndARestoredBackup) {
   start();
   client.send("p", days(5, 20));
   for (const std::uint32_t revision : {2, 3}) EXPECT_EQ(next_revision(subscription), revision);
-  daemon::Store::restore(folder / "backup", folder / "restored");
+  daemon::Backups(folder / "backup").restore(std::nullopt, folder / "restored");
   start("restored");
   EXPECT_EQ(next_revision(subscription), 1);
 }

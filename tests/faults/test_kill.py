@@ -1,3 +1,4 @@
+from fault_mix import SHARES, run_faults
 from killing import OnFailingPower, clients_carry_on, kill_rounds
 from wire import Wire
 
@@ -8,6 +9,11 @@ def test_sigkill_at_random_moments_loses_nothing_and_changes_no_result(planet):
 
 def test_power_loss_at_random_moments_loses_nothing_and_changes_no_result(planet):
     assert kill_rounds(planet, rounds=10, seed=2, make_daemon=OnFailingPower).total() == 10
+
+
+def test_every_kind_of_fault_loses_nothing_or_is_refused_by_name(planet):
+    outcomes = run_faults(planet, count=sum(SHARES.values()), seed=1)
+    assert len({fault for fault, _ in outcomes}) == len(SHARES)
 
 
 def test_a_feeder_and_a_subscriber_carry_on_by_themselves(planet):

@@ -1,35 +1,12 @@
 import resource
 import subprocess
 import tarfile
-import threading
 from pathlib import Path
 
 import pytest
-from daemons import BIN, PATIENCE_S, wait_until
+from daemons import PATIENCE_S
+from store_files import BLOCK, contents, cut, flip, flip_bit, headers, largest
 from wire import Error, Wire
-
-
-def contents(folder):
-    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
-
-
-def largest(folder, pattern):
-    return max(folder.glob(pattern), key=lambda path: path.stat().st_size)
-
-
-def flip(path):
-    data = bytearray(path.read_bytes())
-    data[len(data) // 3] ^= 0xFF
-    path.write_bytes(data)
-
-
-def cut(path):
-    path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
-
-
-def restore(backup, data):
-    command = [BIN / "palemapd", "--data", data, "--restore", backup]
-    return subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE_S)
 
 
 def test_a_second_daemon_is_refused_and_the_first_goes_on(daemon, make_daemon, planet):
@@ -53,6 +30,7 @@ def test_a_second_daemon_is_refused_and_the_first_goes_on(daemon, make_daemon, p
         (False, "FORMAT", Path.unlink),
         (False, "FORMAT", cut),
         (True, "*.log", flip),
+        (True, "*.log", cut),
         (True, "*.log", Path.unlink),
     ],
 )
@@ -63,6 +41,68 @@ def test_a_damaged_store_is_refused_and_left_as_it_is(daemon, planet, crashed, p
     before = contents(daemon.data)
     assert "damaged" in daemon.refusal()
     assert contents(daemon.data) == before
+
+
+def send_singly(daemon, planet, count):
+    wire = Wire(daemon)
+    for k in range(count):
+        planet.feed(wire, slice(k, k + 1))
+    return largest(daemon.data, "*.log")
+
+
+@pytest.mark.parametrize("record", [4, -1])
+def test_a_flipped_length_is_not_taken_for_the_end_of_the_log(daemon, planet, record):
+    before_the_writes = (daemon.data / "SEQUENCE").read_bytes()
+    log = send_singly(daemon, planet, 18)
+    daemon.kill()
+    assert log.stat().st_size < BLOCK
+    (daemon.data / "SEQUENCE").write_bytes(before_the_writes)  # As a power loss may leave it.
+    flip_bit(log, headers(log)[record] + 5, 6)
+    before = contents(daemon.data)
+    assert f"{log.name}: the record at byte {headers(log)[record]} has a wrong" in daemon.refusal()
+    assert contents(daemon.data) == before
+
+
+@pytest.mark.parametrize("acknowledged", [False, True])
+def test_a_last_record_that_ends_in_zeros_is_damage_only_if_it_was_acknowledged(
+    daemon, planet, acknowledged
+):
+    log = send_singly(daemon, planet, 17)
+    before_the_last = (daemon.data / "SEQUENCE").read_bytes()
+    planet.feed(Wire(daemon), slice(17, 40))
+    daemon.kill()
+    log.write_bytes(log.read_bytes()[:-700] + bytes(700))
+    if acknowledged:
+        assert "has lost writes" in daemon.refusal()
+        return
+    (daemon.data / "SEQUENCE").write_bytes(before_the_last)
+    wire = Wire(daemon.start())
+    assert (wire.stored("p"), wire.problems()) == (planet.exposures[:17], [])
+    assert planet.feed(wire, slice(40)).accepted == 23
+    daemon.kill()
+    assert Wire(daemon.start()).stored("p") == planet.exposures[:40]
+
+
+def test_a_manifest_record_that_a_power_loss_left_unfinished_is_no_damage(daemon, planet):
+    planet.feed(Wire(daemon), slice(40))
+    daemon.kill()
+    manifest = largest(daemon.data, "MANIFEST-*")
+    whole = manifest.read_bytes()
+    last = whole[headers(manifest)[-1]:]
+    manifest.write_bytes(whole + last[:9].ljust(len(last), b"\0"))
+    assert Wire(daemon.start()).stored("p") == planet.exposures[:40]
+
+
+def test_a_manifest_that_has_lost_a_flush_is_refused_though_later_writes_remain(daemon, planet):
+    wire, manifest = Wire(daemon), largest(daemon.data, "MANIFEST-*")
+    planet.feed(wire, slice(40))
+    before_the_flush = manifest.read_bytes()
+    planet.feed(wire, slice(40), name="q")
+    wire.remove_target(target="q")  # Moves the log's writes into a table.
+    wire.send(target="p", exposures=planet.exposures[40:50])
+    daemon.kill()
+    manifest.write_bytes(before_the_flush)
+    assert f"{manifest.name} ends at byte {len(before_the_flush)}" in daemon.refusal()
 
 
 def test_a_store_from_a_newer_version_is_refused_and_left_as_it_is(daemon):
@@ -148,51 +188,3 @@ def test_a_full_disk_is_refused_and_the_feeder_goes_on_once_space_returns(make_d
             ballast.write_bytes(bytes(5 << 20))
 
     check_outage(daemon, planet, fill, ballast.unlink)
-
-
-def test_a_backup_made_during_ingest_restores_to_a_sound_store(daemon, start_daemon, planet):
-    wire, backup, restored = Wire(daemon), daemon.folder / "backup", daemon.folder / "restored"
-    planet.feed(wire, slice(80))
-    wire.settled("p")
-    daemon.run("backup", backup)
-
-    def trickle(feeder):
-        for exposure in planet.exposures[80:]:
-            feeder.send(target="p", exposures=[exposure])
-
-    thread = threading.Thread(target=trickle, args=[Wire(daemon)])
-    thread.start()
-    wait_until(lambda: wire.status().targets[0].exposures > 100)
-    assert wire.backup(directory=str(backup)).backup == 2
-    thread.join()
-
-    assert restore(backup, restored).returncode == 0
-    copy = Wire(start_daemon(data=restored))
-    stored = copy.stored("p")
-    assert len(stored) > 100 and stored == planet.exposures[: len(stored)]
-    assert copy.problems() == []
-    assert copy.get(target="p", revision=1) == wire.get(target="p", revision=1)
-    assert planet.feed(copy).duplicates == len(stored)
-    assert copy.final("p").epochs == wire.final("p").epochs
-
-
-def test_backup_and_restore_never_overwrite_anything(daemon, make_daemon, planet, tmp_path):
-    wire, backup = Wire(daemon), tmp_path / "backup"
-    planet.feed(wire, slice(60))
-    (tmp_path / "notes").write_text("mine")
-    unfit = {tmp_path: "other files", daemon.data: "a store", "relative": "absolute"}
-    for directory, reason in unfit.items():
-        assert reason in wire.ask(backup={"directory": str(directory)}).error.message
-    daemon.stop()
-    Wire(daemon.start()).backup(directory=str(backup))
-    daemon.stop()
-
-    before = contents(daemon.data)
-    assert "not empty" in restore(backup, daemon.data).stderr
-    assert contents(daemon.data) == before
-    assert "holds no backup" in restore(tmp_path, tmp_path / "new").stderr
-    assert "--restore" in make_daemon(data=backup).refusal()
-
-    flip(largest(backup, "**/*.sst"))
-    assert "cannot restore" in restore(backup, tmp_path / "new").stderr
-    assert "damaged" in make_daemon(data=tmp_path / "new").refusal()

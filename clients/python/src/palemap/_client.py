@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from . import _exposures
 from ._connection import DEFAULT_ENDPOINT, Connection
-from ._errors import Error, RefusedExposures, UnknownTarget
+from ._errors import Conflict, Error, InvalidInput, RefusedExposures, UnknownTarget
 from ._estimate import Estimate
 from ._keys import read_credentials
 from ._subscription import Subscription
@@ -26,7 +26,8 @@ class Client:
 
     `key` is the client's .key file and `server_key` the daemon's .pub file. A daemon that has never
     answered is given `connect_timeout` seconds. After that a request is repeated through restarts,
-    full queues and full disks, for `retry_timeout` seconds or by default for ever.
+    full queues and full disks, for `retry_timeout` seconds or by default for ever. A connection
+    on which nothing moves for `silence_timeout` seconds counts as lost.
     """
 
     def __init__(
@@ -37,9 +38,12 @@ class Client:
         server_key: str | os.PathLike[str] | None = None,
         connect_timeout: float = 3,
         retry_timeout: float | None = None,
+        silence_timeout: float = 30,
     ) -> None:
         credentials = read_credentials(key, server_key)
-        self._connection = Connection(endpoint, credentials, connect_timeout, retry_timeout)
+        self._connection = Connection(
+            endpoint, credentials, connect_timeout, retry_timeout, silence_timeout
+        )
         self._columns: dict[str, dict[str, Any]] = {}
 
     def __enter__(self) -> "Client":
@@ -150,13 +154,53 @@ class Client:
         return to_record(Status, self._connection.call("status", target=target))
 
     def retract(
-        self, target: str, first_time: float, last_time: float, *, source: str | None = None
+        self,
+        target: str,
+        first_time: float,
+        last_time: float,
+        *,
+        source: str | None = None,
+        dry_run: bool = False,
     ) -> int:
-        """Removes the exposures between two Julian dates, both included, and says how many."""
+        """Takes out the exposures between two Julian dates, both included, and says how many.
+
+        `undo_retraction` brings them back. A `dry_run` only counts them.
+        """
+        kind = "preview_retraction" if dry_run else "retract"
         reply = self._connection.call(
-            "retract", target=target, first_time=first_time, last_time=last_time, source=source
+            kind, target=target, first_time=first_time, last_time=last_time, source=source
         )
         return int(reply.retracted)
+
+    def undo_retraction(self, target: str, number: int | None = None) -> int:
+        """Brings back the exposures of a retraction, by default the latest, and says how many.
+
+        If some are refused, as when they have been replaced, the others come back and Conflict is
+        raised.
+        """
+        if number is None:  # Settled first, so that a repeated request cannot undo a second one.
+            targets = self._connection.call("status", target=target).targets
+            number = sum(each.last_retraction for each in targets if each.name == target)
+            if not number:
+                return 0
+        reply = self._connection.call("undo_retraction", target=target, retraction=number)
+        if reply.refused:
+            raise Conflict(
+                f"{reply.restored} exposures came back and {reply.refused} could not; "
+                f"the first for {reply.reason}"
+            )
+        return int(reply.restored)
+
+    def prune(self, target: str, *, keep: int | None = None, retracted: bool = False) -> None:
+        """Deletes for good all but the latest `keep` revisions, or the retracted exposures."""
+        if keep is not None and keep < 1:
+            raise InvalidInput("keep: the latest revision always stays; give 1 or more")
+        self._connection.call("prune", target=target, keep_revisions=keep, retracted=retracted)
+
+    def remove(self, target: str) -> None:
+        """Deletes a target for good, with its exposures and revisions."""
+        self._settings(target)  # A misspelt name is an error, though a repeated request is not.
+        self._connection.call("remove_target", target=target)
 
     def _settings(self, target: str) -> Any:
         for each in self._connection.call("status", target=target).targets:

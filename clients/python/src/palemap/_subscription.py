@@ -1,4 +1,4 @@
-"""A target's revisions, in order and with none left out."""
+"""A target's revisions, in order and with none left out but those that were pruned."""
 import math
 import time
 from collections.abc import Iterator
@@ -25,6 +25,8 @@ class Subscription(Iterator[Estimate]):
         self._socket: Socket | None = None
         self._published_at = ""
         self._latest = 0  # The highest revision known to exist.
+        self._delivered = 0
+        self._registered_unix_s: float | None = None  # None while there is no such target.
         self._deadline = math.inf
         self._ask()
         self._delivered = max(self._latest - 1, 0) if after_revision is None else after_revision
@@ -59,14 +61,21 @@ class Subscription(Iterator[Estimate]):
             status = self._call("status", target=self._target)
         except UnknownTarget:
             status = self._call("status")
-        stored = sum(each.revision for each in status.targets if each.name == self._target)
-        if stored < self._latest:  # An older backup was restored.
+        now = next((each for each in status.targets if each.name == self._target), None)
+        stored, registered = (now.revision, now.registered_unix_s) if now else (0, None)
+        if self._registered_unix_s not in (None, registered):
+            self._delivered = 0  # The target was removed, and another may have its name.
+            self._socket = None  # It may hold revisions of the old one.
+        elif stored < self._latest:  # An older backup was restored.
             self._delivered = max(stored - 1, 0)
+        self._registered_unix_s = registered
         self._latest = stored
+        if now:
+            self._delivered = max(self._delivered, now.pruned_revisions)
         endpoint = reachable(status.publish_endpoint, self._connection.endpoint)
         if not self._socket or self._socket.link is Link.LOST or endpoint != self._published_at:
             topic = f"{self._target}\n".encode()
-            self._socket = Socket(endpoint, self._connection.credentials, topic)
+            self._socket = Socket(endpoint, self._connection.credentials, topic=topic)
             self._published_at = endpoint
         self._ask_again = time.monotonic() + _ASK_AFTER_SILENCE_S
 
@@ -87,6 +96,8 @@ class Subscription(Iterator[Estimate]):
         if data is None:
             return None
         message = message_class("Estimate").FromString(data)
+        if message.revision <= self._delivered:  # It may be a new target's.
+            self._ask_again = 0
         self._latest = max(self._latest, message.revision)
         return message if message.revision == self._delivered + 1 else None
 

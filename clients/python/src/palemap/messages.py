@@ -325,6 +325,8 @@ class Status(Record):
     queued_requests: int
     refused: int
     uptime_s: float
+    store_bytes: int
+    disk_free_bytes: int
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -369,6 +371,10 @@ class TargetStatus(Record):
     solve_error: str
     solves: int
     solve_total_s: float
+    pruned_revisions: int
+    retracted: int
+    last_retraction: int
+    registered_unix_s: float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
