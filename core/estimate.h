@@ -178,7 +178,6 @@ struct SpinSearch {
   std::optional<double> error_hours;
   std::string reason;
   std::vector<SpinAlias> aliases;
-  std::optional<Axis> axis_shift;  // How far the best axis moves for a 1σ change of the period.
   std::optional<double> apparent_period_hours;
   std::optional<double> apparent_error_hours;
   Periodogram periodogram;

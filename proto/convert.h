@@ -27,7 +27,6 @@ v1::Exposure to_proto(const Exposure& exposure);
 v1::Estimate to_proto(const Estimate& estimate);
 v1::Map to_proto(const SurfaceMap& map);
 
-// The message does not carry `axis_shift`.
 SpinSearch from_proto(const v1::SpinSearch& message);
 v1::SpinSearch to_proto(const SpinSearch& search);
 

@@ -2,7 +2,11 @@
 
 #include <set>
 
+#include "palemap/core/estimation/fit_input.h"
+#include "palemap/core/folding/photometry.h"
+#include "palemap/core/folding/series_cache.h"
 #include "palemap/core/paper_fit/bvls_fit.h"
+#include "palemap/core/posterior/longitude_map.h"
 #include "palemap/core/posterior/posterior.h"
 #include "palemap/core/spin_period/spin_search.h"
 #include "palemap/core/unmixing/mean_spectrum.h"
@@ -12,6 +16,8 @@ namespace palemap {
 namespace {
 
 constexpr std::size_t kMostOutliersListed = 1000;
+// The probability of spin periods that a constrained posterior may leave out.
+constexpr double kMostUnsummed = 0.05;
 
 // The places in the estimate of the fits that the options ask for.
 std::vector<std::optional<Fit>*> wanted_fits(const SolveOptions& options, Estimate& estimate) {
@@ -69,10 +75,33 @@ void withhold(const std::string& reason, std::optional<Fit>& fit) {
   fit->reason = reason;
 }
 
+void add_doubt(const TargetDoubt& doubt, Fit& fit) {
+  if (doubt.withholds) {
+    fit.constrained = false;
+    fit.reason = doubt.advice;
+  } else if (!doubt.advice.empty()) {
+    fit.warnings.push_back(doubt.advice + "; this moves the axis by less than twice its error");
+  }
+}
+
+// What can be shown while the sidereal period is not known.
+void add_early_results(const Series& series, const SolveOptions& options, Estimate& estimate) {
+  const SpinSearch& search = estimate.spin_search.value();
+  estimate.target.planet.spin_period_hours.reset();
+  estimate.photometry = binned_photometry(estimate.target, series);
+  const Fit waiting{.reason = "still searching for the spin period: " + search.reason};
+  for (std::optional<Fit>* fit : wanted_fits(options, estimate)) *fit = waiting;
+  if (estimate.posterior && search.apparent_period_hours && series.size() > 0) {
+    estimate.posterior->longitude_map =
+        longitude_map_of(estimate.target, series, 24 / *search.apparent_period_hours);
+  }
+}
+
 }  // namespace
 
 struct Estimator::Memory {
   EpochUnmixer unmixer;
+  SeriesCache series;
 };
 
 Estimator::Estimator() : memory_(std::make_unique<Memory>()) {}
@@ -85,44 +114,49 @@ Estimate Estimator::update(const Target& target, const Stacks& stacks, const Exp
                            const std::optional<SpinSearch>& spin) {
   Estimate estimate{.target = target, .seed = options.seed};
   count_data(target, stacks, estimate);
+  Stacks screened = stacks;
+  const std::vector<Outlier> outliers = remove_outliers(target, read, screened);
   if (target.planet.spin_period_search_hours) {
     estimate.spin_search = spin.value_or(SpinSearch{.reason = "the search has not run yet"});
     if (!estimate.spin_search->period_hours || !target.planet.spin_period_hours) {
-      estimate.target.planet.spin_period_hours.reset();
-      const Fit waiting{.reason =
-                            "still searching for the spin period: " + estimate.spin_search->reason};
-      for (std::optional<Fit>* fit : wanted_fits(options, estimate)) *fit = waiting;
+      const Binning binning{search_bin_days(target), 1, outliers};
+      add_early_results(memory_->series.update(target, screened, read, binning), options, estimate);
       return estimate;
     }
   }
 
-  Stacks screened = stacks;
-  list_outliers(remove_outliers(target, read, screened), estimate);
+  list_outliers(outliers, estimate);
   const double area_scale = estimate_radius(target, screened, estimate);
   for (std::string& warning : spectrum_warnings(target, screened, area_scale)) {
     estimate.warnings.push_back(std::move(warning));
   }
   estimate.epochs = memory_->unmixer.epochs(target, screened, options.seed, area_scale);
-  const int threads = std::max(1, options.threads);
-  if (options.bvls) estimate.bvls = fit_bvls(target, estimate.epochs, read, warm, threads);
-  if (options.posterior && target.surfaces.empty()) {
-    estimate.posterior = Fit{.reason = "the target file has no [[surface]]"};
-  } else if (options.posterior) {
-    estimate.posterior =
-        fit_posterior(target, screened, estimate.epochs,
-                      {.area_scale = area_scale,
-                       .axis_shift_with_period = spin ? spin->axis_shift : std::nullopt,
-                       .threads = threads});
+  const PosteriorSettings settings = posterior_settings(target, estimate.spin_search, options);
+  if (options.bvls) estimate.bvls = fit_bvls(target, estimate.epochs, read, warm, settings.threads);
+  const auto series = [&] {
+    return memory_->series.update(target, screened, read,
+                                  {fit_bin_days(target), area_scale, outliers});
+  };
+  TargetDoubt doubt;
+  if (options.posterior) {
+    PosteriorFit fitted = fit_posterior(target, series(), estimate.epochs, settings);
+    estimate.posterior = std::move(fitted.fit);
+    doubt = std::move(fitted.doubt);
+  } else if (estimate.bvls && estimate.bvls->axis) {
+    doubt = doubt_target(target, series(), settings);
   }
-  if (spin && !spin->reason.empty()) {
-    for (std::optional<Fit>* fit : wanted_fits(options, estimate)) withhold(spin->reason, *fit);
+  for (std::optional<Fit>* fit : wanted_fits(options, estimate)) add_doubt(doubt, fit->value());
+  if (estimate.spin_search && spin && !spin->reason.empty()) {
+    withhold(spin->reason, estimate.bvls);
+    // The posterior has summed over the aliases that are within its reach.
+    if (probability_beyond_reach(target, *spin) > kMostUnsummed)
+      withhold(spin->reason, estimate.posterior);
   }
   return estimate;
 }
 
 SpinSearch search_spin_period(const Target& target, const std::vector<Exposure>& exposures,
                               const SolveOptions& options) {
-  if (target.surfaces.empty()) return {.reason = "the target file has no [[surface]]"};
   return find_spin_period(target, exposures, std::max(1, options.threads));
 }
 

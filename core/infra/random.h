@@ -5,7 +5,15 @@
 
 namespace palemap {
 
-enum class Stream : std::uint64_t { kNoise, kWorld, kClouds, kUnmixing, kMeanSpectrum, kResample };
+enum class Stream : std::uint64_t {
+  kNoise,
+  kWorld,
+  kClouds,
+  kUnmixing,
+  kMeanSpectrum,
+  kResample,
+  kPosterior
+};
 
 // A generator that depends on its three arguments alone, so that work which is split by `index`
 // gives the same result in any order and on any number of threads.

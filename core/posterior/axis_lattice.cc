@@ -4,6 +4,7 @@
 #include <stdexcept>
 
 #include "palemap/core/geometry/sphere.h"
+#include "palemap/core/infra/interpolation.h"
 #include "palemap/core/infra/parallel.h"
 #include "palemap/core/solver/axis_search.h"
 
@@ -14,14 +15,6 @@ constexpr double kBaseStepDeg = 15;
 constexpr int kBaseSpan = 1 << 12;  // A base cell, in the lattice's finest steps.
 constexpr int kTurn = static_cast<int>(360 / kBaseStepDeg) * kBaseSpan;
 constexpr double kNegligible = 11;  // Below the peak, in the logarithm.
-
-using Four = std::array<double, 4>;
-
-// The weights of the values at −1, 0, 1 and 2 in the cubic through them.
-Four cubic_weights(double t) {
-  return {-t * (t - 1) * (t - 2) / 6, (t + 1) * (t - 1) * (t - 2) / 2, -(t + 1) * t * (t - 2) / 2,
-          (t + 1) * t * (t - 1) / 6};
-}
 
 double combine(const Four& weights, const Four& values) {
   return weights[0] * values[0] + weights[1] * values[1] + weights[2] * values[2] +
@@ -103,8 +96,9 @@ class Lattice {
       for (const Patch& patch : open) {
         const double depth = highest_ - patch.top;
         // A cubic's error is about a fiftieth of the third difference, and matters less in a tail.
-        if (depth > kNegligible || patch.roughness() < 2 + std::max(0.0, depth) ||
-            patch.span == 1 || nodes_.size() + next.size() > most_nodes) {
+        const bool resolved = depth > kNegligible || patch.roughness() < 2 + std::max(0.0, depth);
+        if (resolved || patch.span == 1 || nodes_.size() + next.size() > most_nodes) {
+          if (!resolved) stop_ = LatticeStop::kOutOfBudget;
           done.push_back(patch);
           continue;
         }
@@ -118,6 +112,7 @@ class Lattice {
   }
 
   double highest() const { return highest_; }
+  LatticeStop stop() const { return stop_; }
 
  private:
   using Node = std::pair<int, int>;
@@ -164,6 +159,7 @@ class Lattice {
   int threads_;
   std::map<Node, double> nodes_;
   double highest_ = -INFINITY;
+  LatticeStop stop_ = LatticeStop::kResolved;
 };
 
 // Boxes of a quarter of the local σ, and no wider than 2.5°.
@@ -217,7 +213,7 @@ AxisDistribution explore_axes(const LogLikelihood& log_likelihood,
                               std::size_t most_evaluations) {
   Lattice lattice(log_likelihood, obliquity_range_deg, threads);
   const std::vector<Patch> leaves = lattice.leaves(most_evaluations);
-  AxisDistribution result;
+  AxisDistribution result{.stop = lattice.stop()};
   double highest = -INFINITY;
   for (const Patch& patch : leaves) {
     if (patch.top >= lattice.highest() - kNegligible)
@@ -236,6 +232,7 @@ AxisDistribution explore_axes(const LogLikelihood& log_likelihood,
       2 * kPi *
       (std::cos(radians(obliquity_range_deg.low)) - std::cos(radians(obliquity_range_deg.high)));
   result.log_mean = highest + std::log(sum / solid_angle);
+  result.highest = highest;
   result.surface = surface_of(lattice, leaves, obliquity_range_deg, highest);
   return result;
 }

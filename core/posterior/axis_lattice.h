@@ -15,10 +15,14 @@ struct AxisSample {
   double probability = 0;
 };
 
+enum class LatticeStop { kResolved, kOutOfBudget };
+
 struct AxisDistribution {
   std::vector<AxisSample> samples;  // Their probabilities sum to 1.
   AxisSurface surface;              // −2 ln(density) above its least value, every 5°.
   double log_mean = 0;              // Of the function over the isotropic prior.
+  double highest = 0;               // Of the function.
+  LatticeStop stop = LatticeStop::kResolved;
 };
 
 // log_likelihood(axis, worker) must be smooth, and defined a little beyond the range of ζ.

@@ -60,23 +60,30 @@ double probability_of(const std::vector<AxisSample>& samples) {
 class Marginal {
  public:
   Marginal(const std::vector<AxisSample>& samples, double Axis::*angle, double centre)
-      : centre_(centre), total_(probability_of(samples)) {
+      : centre_(centre) {
+    // The density steps up and down at the edges of each box.
+    std::vector<std::pair<double, double>> steps;
+    steps.reserve(2 * samples.size());
     for (const AxisSample& s : samples) {
-      boxes_[{wrap_180(s.axis.*angle - centre), s.size.*angle}] += s.probability;
+      const double middle = wrap_180(s.axis.*angle - centre), width = s.size.*angle;
+      steps.emplace_back(middle - width / 2, s.probability / width);
+      steps.emplace_back(middle + width / 2, -s.probability / width);
+    }
+    std::ranges::sort(steps);
+    double density = 0;
+    for (const auto& [edge, step] : steps) {
+      below_.push_back(
+          edges_.empty() ? 0 : below_.back() + std::max(0.0, density) * (edge - edges_.back()));
+      edges_.push_back(edge);
+      density += step;
     }
   }
 
   double quantile(double fraction) const {
-    double low = -190, high = 190;
-    for (int halving = 0; halving < 28; ++halving) {
-      const double middle = (low + high) / 2;
-      double below = 0;
-      for (const auto& [box, probability] : boxes_) {
-        below += probability * std::clamp((middle - box.first) / box.second + 0.5, 0.0, 1.0);
-      }
-      (below < fraction * total_ ? low : high) = middle;
-    }
-    return centre_ + low;
+    const double wanted = fraction * below_.back();
+    const auto k = std::ranges::lower_bound(below_, wanted) - below_.begin();
+    return centre_ + std::lerp(edges_[k - 1], edges_[k],
+                               (wanted - below_[k - 1]) / (below_[k] - below_[k - 1]));
   }
 
   Credible credible() const { return {shortest(0.68), shortest(0.95)}; }
@@ -99,8 +106,8 @@ class Marginal {
   }
 
   double centre_;
-  double total_;
-  std::map<std::pair<double, double>, double> boxes_;  // By centre and width.
+  std::vector<double> edges_;
+  std::vector<double> below_;  // The probability below each edge.
 };
 
 Axis medians(const std::vector<AxisSample>& samples) {
@@ -113,19 +120,9 @@ Axis medians(const std::vector<AxisSample>& samples) {
           wrap_360(Marginal(samples, &Axis::theta_s_deg, degrees(std::atan2(y, x))).quantile(0.5))};
 }
 
-std::vector<Axis> even_draws(const std::vector<AxisSample>& samples, int count) {
-  const double spacing = probability_of(samples) / count;
-  std::vector<Axis> draws;
-  double passed = spacing / 2;
-  for (const AxisSample& s : samples) {
-    for (passed += s.probability; passed > spacing; passed -= spacing) draws.push_back(s.axis);
-  }
-  return draws;
-}
-
 }  // namespace
 
-AxisSummary summarise(const std::vector<AxisSample>& samples, int draws) {
+AxisSummary summarise(const std::vector<AxisSample>& samples) {
   const std::vector<int> peak = watersheds(samples);
   std::map<int, std::vector<AxisSample>> by_peak;
   for (const AxisSample& s : samples) by_peak[peak[square_of(s.axis)]].push_back(s);
@@ -143,7 +140,6 @@ AxisSummary summarise(const std::vector<AxisSample>& samples, int draws) {
   summary.axis = summary.modes.front().axis;
   summary.obliquity_deg = Marginal(samples, &Axis::obliquity_deg, 90).credible();
   summary.theta_s_deg = Marginal(samples, &Axis::theta_s_deg, summary.axis.theta_s_deg).credible();
-  summary.draws = even_draws(by_peak[ranked.front().second], draws);
   return summary;
 }
 
@@ -154,30 +150,6 @@ double probability_near(const std::vector<AxisSample>& samples, const Axis& axis
     if (separation_deg(s.axis, axis) <= angle_deg) sum += s.probability;
   }
   return sum;
-}
-
-std::vector<AxisSample> blurred(const std::vector<AxisSample>& samples, const Axis& shift,
-                                const Interval& obliquity_range_deg) {
-  // The five-point Gauss–Hermite rule.
-  constexpr std::array<std::pair<double, double>, 5> kRule{{{-2.85697, 0.0112574},
-                                                            {-1.35563, 0.2220759},
-                                                            {0, 0.5333334},
-                                                            {1.35563, 0.2220759},
-                                                            {2.85697, 0.0112574}}};
-  std::vector<AxisSample> result;
-  for (const AxisSample& s : samples) {
-    for (const auto& [sigmas, weight] : kRule) {
-      AxisSample moved = s;
-      moved.axis = {std::clamp(s.axis.obliquity_deg + sigmas * shift.obliquity_deg,
-                               obliquity_range_deg.low + s.size.obliquity_deg / 2,
-                               obliquity_range_deg.high - s.size.obliquity_deg / 2),
-                    wrap_360(s.axis.theta_s_deg + sigmas * shift.theta_s_deg)};
-      moved.log_density -= sigmas * sigmas / 2;
-      moved.probability *= weight;
-      result.push_back(moved);
-    }
-  }
-  return result;
 }
 
 }  // namespace palemap

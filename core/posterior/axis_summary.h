@@ -11,17 +11,12 @@ struct AxisSummary {
   Credible obliquity_deg;  // The shortest intervals, over all modes.
   Credible theta_s_deg;
   std::vector<Mode> modes;  // Those with 1 % or more, likeliest first.
-  std::vector<Axis> draws;  // Equally likely axes of the likeliest mode.
 };
 
 // Two peaks are separate modes when the pass between them lies well below the lower one.
-AxisSummary summarise(const std::vector<AxisSample>& samples, int draws);
+AxisSummary summarise(const std::vector<AxisSample>& samples);
 
 // The probability that the axis lies within an angle of this one.
 double probability_near(const std::vector<AxisSample>& samples, const Axis& axis, double angle_deg);
-
-// Blurs the samples by a Gaussian whose 1σ move is `shift`.
-std::vector<AxisSample> blurred(const std::vector<AxisSample>& samples, const Axis& shift,
-                                const Interval& obliquity_range_deg);
 
 }  // namespace palemap

@@ -1,245 +1,302 @@
 #include "palemap/core/posterior/evidence.h"
 
-#include <stdexcept>
-
-#include "palemap/core/infra/decompositions.h"
-#include "palemap/core/infra/statistics.h"
-#include "palemap/core/infra/vector_kernels.h"
-
 namespace palemap {
 namespace {
 
-using Eigen::MatrixXd;
-using Eigen::VectorXd;
-using Group = GaussianModel::Group;
+double order_weight(int order) { return order == 0 ? 0.5 : 1; }
 
-std::vector<double> flat(const MatrixXd& matrix) {
-  return {matrix.data(), matrix.data() + matrix.size()};
-}
-
-std::vector<double> power_spectrum(double slope) {
-  std::vector<double> power{0};
-  double variance = 0;
-  for (int l = 1; l <= kMapDegree; ++l) {
-    power.insert(power.end(), 2 * l + 1, std::pow(1 + l, -slope));
-    variance += (2 * l + 1) * power.back() / (4 * kPi);
-  }
-  for (double& value : power) value /= variance;
-  return power;
-}
-
-// Both functions return what the colours add to twice the log likelihood of no map, beyond
-// −(χ² of the cells about no map) / s² − measurements · ln s². `excess` is T, the added variance.
-double add_independent_groups(const Colours& colours, const MatrixXd& turn, double s2,
-                              const VectorXd& excess, GaussianModel& model) {
-  const int n = colours.count;
-  double gain = (colours.chi2 - colours.least_chi2) / s2;
-  for (int j = 0; j < n; ++j) {
-    Group group{j, 1, Columns(colours.cells, 1), Columns(colours.cells, 1)};
-    const double* colour = turn.col(j).data();
-    for (int i = 0; i < colours.cells; ++i) {
-      double value = 0, stated = 0;
-      for (int a = 0; a < n; ++a) {
-        value += colour[a] * colours.estimate[i * n + a];
-        for (int b = 0; b < n; ++b)
-          stated += colour[a] * colours.covariance[(i * n + a) * n + b] * colour[b];
-      }
-      const double variance = s2 * stated + excess[j];
-      group.weight[0][i] = 1 / variance;
-      group.pull[0][i] = value / variance;
-      gain -= value * value / variance + std::log(variance / (s2 * stated));
+// Sets W = L⁻¹ at each block, where N = L Lᵀ, and returns Σ ln det N. The loops over the blocks are
+// innermost, so that they are vectorised.
+std::optional<double> whiten(Runs runs, const AlignedVector& noise, AlignedVector& lower,
+                             AlignedVector& whitening) {
+  const int size = runs.size, run = runs.run;
+  const auto at = [&](AlignedVector& matrix, int a, int b) {
+    return &matrix[(a * size + b) * run];
+  };
+  const auto subtract_product = [run](const double* x, const double* y, double* out) {
+#pragma omp simd
+    for (int k = 0; k < run; ++k) out[k] -= x[k] * y[k];
+  };
+  const auto scale = [run](const double* factor, double* out) {
+#pragma omp simd
+    for (int k = 0; k < run; ++k) out[k] *= factor[k];
+  };
+  lower = noise;
+  whitening.assign(noise.size(), 0);
+  for (int a = 0; a < size; ++a) {
+    for (int b = 0; b <= a; ++b) {
+      for (int c = 0; c < b; ++c)
+        subtract_product(at(lower, a, c), at(lower, b, c), at(lower, a, b));
+      if (b < a) scale(at(whitening, b, b), at(lower, a, b));
     }
-    model.groups.push_back(std::move(group));
+    const double* pivot = at(lower, a, a);
+    double* diagonal = at(whitening, a, a);
+#pragma omp simd
+    for (int k = 0; k < run; ++k) diagonal[k] = 1 / std::sqrt(pivot[k]);
+    for (int b = 0; b < a; ++b) {
+      for (int c = b; c < a; ++c) {
+        subtract_product(at(lower, a, c), at(whitening, c, b), at(whitening, a, b));
+      }
+      scale(diagonal, at(whitening, a, b));
+    }
   }
-  return gain;
+  double log_determinant = 0;
+  for (int k = 0; k < run; ++k) {
+    double product = 1;
+    for (int a = 0; a < size; ++a) product *= at(whitening, a, a)[k];
+    log_determinant -= 2 * std::log(product);
+  }
+  return std::isfinite(log_determinant) ? std::optional(log_determinant) : std::nullopt;
 }
 
-// A cell with the stated precision P and pull b, under noise s² P⁻¹ + T, has the precision M⁻¹ P
-// and the pull M⁻¹ b, where M = s² + P T. This holds for a singular P too.
-double add_coupled_group(const Colours& colours, const MatrixXd& turn, double s2,
-                         const VectorXd& excess, GaussianModel& model) {
-  const int n = colours.count;
-  Group group{0, n, Columns(colours.cells, n * n), Columns(colours.cells, n)};
-  double gain = 0;
-  MatrixXd half(n, n), both(n, n + 1), m(n, n), solved(n, n + 1);
-  const MatrixXd pulls = turn.transpose().lazyProduct(
-      Eigen::Map<const MatrixXd>(colours.pull.data(), n, colours.cells));
-  for (int i = 0; i < colours.cells; ++i) {
-    half = Eigen::Map<const MatrixXd>(&colours.precision[i * n * n], n, n).lazyProduct(turn);
-    both.leftCols(n) = turn.transpose().lazyProduct(half);
-    both.col(n) = pulls.col(i);
-    m = both.leftCols(n) * (excess / s2).asDiagonal() + MatrixXd::Identity(n, n);
-    solved = both / s2;
-    const double determinant = solve_in_place(m, solved);
-    for (int k = 0; k < n * n; ++k) group.weight[k][i] = solved(k % n, k / n);
-    for (int j = 0; j < n; ++j) group.pull[j][i] = solved(j, n);
-    gain += pulls.col(i).cwiseProduct(excess).dot(solved.col(n)) / s2 - std::log(determinant);
+AlignedVector transposed(Runs runs, const AlignedVector& matrices) {
+  AlignedVector result(matrices.size());
+  for (int a = 0; a < runs.size; ++a) {
+    for (int b = 0; b < runs.size; ++b) {
+      std::copy_n(&matrices[(a * runs.size + b) * runs.run], runs.run,
+                  &result[(b * runs.size + a) * runs.run]);
+    }
   }
-  model.groups.push_back(std::move(group));
-  return gain;
+  return result;
+}
+
+void scale_column(ComplexColumns& matrix, int column, double factor) {
+  double* values = matrix[column];
+  const int count = 2 * matrix.length();
+#pragma omp simd
+  for (int k = 0; k < count; ++k) values[k] *= factor;
 }
 
 }  // namespace
 
-GaussianModel gaussian_model(const Observations& observations, const Hyperparameters& hyper) {
-  const Colours& colours = observations.colours;
-  const int n = colours.count, mapped = static_cast<int>(hyper.amplitude.size());
-  const Eigen::Map<const MatrixXd> whitening(colours.whitening.data(), n, mapped);
-  const Eigen::Map<const VectorXd> amplitude(hyper.amplitude.data(), mapped);
-  const MatrixXd root = whitening * amplitude.asDiagonal();
-  const SymmetricEigen eigen = symmetric_eigen(root.lazyProduct(root.transpose()));
-  const VectorXd variance = eigen.values.cwiseMax(1e-13 * eigen.values.maxCoeff());
-  const MatrixXd& turn = eigen.vectors;
-  const MatrixXd spread = root.transpose().lazyProduct(turn);
-
-  GaussianModel model{
-      .variance = flat(variance),
-      .power = power_spectrum(hyper.slope),
-      .offset_variance = 1e4 * whitening.squaredNorm(),
-      .to_colours = flat(turn),
-      .to_surfaces = flat(amplitude.asDiagonal() * spread * variance.cwiseInverse().asDiagonal()),
-      .amplitude = hyper.amplitude};
-  const double s2 = square(hyper.noise_scale);
-  const VectorXd excess = square(hyper.excess_noise) * variance;
-  const double gain = colours.estimate.empty()
-                          ? add_coupled_group(colours, turn, s2, excess, model)
-                          : add_independent_groups(colours, turn, s2, excess, model);
-  model.log_evidence_of_noise = -(colours.chi2 / s2 + colours.measurements * std::log(s2)) / 2;
-  model.log_evidence_of_no_map = model.log_evidence_of_noise + gain / 2;
-  return model;
-}
-
-GaussianModel with_shared_weights(GaussianModel model) {
-  const Group* leader = nullptr;
-  for (Group& group : model.groups) {
-    if (leader != nullptr) {
-      const auto weights = [](const Group& of) {
-        return Eigen::Map<const Eigen::ArrayXd>(of.weight[0], of.weight.rows());
-      };
-      const Eigen::ArrayXd ratio = weights(group) / weights(*leader);
-      const double mean = weights(group).sum() / weights(*leader).sum();
-      if (((ratio / mean - 1).abs() < 0.1).all()) {
-        for (int i = 0; i < group.weight.rows(); ++i) {
-          group.weight[0][i] *= mean / ratio[i];
-          group.pull[0][i] *= mean / ratio[i];
-        }
-        group.weight_ratio = mean;
-        continue;
-      }
-    }
-    leader = &group;
+void Evidence::build_columns(const Field& field, const Basis& basis, int order, const double* base,
+                             double* out) {
+  const Runs runs = observations_.runs;
+  loads_.resize(field.loads.size());
+  multiply_at_places(runs, orders_[order].whitening.data(), field.loads.data(), field.laws,
+                     loads_.data());
+  std::array<const double*, kLawsWithSeasons> kernels{};
+  for (int law = 0; law < field.laws; ++law) {
+    kernels[law] = basis.column(order, law, field.first_degree(order));
   }
-  return model;
+  scale_at_places(runs, loads_.data(), std::span(kernels).first(field.laws), field.columns(order),
+                  base, out);
 }
 
-// Forms the precision A = Gᵀ W G + prior⁻¹ and the pull u of a group's coefficients. Leaves the
-// Cholesky factor L of A in factor_, and L⁻¹ u in solved_. Returns the gain in log evidence,
-// (uᵀ A⁻¹ u − ln det A − ln det prior) / 2.
-double EvidenceSolver::factorise(const GaussianModel& model, const Group& group,
-                                 const Columns& design) {
-  const int harmonics = design.columns(), size = group.count * harmonics;
-  const std::vector<const double*> columns = design.pointers();
-  weighted_.reshape(design.rows(), harmonics);
-  gram_.reshape(harmonics, harmonics);
-  factor_.reshape(size + 1, size);  // The pull rides along as a last row.
-  prior_.resize(size);
-  solved_.resize(size);
-  for (int a = 0; a < group.count; ++a) {
-    for (int b = a; b < group.count; ++b) {
-      if (group.weight_ratio == 0) {
-        for (int j = 0; j < harmonics; ++j) {
-          multiply_elements(design[j], group.weight[a + b * group.count], design.stride(),
-                            weighted_[j]);
-        }
-        dot_columns_symmetric(columns, weighted_.pointers(), design.stride(), gram_[0],
-                              gram_.stride());
-      }
-      const double ratio = group.weight_ratio > 0 ? group.weight_ratio : 1;
-      for (int j = 0; j < harmonics; ++j) {
-        const double* from = gram_[j];
-        double* to = factor_[a * harmonics + j] + b * harmonics;
+std::optional<double> Evidence::evaluate(LinearModel model) {
+  model_ = std::move(model);
+  const Runs runs = observations_.runs;
+  double log_evidence = 0;
+  for (int m = model_.lowest_order; m <= model_.highest_order; ++m) {
+    Order& order = orders_[m];
+    const auto log_determinant = whiten(runs, model_.noise[m], matrices_, order.whitening);
+    if (!log_determinant) return std::nullopt;
+    int count = 0;
+    for (const Field& field : model_.fields) count += field.columns(m);
+    order.count = count;
+    order.design.reshape(runs.size * runs.run, count + 1);
+    int first = 0;
+    for (const Field& field : model_.fields) {
+      if (field.columns(m) > 0)
+        build_columns(field, *model_.basis, m, nullptr, order.design[first]);
+      first += field.columns(m);
+    }
+    multiply_at_places(runs, order.whitening.data(), observations_.data[m], 2, order.design[count]);
+
+    // The last row holds yᴴ G, so factorising also gives L⁻¹ Gᴴ y.
+    order.factor.reshape(count + 1, count + 1);
+    inner_products(order.design.view(), order.design.view(), order.factor, true);
+    double misfit = order.factor[count][count] + *log_determinant;
+    for (int j = 0; j < count; ++j) order.factor[j][j] += 1;
+    if (!factorise_cholesky(order.factor, count)) return std::nullopt;
+    for (int j = 0; j < count; ++j) {
+      misfit += 2 * std::log(order.factor[j][j]) - std::norm(order.factor.at(count, j));
+    }
+    log_evidence -= order_weight(m) * misfit;
+  }
+  return std::isfinite(log_evidence) ? std::optional(log_evidence) : std::nullopt;
+}
+
+void Evidence::find_half_gain(Order& order) {
+  const int count = order.count, length = order.design.length();
+  const ComplexColumns& factor = order.factor;
+  coefficients_.resize(count);
+  order.half_gain.reshape(length, count);
+  for (int j = 0; j < count; ++j) {
+    std::copy_n(order.design[j], 2 * length, order.half_gain[j]);
+    for (int k = 0; k < j; ++k) coefficients_[k] = -std::conj(factor.at(j, k));
+    add_combination(order.half_gain.view(0, j), coefficients_.data(), order.half_gain[j]);
+    scale_column(order.half_gain, j, 1 / factor[j][j]);
+  }
+}
+
+// The phases enter only through |(G L⁻ᴴ)ᴴ y|², which is a sum over the blocks.
+std::vector<double> Evidence::gains_with_phases(const std::vector<ComplexColumns>& phases) {
+  const auto [size, run] = observations_.runs;
+  const int trials = phases[model_.highest_order].columns();
+  std::vector<double> gains(trials);
+  for (int m = model_.lowest_order; m <= model_.highest_order; ++m) {
+    Order& order = orders_[m];
+    find_half_gain(order);
+    work_.reset(run, order.count);
+    double unturned = 0;
+    for (int j = 0; j < order.count; ++j) {
+      for (int c = 0; c < size; ++c) {
+        const double *h_re = order.half_gain[j] + c * run, *h_im = h_re + size * run;
+        const double *y_re = order.design[order.count] + c * run, *y_im = y_re + size * run;
+        double *re = work_[j], *im = re + run;
 #pragma omp simd
-        for (int i = 0; i < harmonics; ++i) to[i] = ratio * from[i];
+        for (int k = 0; k < run; ++k) {
+          re[k] += h_re[k] * y_re[k] + h_im[k] * y_im[k];
+          im[k] += h_im[k] * y_re[k] - h_re[k] * y_im[k];
+        }
       }
+      unturned += std::norm(order.factor.at(order.count, j));
     }
-    dot_columns(columns, group.pull.pointers(a, 1), design.stride(), &solved_[a * harmonics], 0);
-    for (int j = 0; j < harmonics; ++j) {
-      prior_[a * harmonics + j] =
-          j == 0 ? model.offset_variance : model.variance[group.first + a] * model.power[j];
+    products_.reshape(trials, order.count);
+    inner_products(phases[m].view(), work_.view(), products_);
+    for (double& gain : gains) gain -= unturned;
+    for (int j = 0; j < order.count; ++j) {
+      for (int t = 0; t < trials; ++t) gains[t] += std::norm(products_.at(t, j));
     }
   }
-
-  // Column by column, each from the earlier ones. The rows above the diagonal hold no meaning.
-  std::vector<const double*> earlier(size);
-  std::vector<double> row(size);
-  double gain = 0;
-  for (int j = 0; j < size; ++j) {
-    double* column = factor_[j];
-    column[j] += 1 / prior_[j];
-    column[size] = solved_[j];
-    const int skip = j / kLanes * kLanes;
-    const double* start = factor_[0];
-    for (int k = 0, stride = factor_.stride(); k < j; ++k, start += stride) {
-      earlier[k] = start + skip;
-      row[k] = -start[j];
-    }
-    add_columns(std::span(earlier).first(j), row.data(), factor_.stride() - skip, column + skip);
-    const double pivot = column[j];
-    if (!(pivot > 0)) return -INFINITY;
-    std::fill(column, column + j, 0);
-    const double scale = 1 / std::sqrt(pivot);
-#pragma omp simd
-    for (int i = j; i <= size; ++i) column[i] *= scale;
-    solved_[j] = column[size];
-    gain += square(solved_[j]) - std::log(pivot * prior_[j]);
-  }
-  return gain / 2;
+  return gains;
 }
 
-double EvidenceSolver::log_evidence(const GaussianModel& model, const Columns& design) {
-  double sum = model.log_evidence_of_no_map;
-  for (const Group& group : model.groups) sum += factorise(model, group, design);
-  return sum;
+void Evidence::solve_order(Order& order) {
+  const int count = order.count, length = order.design.length();
+  const ComplexColumns& factor = order.factor;
+  find_half_gain(order);
+  order.gain.reshape(length, count);
+  order.mean.resize(count);
+  for (int j = count - 1; j >= 0; --j) {
+    std::copy_n(order.half_gain[j], 2 * length, order.gain[j]);
+    Complex sum = std::conj(factor.at(count, j));
+    for (int k = j + 1; k < count; ++k) {
+      coefficients_[k] = -factor.at(k, j);
+      sum += std::conj(coefficients_[k]) * order.mean[k];
+    }
+    add_combination(order.gain.view(j + 1, count - j - 1), coefficients_.data() + j + 1,
+                    order.gain[j]);
+    scale_column(order.gain, j, 1 / factor[j][j]);
+    order.mean[j] = sum / factor[j][j];
+  }
+  order.residual.reshape(length, 1);
+  std::copy_n(order.design[count], 2 * length, order.residual[0]);
+  for (int j = 0; j < count; ++j) coefficients_[j] = -order.mean[j];
+  add_combination(order.design.view(0, count), coefficients_.data(), order.residual[0]);
+  order.raw_residual.reshape(length, 1);
+  multiply_at_places(observations_.runs, transposed(observations_.runs, order.whitening).data(),
+                     order.residual[0], 2, order.raw_residual[0]);
 }
 
-Coefficients EvidenceSolver::coefficients(const GaussianModel& model, const Columns& design,
-                                          bool covariance) {
-  const int harmonics = design.columns();
-  const int total = static_cast<int>(model.variance.size()) * harmonics;
-  Coefficients result{std::vector<double>(total)};
-  if (covariance) {
-    result.covariance.resize(static_cast<std::size_t>(total) * total);
-    result.parameters.resize(total);
+void Evidence::solve() {
+  for (int m = model_.lowest_order; m <= model_.highest_order; ++m) solve_order(orders_[m]);
+}
+
+// (1 + Gᴴ G)⁻¹ = 1 − Gᴴ K⁻¹ G
+ComplexColumns Evidence::covariance(int order) const {
+  const Order& solved = orders_[order];
+  ComplexColumns result(solved.count, solved.count);
+  inner_products(solved.design.view(0, solved.count), solved.gain.view(), result);
+  for (int j = 0; j < solved.count; ++j) {
+    scale_column(result, j, -1);
+    result[j][j] += 1;
   }
-  for (const Group& group : model.groups) {
-    if (!std::isfinite(factorise(model, group, design))) {
-      throw std::runtime_error(
-          "the posterior cannot be computed: the errors span too wide a range");
+  return result;
+}
+
+// ∂/∂N = K⁻¹ y yᴴ K⁻¹ − K⁻¹, at each block. Whitened, K⁻¹ = 1 − (G L⁻ᴴ)(G L⁻ᴴ)ᴴ.
+void Evidence::find_noise_gradient(Order& order) {
+  const Runs runs = observations_.runs;
+  AlignedVector& gradient = order.raw_noise_gradient;
+  gradient.resize(order.whitening.size());
+  matrices_.resize(gradient.size());
+  outer_at_places(runs, order.half_gain.view(), gradient.data());
+  outer_at_places(runs, order.residual.view(), matrices_.data());
+  for (std::size_t k = 0; k < gradient.size(); ++k) gradient[k] += matrices_[k];
+  for (int a = 0; a < runs.size; ++a) {
+    for (int k = 0; k < runs.run; ++k) gradient[(a * runs.size + a) * runs.run + k] -= 1;
+  }
+  const AlignedVector back = transposed(runs, order.whitening);
+  multiply_at_places(runs, back.data(), gradient.data(), runs.size, matrices_.data());
+  multiply_at_places(runs, back.data(), transposed(runs, matrices_).data(), runs.size,
+                     gradient.data());
+}
+
+// Returns the change of the log evidence, and adds δK K⁻¹ y to `out`, both to first order.
+double Evidence::respond(int m, const LinearModel& moved, const std::vector<bool>& changed,
+                         double* out) {
+  const Runs runs = observations_.runs;
+  const Order& order = orders_[m];
+  double change = 0;
+  if (moved.noise[m] != model_.noise[m]) {
+    for (std::size_t k = 0; k < matrices_.size(); ++k) {
+      matrices_[k] = moved.noise[m][k] - model_.noise[m][k];
+      change += matrices_[k] * order.raw_noise_gradient[k];
     }
-    const int first = group.first * harmonics, size = group.count * harmonics;
-    const auto solve_upper = [&](double* x) {
-      for (int j = size - 1; j >= 0; --j) {
-        for (int i = j + 1; i < size; ++i) x[j] -= factor_[j][i] * x[i];
-        x[j] /= factor_[j][j];
+    work_.reshape(order.design.length(), 1);
+    multiply_at_places(runs, matrices_.data(), order.raw_residual[0], 2, work_[0]);
+    multiply_at_places(runs, order.whitening.data(), work_[0], 2, out);
+  }
+  for (int f = 0, first = 0; f < std::ssize(changed); first += moved.fields[f++].columns(m)) {
+    const int count = moved.fields[f].columns(m);
+    if (!changed[f] || count == 0) continue;
+    build_columns(moved.fields[f], *moved.basis, m, order.design[first], change_[0]);
+    const ComplexView difference = change_.view(0, count);
+    inner_products(difference, order.residual.view(), products_);
+    for (int j = 0; j < count; ++j) {
+      coefficients_[j] = products_.at(j, 0);
+      change += 2 * std::real(std::conj(coefficients_[j]) * order.mean[first + j]);
+    }
+    change -= 2 * real_trace(order.gain.view(first, count), difference);
+    add_combination(difference, &order.mean[first], out);
+    add_combination(order.design.view(first, count), coefficients_.data(), out);
+  }
+  return change;
+}
+
+Evidence::Derivatives Evidence::differentiate(int parameters, double step,
+                                              const std::function<LinearModel(int)>& moved) {
+  const int length = observations_.data.length();
+  matrices_.resize(observations_.noise[0].size());
+  change_.reshape(length, kHighestDegree + 1);
+  products_.reshape(kHighestDegree + 1, 1);
+  coefficients_.resize(kHighestDegree + 1);
+  for (int m = model_.lowest_order; m <= model_.highest_order; ++m) {
+    find_noise_gradient(orders_[m]);
+    orders_[m].responses.reset(length, parameters);
+  }
+
+  Derivatives result{Eigen::VectorXd::Zero(parameters),
+                     Eigen::MatrixXd::Zero(parameters, parameters)};
+  std::vector<bool> changed(model_.fields.size());
+  for (int i = 0; i < parameters; ++i) {
+    const LinearModel other = moved(i);
+    for (std::size_t f = 0; f < changed.size(); ++f) {
+      changed[f] = other.basis != model_.basis || other.fields[f].loads != model_.fields[f].loads;
+    }
+    for (int m = model_.lowest_order; m <= model_.highest_order; ++m) {
+      result.gradient[i] += order_weight(m) * respond(m, other, changed, orders_[m].responses[i]);
+    }
+  }
+
+  ComplexColumns whole(parameters, parameters), explained(parameters, parameters), projected;
+  for (int m = model_.lowest_order; m <= model_.highest_order; ++m) {
+    const Order& order = orders_[m];
+    projected.reset(std::max(1, order.count), parameters);
+    inner_products(order.half_gain.view(), order.responses.view(), projected);
+    inner_products(order.responses.view(), order.responses.view(), whole, true);
+    inner_products(projected.view(), projected.view(), explained, true);
+    for (int j = 0; j < parameters; ++j) {
+      for (int i = j; i < parameters; ++i) {
+        result.information(i, j) += order_weight(m) * (whole[j][i] - explained[j][i]);
+        result.information(j, i) = result.information(i, j);
       }
-    };
-    solve_upper(solved_.data());
-    std::ranges::copy(solved_, result.mean.begin() + first);
-    if (!covariance) continue;
-    // The columns of L⁻ᵀ, then A⁻¹ = L⁻ᵀ L⁻¹ from its rows.
-    Columns column(size, 1), inverse(size, size);
-    for (int k = 0; k < size; ++k) {
-      column.reset(size, 1);
-      column[0][k] = 1;
-      solve_upper(column[0]);
-      for (int j = 0; j < size; ++j) inverse[j][k] = column[0][j];
-    }
-    double* block = &result.covariance[static_cast<std::size_t>(first) * (total + 1)];
-    dot_columns_symmetric(inverse.pointers(), inverse.pointers(), inverse.stride(), block, total);
-    for (int j = 0; j < size; ++j) {
-      result.parameters[first + j] = 1 - block[j * (total + 1)] / prior_[j];
     }
   }
+  result.gradient /= step;
+  result.information /= step * step;
   return result;
 }
 

@@ -1,76 +1,80 @@
 #pragma once
 
-#include <vector>
+#include <functional>
+#include <optional>
 
-#include "palemap/core/posterior/observations.h"
+#include "palemap/core/posterior/linear_model.h"
 
-// The Gaussian model of the maps, and its evidence: the likelihood with the maps integrated out.
-//
-// Mapped surface k departs from its mean by a field with the standard deviation amplitude_k and
-// the power spectrum (1 + l)^−slope. A row's variance is noise_scale² times the stated one, plus
-// (excess_noise · amplitude_k)² in each surface for what the model leaves out. A constant offset in
-// each colour is free, so a mistake in the spectra or the radius does not pull on the axis.
 namespace palemap {
 
-struct Hyperparameters {
-  std::vector<double> amplitude;
-  double slope = 2.5;
-  double noise_scale = 1;
-  double excess_noise = 0.1;
-};
-
-// The model in the colours that make the prior diagonal. Where the noise is diagonal in them too,
-// each is a group by itself and is solved alone.
-struct GaussianModel {
-  struct Group {
-    int first = 0;  // Its colours.
-    int count = 0;
-    Columns weight;  // The precision with all noise included: count² columns.
-    Columns pull;    // That times the data: count columns.
-    // Positive where the weights are this multiple of those of the last group where it is 0.
-    double weight_ratio = 0;
-  };
-  std::vector<Group> groups;
-  std::vector<double> variance;  // Of each colour's field.
-  std::vector<double> power;     // Of each harmonic, for a field of unit variance.
-  double offset_variance = 0;
-  std::vector<double> to_colours;   // colours × colours: from these to those of Colours.
-  std::vector<double> to_surfaces;  // mapped surfaces × colours
-  std::vector<double> amplitude;
-  double log_evidence_of_no_map = 0;
-  // The part of that which comes from the cells' own χ², and so changes with the folding.
-  double log_evidence_of_noise = 0;
-};
-
-GaussianModel gaussian_model(const Observations& observations, const Hyperparameters& hyper);
-
-// Rounds weights that are proportional to within a tenth to ones that are exactly so. Each row
-// keeps its data. Evidences are then comparable between axes, but not between hyperparameters.
-GaussianModel with_shared_weights(GaussianModel model);
-
-// The posterior of the coefficients, colour after colour; harmonic 0 holds the offset.
-struct Coefficients {
-  std::vector<double> mean;
-  std::vector<double> covariance;  // Column-major, and empty unless asked for.
-  std::vector<double> parameters;  // With the covariance: how far the data fix each, from 0 to 1.
-};
-
-// Keeps its memory between calls. Not thread-safe.
-class EvidenceSolver {
+// The evidence of a linear model: the likelihood with its fields integrated out. With
+// K = G Gᴴ + N, each order above 0 is circular complex and gives −yᴴ K⁻¹ y − ln det K; order 0 is
+// real and gives half of that.
+//
+// It keeps its memory between calls, and is not thread-safe. The observations must outlive it.
+class Evidence {
  public:
-  // Uses as many harmonics as the design has. Minus infinity if rounding defeats it.
-  double log_evidence(const GaussianModel& model, const Columns& design);
+  explicit Evidence(const Observations& observations) : observations_(observations) {}
 
-  Coefficients coefficients(const GaussianModel& model, const Columns& design, bool covariance);
+  // Nothing where rounding defeats the factorisation. The other methods refer to the model of the
+  // last call, which must have succeeded.
+  std::optional<double> evaluate(LinearModel model);
+  const LinearModel& model() const { return model_; }
+
+  // Finds the fields' posterior, which the methods below need.
+  void solve();
+
+  // The posterior mean and covariance of z at one order, field after field. Each has a prior
+  // variance of 1.
+  const std::vector<Complex>& mean(int order) const { return orders_[order].mean; }
+  ComplexColumns covariance(int order) const;
+
+  // K⁻¹ y. Any part of K times this is the posterior mean of that part of the data.
+  const ComplexColumns& weighted_residual(int order) const { return orders_[order].raw_residual; }
+
+  // What the log evidence gains if the data at each block are turned by a phase: phases[order] has
+  // a row for each block and a column for each trial. This tries many spin rates at once.
+  std::vector<double> gains_with_phases(const std::vector<ComplexColumns>& phases);
+
+  // The derivatives of the log evidence with respect to parameters, from the models that a small
+  // step in each gives. `information` is the average of the observed and the expected curvature,
+  // uᵢᴴ K⁻¹ uⱼ with uᵢ = ∂ᵢK K⁻¹ y (Gilmour, Thompson & Cullis 1995).
+  struct Derivatives {
+    Eigen::VectorXd gradient;
+    Eigen::MatrixXd information;
+  };
+  Derivatives differentiate(int parameters, double step,
+                            const std::function<LinearModel(int)>& moved);
 
  private:
-  double factorise(const GaussianModel& model, const GaussianModel::Group& group,
-                   const Columns& design);
+  // All but `raw_` are whitened, by a matrix W with W N Wᵀ = 1.
+  struct Order {
+    AlignedVector whitening;
+    int count = 0;              // Of z.
+    ComplexColumns design;      // G, then y.
+    ComplexColumns factor;      // L, with L Lᴴ = 1 + Gᴴ G.
+    ComplexColumns half_gain;   // G L⁻ᴴ
+    ComplexColumns gain;        // K⁻¹ G
+    std::vector<Complex> mean;  // Gᴴ K⁻¹ y
+    ComplexColumns residual;    // K⁻¹ y
+    ComplexColumns raw_residual;
+    AlignedVector raw_noise_gradient;
+    ComplexColumns responses;  // u for each parameter.
+  };
 
-  Columns weighted_;
-  Columns gram_;  // Of the last group that had weights of its own.
-  Columns factor_;
-  std::vector<double> prior_, solved_;
+  void build_columns(const Field& field, const Basis& basis, int order, const double* base,
+                     double* out);
+  void find_half_gain(Order& order);
+  void solve_order(Order& order);
+  void find_noise_gradient(Order& order);
+  double respond(int m, const LinearModel& moved, const std::vector<bool>& changed, double* out);
+
+  const Observations& observations_;
+  LinearModel model_;
+  std::array<Order, kHighestOrder + 1> orders_;
+  AlignedVector loads_, matrices_;
+  ComplexColumns change_, products_, work_;
+  std::vector<Complex> coefficients_;
 };
 
 }  // namespace palemap

@@ -1,102 +1,187 @@
 #include "palemap/core/posterior/observations.h"
 
+#include <numeric>
+
+#include "palemap/core/forward/reflection.h"
+#include "palemap/core/infra/cholesky.h"
+#include "palemap/core/infra/decompositions.h"
 #include "palemap/core/infra/statistics.h"
-#include "palemap/core/infra/vector_kernels.h"
-#include "palemap/core/unmixing/unmixing.h"
 
 namespace palemap {
 namespace {
 
-double spread(double sum, double squares, double weight) {
-  return std::sqrt(std::max(0.0, squares / weight - square(sum / weight)));
+using Eigen::MatrixXd;
+using Eigen::VectorXd;
+
+// Many faint channels would have principal components of noise, so neighbours are averaged first.
+constexpr int kMostGroups = 10;
+constexpr int kStrongOrders = 3;
+// The precision that an unmeasured colour is given, over that of a typical measurement.
+constexpr double kLeastPrecision = 1e-9;
+
+VectorXd precisions(const Blocks& blocks, const Block& block, int order) {
+  const Eigen::Map<const VectorXd> variance(&block.variance[order * blocks.bands], blocks.bands);
+  return variance.cwiseInverse() / square(blocks.noise_scale);
+}
+
+// The real and imaginary parts, as two columns.
+MatrixXd coefficients(const Blocks& blocks, const Block& block, int order) {
+  MatrixXd parts(blocks.bands, 2);
+  for (int band = 0; band < blocks.bands; ++band) {
+    const Complex y = block.coefficient[order * blocks.bands + band];
+    parts.row(band) << y.real(), y.imag();
+  }
+  return parts;
+}
+
+// bands × groups, with a 1 where the band is in the group.
+MatrixXd group_bands(const Target& target) {
+  const int bands = static_cast<int>(target.bands.size()), groups = std::min(bands, kMostGroups);
+  std::vector<int> order(bands);
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](int b) { return target.bands[b].center_um.value_or(0); });
+  MatrixXd members = MatrixXd::Zero(bands, groups);
+  for (int k = 0; k < bands; ++k) members(order[k], k * groups / bands) = 1;
+  return members;
+}
+
+// A typical precision of a coefficient in each band. Order 0 counts too, as it is always measured.
+VectorXd typical_precisions(const Blocks& blocks) {
+  VectorXd sum = VectorXd::Zero(blocks.bands);
+  for (const Block& block : blocks.list) {
+    sum += precisions(blocks, block, 1) + 1e-3 * precisions(blocks, block, 0);
+  }
+  return sum.cwiseMax(1e-12 * sum.maxCoeff()) / static_cast<double>(blocks.list.size());
+}
+
+// Keeps the components whose power is beyond what noise can give (Marchenko & Pastur 1967), and
+// one more: a faint signal can still add up over the blocks.
+void choose_colours(Observations& observations) {
+  const Blocks& blocks = observations.blocks;
+  const MatrixXd members = group_bands(observations.target);
+  const Eigen::Index groups = members.cols();
+  MatrixXd power = MatrixXd::Zero(groups, groups);
+  for (const Block& block : blocks.list) {
+    for (int m = 1; m <= kStrongOrders; ++m) {
+      const VectorXd precision = precisions(blocks, block, m);
+      const VectorXd total = (members.transpose() * precision).cwiseMax(1e-300);
+      const MatrixXd sums =
+          members.transpose() * (precision.asDiagonal() * coefficients(blocks, block, m));
+      const MatrixXd whitened = total.cwiseSqrt().cwiseInverse().asDiagonal() * sums;
+      power += whitened * whitened.transpose();
+    }
+  }
+  const double count = kStrongOrders * observations.rows();
+  const SymmetricEigen components = symmetric_eigen(power / count);
+  const double edge = square(1 + std::sqrt(static_cast<double>(groups) / (2 * count)));
+  const Eigen::Index significant = (components.values.array() > edge).count();
+  const Eigen::Index measured = (power.diagonal().array() > 0).count();
+  const int colours = static_cast<int>(
+      std::clamp<Eigen::Index>(std::min(significant + 1, measured), 1, kMostColours));
+
+  MatrixXd vectors = components.vectors.rightCols(colours).rowwise().reverse();
+  const VectorXd precision = typical_precisions(blocks);
+  const VectorXd root = (members.transpose() * precision).cwiseSqrt();
+  for (int c = 0; c < colours; ++c) vectors.col(c) *= vectors.col(c).dot(root) < 0 ? -1 : 1;
+  observations.runs = {colours, padded_to_vector(observations.rows())};
+  observations.to_bands = members * root.cwiseInverse().asDiagonal() * vectors;
+  observations.from_bands = observations.to_bands.transpose() * precision.asDiagonal();
+  observations.signal =
+      (components.values.tail(colours).reverse().array() - 1).max(1 / std::sqrt(count));
+
+  const Eigen::Map<const VectorXd> mean(blocks.mean_albedo.data(), blocks.bands);
+  observations.grey = observations.from_bands.rowwise().sum();
+  observations.mean = observations.from_bands * mean;
+  observations.mean_albedo =
+      std::max(precision.dot(mean) / precision.sum(), 1 / std::sqrt(count * precision.sum()));
+}
+
+void project(Observations& observations) {
+  const auto [colours, run] = observations.runs;
+  const Blocks& blocks = observations.blocks;
+  observations.data.reset(colours * run, kHighestOrder + 1);
+  for (int m = 0; m <= kHighestOrder; ++m) {
+    AlignedVector noise(colours * colours * run);
+    for (int c = 0; c < colours; ++c) std::fill_n(&noise[(c * colours + c) * run], run, 1);
+    for (int row = 0; row < observations.rows(); ++row) {
+      const MatrixXd weighted =
+          observations.to_bands.transpose() * precisions(blocks, blocks.list[row], m).asDiagonal();
+      MatrixXd precision = weighted * observations.to_bands;
+      precision.diagonal().array() += kLeastPrecision * std::max(1.0, precision.trace());
+      const MatrixXd covariance = Cholesky(precision).inverse();
+      const MatrixXd y = covariance * (weighted * coefficients(blocks, blocks.list[row], m));
+      for (int a = 0; a < colours; ++a) {
+        observations.data.set(a * run + row, m, {y(a, 0), y(a, 1)});
+        for (int b = 0; b < colours; ++b) noise[(a * colours + b) * run + row] = covariance(a, b);
+      }
+    }
+    observations.noise.push_back(std::move(noise));
+  }
+}
+
+// The highest order whose power in the first colour is 2σ beyond the noise, and at least 3.
+int orders_above_noise(const Observations& observations) {
+  const int rows = observations.rows();
+  for (int m = kHighestOrder; m > kStrongOrders; --m) {
+    double power = 0;
+    for (int row = 0; row < rows; ++row) {
+      power += std::norm(observations.data.at(row, m)) / observations.noise[m][row];
+    }
+    if (power > rows + 2 * std::sqrt(rows)) return m;
+  }
+  return kStrongOrders;
+}
+
+// The first principal component of the second differences between blocks.
+Colour restless_colour(const Observations& observations) {
+  const auto [colours, run] = observations.runs;
+  MatrixXd power = MatrixXd::Zero(colours, colours), parts(colours, 2);
+  power(0, 0) = 1e-9;
+  for (int m = 1; m <= observations.orders; ++m) {
+    for (int row = 1; row + 1 < observations.rows(); ++row) {
+      for (int c = 0; c < colours; ++c) {
+        const auto at = [&](int step) { return observations.data.at(c * run + row + step, m); };
+        const Complex bend = at(-1) - 2.0 * at(0) + at(1);
+        parts.row(c) << bend.real(), bend.imag();
+      }
+      const double* noise = &observations.noise[m][row];
+      power += parts * parts.transpose() * (m * m / (noise[-1] + 4 * noise[0] + noise[1]));
+    }
+  }
+  const Colour first = symmetric_eigen(power).vectors.rightCols<1>();
+  return first.dot(observations.grey) < 0 ? Colour(-first) : first;
 }
 
 }  // namespace
 
-Observations observe(const Target& target, const Stacks& stacks, double area_scale, Orbits orbits) {
-  Observations seen{.has_axis = target.geometry == Geometry::kOrbit,
-                    .first_star = orbit_point(target, target.epoch).directions.to_star,
-                    .ground = mean_ground(target, stacks)};
-  const bool share = orbits == Orbits::kShareRows && seen.has_axis;
-  std::map<std::pair<int, int>, Cell> merged;
-  std::map<std::pair<int, int>, double> in_mean;
-  for (const auto& [key, cell] : stacks) {
-    if (cell.weight <= 0) continue;
-    const int first = share ? orbit_of(target, key.phase) * target.stack.orbit_bins : 0;
-    const std::pair row(key.phase - first, key.spin_bin);
-    merge(cell, merged[row]);
-    if (measured_bands(cell.bands) >= seen.ground.fewest_bands) in_mean[row] += cell.weight;
+double Observations::span_days() const {
+  double first = HUGE_VAL, last = -HUGE_VAL;
+  for (const Block& block : blocks.list) {
+    first = std::min(first, block.days - std::sqrt(3) * block.spread_days);
+    last = std::max(last, block.days + std::sqrt(3) * block.spread_days);
   }
-
-  seen.kernels.reset(static_cast<int>(merged.size()), harmonic_count(kMapDegree));
-  KernelHarmonics kernel(kMapDegree);
-  std::vector<Cell> cells;
-  for (auto& [key, cell] : merged) {
-    const Row row{key.first,
-                  cell.weight,
-                  phase_start(target, key.first) - target.epoch + cell.days / cell.weight,
-                  spread(cell.days, cell.days_squared, cell.weight),
-                  cell.turns / cell.weight,
-                  spread(cell.turns, cell.turns_squared, cell.weight),
-                  in_mean[key],
-                  {normalized(cell.to_star), normalized(cell.to_observer)}};
-    const auto add = [&](const Directions& directions, double share_of_row) {
-      const std::vector<double>& coefficients = kernel.of(directions);
-      for (int j = 0; j < seen.kernels.columns(); ++j) {
-        seen.kernels[j][seen.rows.size()] += share_of_row * coefficients[j];
-      }
-    };
-    if (seen.has_axis) {
-      // Two points with the exposures' mean and variance average any quadratic exactly.
-      for (const double days : {row.days - row.days_spread, row.days + row.days_spread}) {
-        add(orbit_point(target, target.epoch + days).directions, 0.5);
-      }
-    } else {
-      add(row.directions, 1);
-    }
-    seen.rows.push_back(row);
-    cells.push_back(std::move(cell));
-  }
-  if (!cells.empty()) seen.colours = colours_of(target, seen.ground, cells, area_scale);
-  return seen;
+  return last - first;
 }
 
-HarmonicDesign::HarmonicDesign(const Observations& observations, int degree)
-    : observations_(observations),
-      degree_(degree),
-      rotation_(degree),
-      spin_(observations.kernels.rows(), 2 * degree) {
-  set_extra_spin(0);
+VectorXd air_depths_in_bands(const Target& target) {
+  VectorXd depths(target.bands.size());
+  for (Eigen::Index band = 0; band < depths.size(); ++band) {
+    depths[band] = rayleigh_depth(std::max(0.25, target.bands[band].center_um.value_or(0.6)), 1);
+  }
+  return depths;
 }
 
-void HarmonicDesign::set_extra_spin(double turns_per_day) {
-  if (turns_per_day == extra_spin_) return;
-  extra_spin_ = turns_per_day;
-  for (int i = 0; i < spin_.rows(); ++i) {
-    const Row& row = observations_.rows[i];
-    const double angle = 2 * kPi * (row.turns + turns_per_day * row.days);
-    // The mean of exp(i m Φ) over phases that are spread evenly, with this scatter, is a sinc.
-    const double half_width =
-        2 * kPi *
-        std::sqrt(3 * (square(row.turns_spread) + square(turns_per_day * row.days_spread)));
-    for (int m = 1; m <= degree_; ++m) {
-      const double smear = half_width > 0 ? std::sin(m * half_width) / (m * half_width) : 1;
-      spin_[2 * m - 2][i] = smear * std::cos(m * angle);
-      spin_[2 * m - 1][i] = -smear * std::sin(m * angle);
-    }
-  }
-}
-
-const Columns& HarmonicDesign::build(const SpinFrame& frame) {
-  if (!observations_.has_axis) return observations_.kernels;
-  rotation_.apply(frame, observations_.kernels, design_);
-  for (int l = 1; l <= degree_; ++l) {
-    for (int m = 1; m <= l; ++m) {
-      rotate_elements(spin_[2 * m - 2], spin_[2 * m - 1], design_.stride(),
-                      design_[harmonic_index(l, m)], design_[harmonic_index(l, -m)]);
-    }
-  }
-  return design_;
+Observations observe(const Target& target, const Series& series, double turns_per_day) {
+  Observations observations{target, reduce_to_blocks(target, series, turns_per_day)};
+  choose_colours(observations);
+  project(observations);
+  observations.orders = orders_above_noise(observations);
+  observations.restless = restless_colour(observations);
+  const SymmetricEigen air = symmetric_eigen(
+      observations.from_bands * air_depths_in_bands(target).asDiagonal() * observations.to_bands);
+  observations.air_colours = air.vectors;
+  observations.air_depths = air.values;
+  return observations;
 }
 
 }  // namespace palemap

@@ -1,66 +1,52 @@
 #pragma once
 
-#include <vector>
+#include <Eigen/Core>
 
-#include "palemap/core/posterior/colours.h"
-#include "palemap/core/posterior/harmonics.h"
+#include "palemap/core/posterior/blocks.h"
 
+// The blocks' coefficients in at most four colours, so that the fit costs the same for any number
+// of bands. A colour is a principal component of the turning light, in units of its noise.
 namespace palemap {
 
-// The highest degree of the maps, which resolves about 20°. The kernel is as broad as a
-// hemisphere, so finer features leave little trace in the light curve.
-inline constexpr int kMapDegree = 8;
+inline constexpr int kMostColours = 4;
 
-struct Row {
-  int phase = 0;
-  double weight = 0;
-  double days = 0;  // Mean time since the epoch, and its scatter.
-  double days_spread = 0;
-  double turns = 0;  // Mean spin phase, and its scatter.
-  double turns_spread = 0;
-  double weight_in_mean = 0;  // Of its cells that went into the mean spectrum.
-  Directions directions;      // In the planet's frame, for geometry per exposure.
-};
+using AlignedVector = std::vector<double, CacheAligned<double>>;
 
-// The stacks as the posterior sees them: one row for each phase and spin bin, window or not.
+// A vector or matrix in the colours. It needs no heap.
+using Colour = Eigen::Matrix<double, Eigen::Dynamic, 1, 0, kMostColours, 1>;
+using ColourMatrix =
+    Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, 0, kMostColours, kMostColours>;
+
 struct Observations {
-  bool has_axis = true;
-  Vec3 first_star{};
-  Ground ground;
-  std::vector<Row> rows;
-  // Each row's kernel in harmonics, averaged over its time. They are in the orbit's frame, and in
-  // the planet's for geometry per exposure.
-  Columns kernels;
-  Colours colours;
+  Target target;
+  Blocks blocks;
+  int orders = 0;  // The highest order of the spin that shows above the noise.
+  Runs runs;       // size: the colours; run: the blocks, padded.
+
+  Eigen::MatrixXd to_bands;    // bands × colours: the spectrum of each colour.
+  Eigen::MatrixXd from_bands;  // colours × bands
+  Colour signal;               // The power in each colour beyond the noise, in units of the noise.
+  Colour grey;                 // An albedo of 1 in every band.
+  Colour restless;             // The unit colour that changes most from block to block.
+  Colour mean;                 // The mean spectrum.
+  double mean_albedo = 0;      // Its average over the bands, as the noise weighs them.
+
+  // The optical depth of 1 bar of air as an operator on colours: its eigenvectors and eigenvalues.
+  ColourMatrix air_colours;
+  Colour air_depths;
+
+  ComplexColumns data;               // A column for each order from 0: [colour · run + block].
+  std::vector<AlignedVector> noise;  // For each order, the covariance at each block.
+
+  double span_days() const;  // From the first sample to the last, near enough.
+  int colours() const { return runs.size; }
+  int rows() const { return static_cast<int>(blocks.list.size()); }
 };
 
-// All orbits show the same views, so they can share rows, and then a longer run costs no more.
-// A search for the period must keep them apart.
-enum class Orbits { kShareRows, kKeepApart };
+// The series must hold a sample.
+Observations observe(const Target& target, const Series& series, double turns_per_day);
 
-Observations observe(const Target& target, const Stacks& stacks, double area_scale, Orbits orbits);
-
-// The rows' kernels in the planet's frame, for one axis after another. The observations must
-// outlive it. Not thread-safe.
-class HarmonicDesign {
- public:
-  HarmonicDesign(const Observations& observations, int degree);
-
-  // For a planet that spins faster than the stacks assume.
-  void set_extra_spin(double turns_per_day);
-
-  const Columns& build(const SpinFrame& frame);
-  const Columns& build(const Axis& axis) {
-    return build(spin_frame(observations_.first_star, axis));
-  }
-
- private:
-  const Observations& observations_;
-  int degree_;
-  HarmonicRotation rotation_;
-  double extra_spin_ = NAN;
-  Columns spin_;  // For each order m, the mean of exp(−i m Φ): real, then imaginary.
-  Columns design_;
-};
+// The optical depth of 1 bar of air in each band. A band of unknown wavelength counts as 0.6 µm.
+Eigen::VectorXd air_depths_in_bands(const Target& target);
 
 }  // namespace palemap

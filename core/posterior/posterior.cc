@@ -4,90 +4,47 @@
 #include "palemap/core/infra/text.h"
 #include "palemap/core/intervals.h"
 #include "palemap/core/posterior/axis_summary.h"
-#include "palemap/core/posterior/evidence_search.h"
-#include "palemap/core/posterior/hyperparameters.h"
-#include "palemap/core/posterior/posterior_map.h"
-#include "palemap/core/posterior/residuals.h"
+#include "palemap/core/posterior/findings.h"
+#include "palemap/core/posterior/longitude_map.h"
+#include "palemap/core/posterior/mistakes.h"
+#include "palemap/core/posterior/orbit_fit.h"
+#include "palemap/core/posterior/posterior_maps.h"
 
 namespace palemap {
 namespace {
 
-constexpr double kLeastArcDeg = 90;
-constexpr double kLeastSpinSignal = 30;
 // The axis is constrained when this much of the probability lies within this angle of it.
 constexpr double kConstrainedProbability = 0.9;
 constexpr double kConstrainedAngleDeg = 30;
-constexpr int kMapDraws = 16;
-// Too few data leave long thin ridges, which are costly to follow and will not be quoted.
-constexpr std::size_t kEvaluations = 5000, kEvaluationsIfHopeless = 700;
+// With fewer blocks, a pattern that lasts cannot be told from weather.
+constexpr int kBlocksToTellWeather = 3;
 
 std::string percent(double fraction) { return show(std::round(100 * fraction)) + " %"; }
 
-// The hyperparameters that the evidence chooses at one axis, and what follows from them.
-struct Tuned {
-  Hyperparameters hyper;
-  GaussianModel model;
-  Residuals residuals;
-  double log_evidence = 0;
-};
-
-Tuned tune(const Observations& observations, const Axis& axis, const Hyperparameters& start) {
-  HarmonicDesign designs(observations, kMapDegree);
-  const Columns& design = designs.build(axis);
-  Tuned tuned{fit_hyperparameters(observations, design, start)};
-  tuned.model = with_shared_weights(gaussian_model(observations, tuned.hyper));
-  tuned.residuals = residuals_of(observations, tuned.model, design);
-  tuned.log_evidence = EvidenceSolver().log_evidence(tuned.model, design);
-  return tuned;
+// What rules out a constrained fit, whatever the shape of the axis's posterior.
+std::string why_not(const Inference& inference) {
+  if (!inference.shortfall.empty()) return inference.shortfall;
+  if (gain_over_noise(inference.model, inference.best()) < kDetection) {
+    return "the colour does not change with the spin by more than its noise";
+  }
+  if (inference.observations->rows() >= kBlocksToTellWeather &&
+      inference.selection.evidence.ground < kDetection) {
+    return "the colour does not change with the spin in a way that lasts; the planet may be under "
+           "cloud, or the spin period wrong";
+  }
+  if (inference.best().peak.stop == PeakStop::kOutOfSteps) {
+    return "the search for the best model ran out of steps";
+  }
+  return "";
 }
 
-// The hyperparameters depend on the axis at which they are fitted, and the best axis on them. At a
-// wrong axis the misfit passes for noise, so the two are found in turn until they agree.
-AxisDistribution explore(const Target& target, const Observations& observations, int threads,
-                         bool hopeless, Tuned& tuned) {
-  const Interval& range = target.planet.obliquity_range_deg;
-  EvidenceSearch search(observations, threads);
-  const Hyperparameters first = first_hyperparameters(observations);
-  Axis best = search.best_axis(gaussian_model(observations, first), range);
-  tuned = tune(observations, best, first);
-  // Local rounds settle that for a bright planet at a fraction of a lattice's cost.
-  for (int round = 0; round < 3; ++round) {
-    const AxisValue peak =
-        refine_axis([&](const Axis& axis) { return -search.log_evidence(tuned.model, axis); },
-                    range, best, 1, 0.03);
-    if (-peak.value < tuned.log_evidence + tuned.residuals.correlation) break;
-    best = peak.axis;
-    tuned = tune(observations, best, tuned.hyper);
-  }
-  for (int round = 0;; ++round) {
-    const double temperature = tuned.residuals.correlation;
-    AxisDistribution distribution = explore_axes(
-        [&](const Axis& axis, int worker) {
-          return search.log_evidence(tuned.model, axis, worker) / temperature;
-        },
-        range, threads, hopeless ? kEvaluationsIfHopeless : kEvaluations);
-    const AxisSample peak = std::ranges::max(distribution.samples, {}, &AxisSample::log_density);
-    if (hopeless || round == 3 || peak.log_density < tuned.log_evidence / temperature + 3)
-      return distribution;
-    tuned = tune(observations, peak.axis, tuned.hyper);
-  }
-}
-
-// What rules out a constrained fit before it is made.
-std::string why_hopeless(const Target& target, const Observations& observations) {
-  if (!observations.ground.separable) {
-    return "there are fewer bands than surfaces, so the surfaces cannot be told apart";
-  }
-  std::vector<double> times;
-  times.reserve(observations.rows.size());
-  for (const Row& row : observations.rows) times.push_back(target.epoch + row.days);
-  return coverage_shortfall(target, times, kLeastArcDeg);
-}
-
-void add_axis(const AxisSummary& summary, const std::vector<AxisSample>& samples, Fit& fit) {
+void add_axis(const AxisPosterior& posterior, Fit& fit) {
+  const AxisSummary summary = summarise(posterior.samples);
   fit.axis = summary.axis;
   set_intervals(summary.obliquity_deg, summary.theta_s_deg, fit);
   fit.modes = summary.modes;
+  fit.axis_surface = posterior.surface;
+  if (!fit.reason.empty()) return;
   std::string rival;
   if (fit.modes.size() > 1) {
     const Mode& second = fit.modes[1];
@@ -95,81 +52,100 @@ void add_axis(const AxisSummary& summary, const std::vector<AxisSample>& samples
             "°, Θs = " + show(std::round(second.axis.theta_s_deg)) + "° has " +
             percent(second.probability) + " of the probability";
   }
-  const double near = probability_near(samples, summary.axis, kConstrainedAngleDeg);
-  if (fit.reason.empty() && near < kConstrainedProbability) {
+  const double near = probability_near(posterior.samples, summary.axis, kConstrainedAngleDeg);
+  if (near < kConstrainedProbability) {
     fit.reason = "only " + percent(near) + " of the probability lies within " +
                  show(kConstrainedAngleDeg) + "° of this axis" +
                  (rival.empty() ? "" : "; " + rival);
-  } else if (fit.reason.empty() && !rival.empty()) {
+  } else if (posterior.stop == LatticeStop::kOutOfBudget) {
+    fit.reason = "the search over axes ran out of its budget before it had resolved the posterior";
+  } else if (!rival.empty()) {
     fit.warnings.push_back(rival);
   }
 }
 
-void add_quality(const Target& target, const Observations& observations, const Tuned& tuned,
-                 Fit& fit) {
-  const Residuals& residuals = tuned.residuals;
-  fit.chi2 = residuals.chi2;
-  fit.dof = static_cast<int>(std::lround(residuals.dof));
-  Prior prior{.slope = tuned.hyper.slope,
-              .noise_scale = tuned.hyper.noise_scale,
-              .excess_noise = tuned.hyper.excess_noise,
-              .residual_correlation = residuals.correlation,
-              .log_evidence = tuned.log_evidence};
-  for (std::size_t k = 0; k < tuned.hyper.amplitude.size(); ++k) {
-    prior.amplitude[target.surfaces[observations.ground.mapped[k]].name] = tuned.hyper.amplitude[k];
-  }
-  fit.prior = std::move(prior);
-  if (residuals.dof >= 1 &&
-      residuals.chi2 / residuals.dof > 1 + std::max(0.3, 5 * std::sqrt(2 / residuals.dof))) {
-    fit.warnings.push_back("the fit is bad for its errors (reduced χ² " +
-                           show(residuals.chi2 / residuals.dof, 3) +
-                           "), and the answer is widened to match; check the errors, the spin "
-                           "period, the orbit and the spectra");
-  }
-  if (residuals.correlation > 2) {
+// The variance of the first order with the weather and the model's own error, over that without.
+double variance_over_noise(const FittedPlanet& planet) {
+  const Observations& observations = planet.observations();
+  const LinearModel model = PlanetModel(planet.model).build(planet.solution.peak.at);
+  double sum = 0;
+  for (int row = 0; row < observations.rows(); ++row)
+    sum += observations.noise[1][row] / model.noise[1][row];
+  return observations.rows() / sum;
+}
+
+void add_quality(const FittedPlanet& planet, const Misfit& misfit, Fit& fit) {
+  fit.chi2 = misfit.chi2;
+  fit.dof = static_cast<int>(std::lround(std::max(0.0, misfit.dof)));
+  const double noise_scale = planet.observations().blocks.noise_scale;
+  fit.prior = {.slope = planet.traits.slope,
+               .noise_scale = noise_scale,
+               .excess_noise = planet.traits.excess,
+               .residual_correlation = variance_over_noise(planet),
+               .log_evidence = planet.solution.log_evidence()};
+  // Weather raises χ² too, so χ² itself cannot judge the errors.
+  if (noise_scale > 1.15) {
     fit.warnings.push_back(
-        "the residuals are correlated, as from clouds or a wrong period, and the answer is "
-        "widened " +
-        show(std::sqrt(residuals.correlation), 2) + " times");
+        "the fit is bad for its errors (neighbouring exposures scatter " + show(noise_scale, 2) +
+        " times as much as they should), and the answer is widened to match; "
+        "the errors may be too small, the spin period wrong, or the weather fast");
   }
+}
+
+TargetDoubt doubt_of(const PlanetModel& model, const std::vector<Solution>& rough, int threads) {
+  const std::optional<Mistake> mistake = find_mistake(model, rough, threads);
+  return mistake ? TargetDoubt{mistake->advice, mistake->moves_axis} : TargetDoubt{};
+}
+
+PosteriorFit assemble(const Target& target, const Series& series, std::vector<Epoch>& epochs,
+                      const PosteriorSettings& settings) {
+  const Inference inference = infer(target, series, {settings.rate, settings.threads});
+  PosteriorFit result{{.reason = why_not(inference), .axis = target.planet.axis}};
+  Fit& fit = result.fit;
+  const bool has_pattern = fit.reason.empty();
+  if (fits_axis(target)) add_axis(inference.axis, fit);
+  fit.constrained = fit.reason.empty();
+  if (fits_axis(target) && inference.shortfall.empty()) {
+    result.doubt = doubt_of(inference.model, inference.rough, settings.threads);
+  }
+  if (!inference.shortfall.empty()) {
+    fit.longitude_map = longitude_map_of(target, series, turns_per_day_of(target));
+  }
+  if (target.geometry == Geometry::kOrbit) fit.orbit = orbit_fit_of(inference, settings.seed);
+
+  const FittedPlanet planet(inference, fit.axis.value_or(Axis{}));
+  const LightCurve curve(planet.model, planet.solution.peak.at, series);
+  add_quality(planet, misfit_of(series, curve), fit);
+  fit.predicted_albedo = folded_albedo(target, series, curve, epochs);
+  add_maps(planet, series, settings.seed, epochs, fit);
+  if (has_pattern) add_findings(inference, planet, series, curve, fit);
+  return result;
 }
 
 }  // namespace
 
-Fit fit_posterior(const Target& target, const Stacks& stacks, std::vector<Epoch>& epochs,
-                  const PosteriorSettings& settings) {
-  const Observations observations =
-      observe(target, stacks, settings.area_scale, Orbits::kShareRows);
-  if (observations.rows.empty()) return {.reason = "there is no measurement yet"};
-  if (observations.colours.count == 0) {
-    return {.reason = "there are fewer bands than surfaces, and the clouds can mimic any ground"};
+PosteriorFit fit_posterior(const Target& target, const Series& series, std::vector<Epoch>& epochs,
+                           const PosteriorSettings& settings) {
+  if (series.size() == 0) return {{.reason = "there is no measurement yet"}};
+  try {
+    return assemble(target, series, epochs, settings);
+  } catch (const std::runtime_error& error) {
+    return {{.reason = std::string("no model fits these data: ") + error.what()}};
   }
-  Fit fit{.reason = why_hopeless(target, observations), .axis = target.planet.axis};
-  const bool hopeless = !fit.reason.empty();
-  Tuned tuned;
-  std::vector<Axis> draws;
-  if (fits_axis(target)) {
-    AxisDistribution distribution =
-        explore(target, observations, settings.threads, hopeless, tuned);
-    if (settings.axis_shift_with_period) {
-      distribution.samples = blurred(distribution.samples, *settings.axis_shift_with_period,
-                                     target.planet.obliquity_range_deg);
-    }
-    const AxisSummary summary = summarise(distribution.samples, kMapDraws);
-    add_axis(summary, distribution.samples, fit);
-    fit.axis_surface = std::move(distribution.surface);
-    draws = summary.draws;
-  } else {
-    tuned = tune(observations, fit.axis.value_or(Axis{}), first_hyperparameters(observations));
+}
+
+TargetDoubt doubt_target(const Target& target, const Series& series,
+                         const PosteriorSettings& settings) {
+  if (series.size() == 0 || !fits_axis(target) || !shortfall_of(target, series).empty()) return {};
+  try {
+    const Observations observations = observe(target, series, turns_per_day_of(target));
+    const PlanetModel model = model_of(observations, settings.rate);
+    return doubt_of(model, rough_solutions(model, orbit_priors(target), settings.threads),
+                    settings.threads);
+  } catch (const std::runtime_error& error) {
+    return {std::string("the target file cannot be tested against these data: ") + error.what(),
+            true};
   }
-  if (!hopeless && tuned.residuals.spin_signal < kLeastSpinSignal) {
-    fit.reason = "the colour does not change with the spin by more than its noise";
-  }
-  fit.constrained = fit.reason.empty();
-  add_quality(target, observations, tuned, fit);
-  add_posterior_map(target, observations, tuned.model, fit.axis.value_or(Axis{}), draws,
-                    tuned.residuals.correlation, epochs, fit);
-  return fit;
 }
 
 }  // namespace palemap

@@ -1,23 +1,39 @@
 #pragma once
 
-#include <optional>
+#include <cstdint>
 #include <vector>
 
 #include "palemap/core/estimate.h"
-#include "palemap/core/folding/stacks.h"
+#include "palemap/core/folding/series.h"
+#include "palemap/core/posterior/rate_prior.h"
 
 namespace palemap {
 
 struct PosteriorSettings {
-  double area_scale = 1;  // Divides the stacks' albedos.
-  // How far the axis moves for a 1σ change of a spin period that was itself fitted.
-  std::optional<Axis> axis_shift_with_period;
+  std::optional<RatePrior> rate;  // For a period that was searched for.
+  std::uint32_t seed = 1;
   int threads = 1;
 };
 
-// The posterior of the axis and the maps, from every band of every cell; docs/posterior.md has the
-// model. The epochs only say where to predict the light curves, and are given their cloud cover.
-Fit fit_posterior(const Target& target, const Stacks& stacks, std::vector<Epoch>& epochs,
-                  const PosteriorSettings& settings);
+// What is wrong with the target file, by the light curve. It holds for every fit.
+struct TargetDoubt {
+  std::string advice;  // Empty where nothing is.
+  bool withholds = false;
+};
+
+struct PosteriorFit {
+  Fit fit;
+  TargetDoubt doubt;
+};
+
+// The posterior of the axis and the maps, from every band of every sample; docs/posterior.md has
+// the model. The epochs only say where to predict the light curves, and are given their cloud
+// cover. Data that it cannot fit give a reason, not an exception.
+PosteriorFit fit_posterior(const Target& target, const Series& series, std::vector<Epoch>& epochs,
+                           const PosteriorSettings& settings);
+
+// The doubt alone, which costs far less.
+TargetDoubt doubt_target(const Target& target, const Series& series,
+                         const PosteriorSettings& settings);
 
 }  // namespace palemap

@@ -1,23 +1,39 @@
 #include "palemap/core/spin_period/spin_search.h"
 
 #include <set>
-#include <span>
 
-#include "palemap/core/folding/outliers.h"
 #include "palemap/core/geometry/coverage.h"
 #include "palemap/core/infra/statistics.h"
 #include "palemap/core/infra/text.h"
-#include "palemap/core/spin_period/periodogram.h"
-#include "palemap/core/spin_period/spin_evidence.h"
+#include "palemap/core/posterior/block_cuts.h"
+#include "palemap/core/posterior/findings.h"
+#include "palemap/core/spin_period/apparent_period.h"
 
 namespace palemap {
 namespace {
 
-constexpr double kLeastArcDeg = 180;
-constexpr std::size_t kPeaksTried = 3;
-constexpr std::size_t kTwinsTried = 8;
-constexpr double kFoldingJitter = 0.01;
+constexpr std::size_t kRatesTried = 4;
+constexpr std::size_t kRatesAndTwins = 8;
+constexpr double kLeastRegularity = 0.8;
+constexpr double kBinsInShortestTurn = 20;
+// The blocks keep nothing of the drift of phase within them, so the apparent rate is the prior of
+// the sidereal one. Its error is widened, to at least a turn in an orbit, and searched to so many
+// times that.
+constexpr double kPriorWidening = 1.3;
+constexpr double kReachSigmas = 3.5;
+// Reductions at unrelated rates keep slightly different parts of the data, so their gains over
+// noise differ by up to this share where the rates are exact twins of the cadence.
+constexpr double kReductionJitter = 0.01;
 constexpr double kConfident = 0.95;
+// The turns are counted in so many orbits first, if a run is too long for blocks of one orbit each.
+constexpr double kFirstOrbits = 4;
+
+struct Candidate {
+  double turns_per_day = 0;
+  double error_per_day = 0;
+  double log_weight = 0;
+  std::size_t apparent = 0;  // The index of the apparent rate that led to it.
+};
 
 // In a fixed order, and without outliers. These stand out at any period.
 std::vector<Exposure> sound_exposures(const Target& target, std::vector<Exposure> exposures) {
@@ -31,88 +47,192 @@ std::vector<Exposure> sound_exposures(const Target& target, std::vector<Exposure
   return exposures;
 }
 
-// The most exposures that fit in one orbit. Scanning them alone keeps the cost of a long run down.
-std::vector<Exposure> densest_orbit(const Target& target, const std::vector<Exposure>& exposures) {
+// The times of the most exposures that fit in so many days.
+Interval densest_stretch(const std::vector<Exposure>& exposures, double days) {
   auto best = exposures.begin(), best_end = best, end = best;
   for (auto first = exposures.begin(); first != exposures.end(); ++first) {
-    while (end != exposures.end() && end->time < first->time + target.orbit.period_days) ++end;
+    while (end != exposures.end() && end->time < first->time + days) ++end;
     if (end - first > best_end - best) {
       best = first;
       best_end = end;
     }
   }
-  return {best, best_end};
+  return {best->time, best_end[-1].time};
 }
 
 // A few exposures far from the rest would set the period by their lever arm alone, and would
 // shrink its error, whether or not their times are right.
-void drop_distant(const std::vector<Exposure>& orbit, std::vector<Exposure>& exposures) {
+void drop_distant(const Interval& orbit, std::vector<Exposure>& exposures) {
   const std::size_t tenth = exposures.size() / 10;
   const double early = exposures[tenth].time, late = exposures[exposures.size() - 1 - tenth].time;
-  const double first = std::min(orbit.front().time, early - (late - early) / 2);
-  const double last = std::max(orbit.back().time, late + (late - early) / 2);
+  const double first = std::min(orbit.low, early - (late - early) / 2);
+  const double last = std::max(orbit.high, late + (late - early) / 2);
   std::erase_if(exposures, [&](const Exposure& e) { return e.time < first || e.time > last; });
 }
 
-// Each strong peak may be the spin itself or an overtone.
-std::vector<double> fundamentals(const PeakList& spectrum, const Interval& range) {
-  std::vector<double> rates;
-  const double margin = spectrum.resolution_per_day;
-  for (std::size_t k = 0; k < std::min(kPeaksTried, spectrum.peaks.size()); ++k) {
-    for (int overtone = 1; overtone <= kSpinOvertones; ++overtone) {
-      const double rate = spectrum.peaks[k].turns_per_day / overtone;
-      const auto same = [&](double known) { return std::abs(known - rate) < margin / 4; };
-      if (rate > range.low - margin / 4 && rate < range.high + margin / 4 &&
-          std::ranges::none_of(rates, same)) {
-        rates.push_back(std::clamp(rate, range.low, range.high));
-      }
+Series series_of(const Target& target, const std::vector<Exposure>& exposures,
+                 const Interval& times) {
+  Series series;
+  extend_series(target, reader_of(exposures), {times.low, std::nextafter(times.high, HUGE_VAL)},
+                {.bin_days = search_bin_days(target)}, series);
+  return series;
+}
+
+RatePrior prior_about(const Target& target, double extra_turns_per_day,
+                      double apparent_error_per_day) {
+  const double error =
+      std::max(1 / target.orbit.period_days, kPriorWidening * apparent_error_per_day);
+  return {extra_turns_per_day, error, kReachSigmas * error};
+}
+
+// The counts of turns within reach of a rate, best first, weighed by their gain over noise. None if
+// no pattern lasts.
+std::vector<Candidate> counts_near(Target target, const Series& series, double turns_per_day,
+                                   const RatePrior& prior, int threads) {
+  target.planet.spin_period_hours = 24 / turns_per_day;
+  const Observations observations = observe(target, series, turns_per_day);
+  const PlanetModel model = model_of(observations, prior);
+  const std::vector<Solution> solutions =
+      refined(model, rough_solutions(model, orbit_priors(target), threads), {}, threads);
+  if (ground_evidence(model, solutions.front()) < kDetection) return {};
+
+  // The solutions that count alike differ in their axes, and make one candidate.
+  std::vector<Candidate> counts;
+  std::vector<const Solution*> leaders;
+  for (const Solution& solution : solutions) {
+    const Candidate own{model.turns_per_day(solution.peak.at),
+                        prior.error_per_day * solution.peak.deviation(model.rate_index()),
+                        gain_over_noise(model, solution)};
+    const auto leader = std::ranges::find_if(
+        leaders, [&](const Solution* known) { return count_turns_alike(model, *known, solution); });
+    if (leader == leaders.end()) {
+      leaders.push_back(&solution);
+      counts.push_back(own);
+      continue;
+    }
+    Candidate& count = counts[leader - leaders.begin()];
+    const double share = 1 / (1 + std::exp(count.log_weight - own.log_weight));
+    const double own_variance =
+        square(own.error_per_day) + square(own.turns_per_day - count.turns_per_day);
+    count.error_per_day = std::sqrt(std::lerp(square(count.error_per_day), own_variance, share));
+    count.log_weight -= std::log1p(-share);
+  }
+  std::ranges::stable_sort(counts, std::greater(), &Candidate::log_weight);
+  return counts;
+}
+
+// The apparent rates to try. Samples at equal steps cannot tell a rate from its twins, which are
+// faster or slower by a turn a step, or turn the other way. Those are tried whatever their odds.
+std::vector<ApparentRate> rates_to_try(const Series& series, const ApparentPeriod& apparent,
+                                       const Interval& range) {
+  std::vector<ApparentRate> rates;
+  for (const ApparentRate& rate : apparent.rates) {
+    if (rates.size() < kRatesTried) rates.push_back(rate);
+  }
+  std::vector<double> steps;
+  for (int i = 1; i < series.size(); ++i) steps.push_back(series.days[i] - series.days[i - 1]);
+  const double cadence = 1 / quantile(steps, 0.5);
+  Moments regularity;
+  for (const double step : steps) regularity.add(std::cos(2 * kPi * step * cadence));
+  if (regularity.mean() < kLeastRegularity) return rates;
+
+  const ApparentRate best = rates.front();
+  const double folded = std::abs(std::remainder(best.turns_per_day, cadence));
+  for (double k = std::floor(range.low / cadence);
+       k * cadence - folded <= range.high && rates.size() < kRatesAndTwins; ++k) {
+    for (const double twin : {k * cadence - folded, k * cadence + folded}) {
+      const auto same = [&](const ApparentRate& known) {
+        return std::abs(known.turns_per_day - twin) < 2 * known.error_per_day;
+      };
+      if (twin >= range.low && twin <= range.high && std::ranges::none_of(rates, same))
+        rates.push_back({twin, best.error_per_day});
     }
   }
   return rates;
 }
 
-// The spins that the cadence lets pass for this one: faster, slower, or turning the other way
-// about the opposite pole.
-std::vector<SpinCandidate> cadence_twins(const SpinCandidate& spin,
-                                         const std::vector<double>& times, const Interval& range,
-                                         double reach) {
-  const Axis opposite{180 - spin.axis.obliquity_deg, wrap_360(spin.axis.theta_s_deg + 180)};
-  std::vector<SpinCandidate> twins;
-  for (const double cadence : cadence_frequencies(times, 2 * range.high)) {
-    for (const SpinCandidate& twin : {SpinCandidate{spin.turns_per_day + cadence, spin.axis},
-                                      {spin.turns_per_day - cadence, spin.axis},
-                                      {cadence - spin.turns_per_day, opposite}}) {
-      if (cadence > reach && twin.turns_per_day >= range.low && twin.turns_per_day <= range.high &&
-          twins.size() < kTwinsTried) {
-        twins.push_back(twin);
-      }
+// Best first, with the log of the best as 0.
+std::vector<Candidate> candidates_of(const Target& target, const Series& series,
+                                     const std::vector<ApparentRate>& rates, int threads) {
+  std::vector<std::vector<Candidate>> families;
+  for (std::size_t k = 0; k < rates.size(); ++k) {
+    std::vector<Candidate> family =
+        counts_near(target, series, rates[k].turns_per_day,
+                    prior_about(target, 0, rates[k].error_per_day), threads);
+    for (Candidate& candidate : family) candidate.apparent = k;
+    if (!family.empty()) families.push_back(std::move(family));
+  }
+  std::ranges::stable_sort(families, std::greater(),
+                           [](const auto& family) { return family[0].log_weight; });
+  std::vector<Candidate> candidates;
+  for (const std::vector<Candidate>& family : families) {
+    const double best = families[0][0].log_weight;
+    const double forgiven = std::min(best - family[0].log_weight, kReductionJitter * best);
+    for (Candidate candidate : family) {
+      candidate.log_weight += forgiven - best;
+      candidates.push_back(candidate);
     }
   }
-  return twins;
+  std::ranges::stable_sort(candidates, std::greater(), &Candidate::log_weight);
+  return candidates;
 }
 
-SpinSearch report(const std::vector<SpinCandidate>& aliases, const SpinError& error) {
-  const SpinCandidate& best = aliases.front();
+void report_apparent(const ApparentRate& rate, SpinSearch& search) {
+  search.apparent_period_hours = 24 / rate.turns_per_day;
+  search.apparent_error_hours = 24 * rate.error_per_day / square(rate.turns_per_day);
+}
+
+void report(const std::vector<Candidate>& candidates, SpinSearch& search) {
+  const Candidate& best = candidates.front();
   const double hours = 24 / best.turns_per_day;
-  SpinSearch search{.period_hours = hours, .axis_shift = error.axis_shift};
-  double sum = 0, variance = square(hours * error.turns_per_day / best.turns_per_day);
-  for (const SpinCandidate& alias : aliases)
-    sum += std::exp(alias.log_evidence - best.log_evidence);
-  for (const SpinCandidate& alias : aliases) {
+  double sum = 0, variance = square(hours * best.error_per_day / best.turns_per_day);
+  for (const Candidate& alias : candidates) sum += std::exp(alias.log_weight - best.log_weight);
+  search.aliases.clear();
+  for (const Candidate& alias : candidates) {
     search.aliases.push_back(
-        {24 / alias.turns_per_day, std::exp(alias.log_evidence - best.log_evidence) / sum});
+        {24 / alias.turns_per_day, std::exp(alias.log_weight - best.log_weight) / sum});
   }
   if (search.aliases.front().probability < kConfident) {
-    for (const SpinAlias& alias : search.aliases)
+    for (const SpinAlias& alias : search.aliases) {
       variance += alias.probability * square(alias.period_hours - hours);
+    }
     search.reason = "the spin period is ambiguous: " + show(search.aliases[1].period_hours, 6) +
                     " h fits nearly as well as " + show(hours, 6) + " h";
   }
+  search.period_hours = hours;
   search.error_hours = std::sqrt(variance);
-  return search;
+}
+
+void find_sidereal(const Target& target, const std::vector<Exposure>& exposures,
+                   const Series& series, const std::vector<ApparentRate>& rates, int threads,
+                   SpinSearch& search) {
+  const bool long_run = joins_orbits(target, series, rates.front().turns_per_day);
+  const std::vector<Candidate> candidates = candidates_of(
+      target,
+      long_run ? series_of(target, exposures,
+                           densest_stretch(exposures, kFirstOrbits * target.orbit.period_days))
+               : series,
+      rates, threads);
+  if (candidates.empty()) {
+    search.reason += "no pattern lasts from one part of the orbit to the next, as under cloud";
+    return;
+  }
+  search.reason.clear();
+  report_apparent(rates[candidates.front().apparent], search);
+  report(candidates, search);
+  if (!long_run || !search.reason.empty()) return;
+  const Candidate& best = candidates.front();
+  const double width = 3 * best.error_per_day;
+  const std::vector<Candidate> closer =
+      counts_near(target, series, best.turns_per_day, {0, width, kReachSigmas * width}, threads);
+  if (!closer.empty()) report(closer, search);
 }
 
 }  // namespace
+
+double search_bin_days(const Target& target) {
+  return target.planet.spin_period_search_hours.value().low / 24 / kBinsInShortestTurn;
+}
 
 SpinSearch find_spin_period(const Target& target, const std::vector<Exposure>& exposures,
                             int threads) {
@@ -126,61 +246,44 @@ SpinSearch find_spin_period(const Target& target, const std::vector<Exposure>& e
   // Any period serves to find outliers, if the cadence does not divide it.
   trial.planet.spin_period_hours = 24 / std::lerp(range.low, range.high, 1 / kPi);
   std::vector<Exposure> sound = sound_exposures(trial, exposures);
-  const PeakList spectrum = periodogram(trial, sound, range);
-  const std::vector<double> rates = fundamentals(spectrum, range);
-  if (rates.empty()) {
-    return {.reason = "no period between " + show(hours.low) + " and " + show(hours.high) +
-                      " h stands out from the noise"};
-  }
-  const std::vector<Exposure> orbit = densest_orbit(trial, sound);
-  drop_distant(orbit, sound);
-  std::vector<double> times;
-  times.reserve(orbit.size());
-  for (const Exposure& exposure : orbit) times.push_back(exposure.time);
-  if (const std::string gap = coverage_shortfall(trial, times, kLeastArcDeg); !gap.empty()) {
-    return {.reason = "the light curve repeats in about " + show(24 / rates.front(), 3) +
-                      " h, but the sidereal period comes only with the axis: " + gap};
-  }
+  if (sound.empty()) return {.reason = "there is no measurement yet"};
+  drop_distant(densest_stretch(sound, target.orbit.period_days), sound);
+  const Series series = series_of(trial, sound, {sound.front().time, sound.back().time});
 
-  SpinCandidate best{.log_evidence = -INFINITY};
-  const double reach = std::max(4 * per_orbit, spectrum.resolution_per_day / 3);
-  for (const double rate : rates) {
-    SpinEvidence evidence(target, orbit, rate, range, threads);
-    const SpinCandidate found = evidence.refine({evidence.scan(reach).front()}).front();
-    best = std::ranges::max(best, found, {}, &SpinCandidate::log_evidence);
+  ApparentPeriod apparent = find_apparent_period(trial, series, range, threads);
+  SpinSearch search{.reason = apparent.reason, .periodogram = std::move(apparent.periodogram)};
+  if (apparent.rates.empty()) return search;
+  report_apparent(apparent.rates.front(), search);
+  search.reason = "the light curve repeats in about " +
+                  show(24 / apparent.rates.front().turns_per_day, 3) + " h, but ";
+  if (const std::string gap = shortfall_of(trial, series); !gap.empty()) {
+    search.reason += "the sidereal period comes only with the axis: " + gap;
+    return search;
   }
+  try {
+    find_sidereal(trial, sound, series, rates_to_try(series, apparent, range), threads, search);
+  } catch (const std::runtime_error& error) {
+    search.reason += error.what();
+  }
+  return search;
+}
 
-  // Each twin is folded at its own rate, so an exact one gets the same cells and the same evidence.
-  std::vector<SpinCandidate> twins = cadence_twins(best, times, range, reach);
-  twins.insert(twins.begin(), best);
-  for (SpinCandidate& twin : twins) {
-    if (twins.size() > 1)
-      twin = SpinEvidence(target, orbit, twin.turns_per_day, range, threads).refine({twin}).front();
-  }
-  std::ranges::stable_sort(twins, std::greater(), &SpinCandidate::log_evidence);
-  best = twins.front();
+RatePrior rate_prior_of(const Target& target, const SpinSearch& search) {
+  const double hours = search.period_hours.value(),
+               apparent = search.apparent_period_hours.value_or(hours);
+  return prior_about(target, 24 / apparent - 24 / hours,
+                     24 * search.apparent_error_hours.value_or(0) / square(apparent));
+}
 
-  // The aliases are compared in one folding, made at the best of them, so on the same data.
-  for (int round = 0;; ++round) {
-    std::vector<SpinCandidate> aliases =
-        SpinEvidence(target, orbit, best.turns_per_day, range, threads).scan(2.5 * per_orbit);
-    aliases.insert(aliases.begin(), best);
-    SpinEvidence evidence(target, sound, best.turns_per_day, range, threads);
-    evidence.tune(evidence.refine({best}).front());
-    aliases = evidence.refine(aliases);
-    if (round == 2 ||
-        std::abs(aliases.front().turns_per_day - best.turns_per_day) < per_orbit / 4) {
-      for (const auto& [rate, axis, log_evidence] : std::span(twins).subspan(1)) {
-        // Foldings that differ in a few exposures differ in evidence by up to this share.
-        const double lead =
-            std::max(0.0, twins.front().log_evidence * (1 - kFoldingJitter) - log_evidence);
-        aliases.push_back({rate, axis, aliases.front().log_evidence - lead});
-      }
-      std::ranges::stable_sort(aliases, std::greater(), &SpinCandidate::log_evidence);
-      return report(aliases, evidence.error(aliases.front()));
-    }
-    best = aliases.front();
+double probability_beyond_reach(const Target& target, const SpinSearch& search) {
+  const RatePrior prior = rate_prior_of(target, search);
+  const double centre = 24 / search.period_hours.value() + prior.extra_turns_per_day;
+  double beyond = 0;
+  for (const SpinAlias& alias : search.aliases) {
+    if (std::abs(24 / alias.period_hours - centre) > prior.reach_per_day)
+      beyond += alias.probability;
   }
+  return beyond;
 }
 
 }  // namespace palemap

@@ -202,7 +202,6 @@ void correct(Transaction& transaction, Stream& stream, const Target& corrected) 
   progress.set_changes(progress.changes() + 1);
   progress.set_settings_at(progress.changes());
   progress.clear_spin_search();
-  progress.clear_axis_shift_deg();
   progress.clear_searched_exposures();
   transaction.put_settings(to_proto(corrected));
   put(transaction, stream, folded);

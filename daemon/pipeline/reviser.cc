@@ -191,7 +191,6 @@ void Reviser::solve(const Snapshot& snapshot, Stream& stream, const DueRevision&
     const bool adopted = commit(name, nullptr, [&](Transaction& transaction, Stream& now) {
       if (is_outdated(stream.progress, now)) return false;
       *now.progress.mutable_spin_search() = stream.progress.spin_search();
-      *now.progress.mutable_axis_shift_deg() = stream.progress.axis_shift_deg();
       now.progress.set_searched_exposures(stream.progress.searched_exposures());
       const bool alike = folds_alike(now.target, stream.target);
       now.target = stream.target;

@@ -30,23 +30,6 @@ ExposureReader stored_exposures(const Snapshot& snapshot, const Target& target,
   };
 }
 
-void keep_search(const SpinSearch& search, v1::StoredProgress& progress) {
-  progress.clear_axis_shift_deg();
-  if (search.axis_shift) {
-    progress.add_axis_shift_deg(search.axis_shift->obliquity_deg);
-    progress.add_axis_shift_deg(search.axis_shift->theta_s_deg);
-  }
-  *progress.mutable_spin_search() = to_proto(search);
-}
-
-SpinSearch kept_search(const v1::StoredProgress& progress) {
-  SpinSearch search = from_proto(progress.spin_search());
-  if (progress.axis_shift_deg_size() == 2) {
-    search.axis_shift = Axis{progress.axis_shift_deg(0), progress.axis_shift_deg(1)};
-  }
-  return search;
-}
-
 WarmStart warm_start(const v1::Fit& fit) {
   WarmStart warm;
   if (fit.has_obliquity_deg() && fit.has_theta_s_deg()) {
@@ -79,7 +62,7 @@ Stacks search_again(const Snapshot& snapshot, Stream& stream, const DueRevision&
   read(-HUGE_VAL, HUGE_VAL, [&](const Exposure& exposure) { exposures.push_back(exposure); });
   const SpinSearch search = search_spin_period(target, exposures, options);
   target.planet.spin_period_hours = search.period_hours;
-  keep_search(search, stream.progress);
+  *stream.progress.mutable_spin_search() = to_proto(search);
   stream.progress.set_searched_exposures(exposures.size());
   return fold_all(target, exposures);
 }
@@ -96,7 +79,7 @@ Estimate update(Estimator& estimator, const Snapshot& snapshot, const Stream& st
     if (grid.sectors() != target.map.sectors || grid.rings() != target.map.rings) warm.land.clear();
   }
   std::optional<SpinSearch> search;
-  if (stream.progress.has_spin_search()) search = kept_search(stream.progress);
+  if (stream.progress.has_spin_search()) search = from_proto(stream.progress.spin_search());
   const ExposureReader read = stored_exposures(snapshot, target, due);
   return estimator.update(target, stacks, read, options, warm, search);
 }

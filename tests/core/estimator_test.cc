@@ -47,7 +47,9 @@ TEST(Estimator, GivesAReasonForEachPlanetThatCannotBeMapped) {
 
   std::vector<Exposure> two_bands = simulate({.days = 40});
   for (Exposure& exposure : two_bands) exposure.flux[0] = exposure.flux[1] = NAN;
-  expect_unconstrained(solve(simulated_target({}), two_bands, {}), "fewer bands");
+  const Estimate estimate = solve(simulated_target({}), two_bands, {});
+  EXPECT_TRUE(mentions(estimate.bvls.value().reason, "fewer bands"));
+  EXPECT_TRUE(mentions(estimate.posterior.value().reason, "of the orbit"));
 }
 
 TEST(Estimator, ErrorsThatAreTooSmallBringAWarningAndNoFalsePrecision) {

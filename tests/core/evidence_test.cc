@@ -2,135 +2,119 @@
 
 #include <gtest/gtest.h>
 
-#include "palemap/core/geometry/viewing.h"
 #include "palemap/core/infra/statistics.h"
-#include "palemap/core/posterior/axis_summary.h"
-#include "palemap/core/simulation/simulation.h"
+#include "palemap/core/posterior/inference.h"
+#include "simulated_years.h"
 
 namespace palemap {
 namespace {
 
-// ln N(y; 0, C) without its 2π, by elimination.
-double log_gaussian(std::vector<std::vector<long double>> c, std::vector<long double> y) {
-  long double sum = 0;
-  for (std::size_t k = 0; k < y.size(); ++k) {
-    sum += y[k] * y[k] / c[k][k] + std::log(c[k][k]);
-    for (std::size_t i = k + 1; i < y.size(); ++i) {
-      const long double factor = c[i][k] / c[k][k];
-      y[i] -= factor * y[k];
-      for (std::size_t j = k; j < y.size(); ++j) c[i][j] -= factor * c[k][j];
+using Matrix = std::vector<std::vector<Complex>>;
+
+// −yᴴ K⁻¹ y − ln det K, by elimination.
+double log_gaussian(Matrix k, std::vector<Complex> y) {
+  double sum = 0;
+  for (std::size_t j = 0; j < y.size(); ++j) {
+    sum += std::norm(y[j]) / k[j][j].real() + std::log(k[j][j].real());
+    for (std::size_t i = j + 1; i < y.size(); ++i) {
+      const Complex factor = k[i][j] / k[j][j];
+      y[i] -= factor * y[j];
+      for (std::size_t c = j; c < y.size(); ++c) k[i][c] -= factor * k[j][c];
     }
   }
-  return static_cast<double>(-sum / 2);
+  return -sum;
 }
 
-// The model written out as one covariance over every band of every row, with three bands so that
-// the surfaces span them all. Differences between settings must match the solver's.
-void expect_the_evidence_of_the_full_covariance(bool bands_missing) {
-  Simulation simulation{.exposure_s = 11.3 * 86400, .noise_scale = 3};
-  simulation.orbit.inclination_deg = 40;
-  Target target = simulated_target(simulation);
-  target.flux_unit = FluxUnit::kApparentAlbedo;
-  target.stack.orbit_bins = 40;  // One exposure in each row, in order of time.
-  target.bands.pop_back();
-  for (Surface& surface : target.surfaces) surface.albedo.erase(surface.albedo.begin());
-  std::vector<Exposure> exposures = simulate(simulation);
-  for (std::size_t i = 0; i < exposures.size(); ++i) {
-    const double error = 0.01 * static_cast<double>(1 + i % 3);
-    const std::vector<double> f = exposures[i].flux;
-    exposures[i].flux = {3e9 * f[1], 3e9 * f[2], bands_missing && i % 4 == 0 ? NAN : 3e9 * f[3]};
-    exposures[i].error = {error, 2 * error, error};
+// One order of the model written out as a covariance between all colours of all blocks.
+double dense_evidence(const Observations& seen, const LinearModel& model, int m) {
+  const int rows = seen.rows(), colours = seen.colours(), run = seen.runs.run,
+            size = rows * colours;
+  Matrix covariance(size, std::vector<Complex>(size));
+  std::vector<Complex> y(size), column(size);
+  for (int i = 0; i < size; ++i) {
+    y[i] = seen.data.at(i / rows * run + i % rows, m);
+    for (int c = 0; c < colours; ++c) {
+      covariance[i][c * rows + i % rows] =
+          model.noise[m][(i / rows * colours + c) * run + i % rows];
+    }
   }
-  const Observations seen = observe(target, fold_all(target, exposures), 1, Orbits::kShareRows);
-  ASSERT_EQ(seen.colours.estimate.empty(), bands_missing);
-  HarmonicDesign designs(seen, kMapDegree);
-
-  const auto mismatch = [&](const Axis& axis, const Hyperparameters& hyper) {
-    const GaussianModel model = gaussian_model(seen, hyper);
-    const Columns& g = designs.build(axis);
-    std::vector<std::pair<int, int>> index;
-    std::vector<long double> y;
-    for (int i = 0; i < g.rows(); ++i) {
-      for (int b = 0; b < 3; ++b) {
-        if (std::isnan(exposures[i].flux[b])) continue;
-        index.emplace_back(i, b);
-        y.push_back(exposures[i].flux[b] - seen.ground.albedo[b]);
+  for (const Field& field : model.fields) {
+    for (int l = field.first_degree(m); l <= field.highest_degree; ++l) {
+      std::ranges::fill(column, 0);
+      for (int k = 0; k < field.laws * size; ++k) {
+        const int law = k / size, i = k % size;
+        const double* kernel = model.basis->column(m, law, l);
+        column[i] += field.loads[(law * colours + i / rows) * run + i % rows] *
+                     Complex(kernel[i % rows], kernel[run + i % rows]);
       }
+      for (int k = 0; k < size * size; ++k)
+        covariance[k / size][k % size] += column[k / size] * std::conj(column[k % size]);
     }
-    std::vector c(y.size(), std::vector<long double>(y.size()));
-    for (std::size_t p = 0; p < y.size(); ++p) {
-      for (std::size_t q = 0; q < y.size(); ++q) {
-        const auto [i, a] = index[p];
-        const auto [j, b] = index[q];
-        double field = i == j ? square(hyper.excess_noise) : 0, colour = 0;
-        for (int h = 1; h < g.columns(); ++h) field += g[h][i] * g[h][j] * model.power[h];
-        for (int k = 1; k < 4; ++k) {
-          const auto contrast = [&](int band) {
-            return target.surfaces[k].albedo[band] - target.surfaces[0].albedo[band];
-          };
-          colour += square(hyper.amplitude[k - 1]) * contrast(a) * contrast(b);
-        }
-        c[p][q] = field * colour + (p == q ? square(hyper.noise_scale * exposures[i].error[a]) : 0);
-        c[p][q] += a == b ? 1e4L : 0;  // The free offsets.
-      }
-    }
-    return EvidenceSolver().log_evidence(model, g) - log_gaussian(c, y);
+  }
+  return log_gaussian(covariance, y);
+}
+
+class EvidenceTest : public testing::Test {
+ protected:
+  static Observations observed() {
+    Simulation simulation =
+        year({.cloud_cover = 0.3, .pressure_bar = 1, .days = 200, .noise_scale = 0.3});
+    simulation.orbit.inclination_deg = 50;
+    const Target target = simulated_target(simulation);
+    return observe(target, series_of(target, simulate(simulation)), 1);
+  }
+
+  Observations seen_ = observed();
+  PlanetModel model_ = model_of(seen_, RatePrior{0, 0.003, 0.003});
+  Parameters at_ = [this] {
+    Parameters at = model_.start({70, 200});
+    for (std::size_t k = 0; k < at.x.size(); ++k)
+      at.x[k] += 0.3 * std::sin(static_cast<double>(k * k));
+    return at;
+  }();
+  Evidence evidence_{seen_};
+};
+
+TEST_F(EvidenceTest, IsThatOfTheFullCovariance) {
+  const LinearModel model = model_.build(at_);
+  double expected = 0;
+  for (int m = 1; m <= model.highest_order; ++m) expected += dense_evidence(seen_, model, m);
+  EXPECT_NEAR(evidence_.evaluate(model).value(), expected, 1e-6);
+}
+
+TEST_F(EvidenceTest, HasTheGradientThatDifferencesGive) {
+  const auto moved = [&](int index, double step) {
+    Parameters at = at_;
+    at.x[index] += step;
+    return model_.build(at);
   };
-  const double constant = mismatch({45, 180}, {{0.2, 0.2, 0.2}});
-  EXPECT_NEAR(mismatch({130, 20}, {{0.2, 0.2, 0.2}}), constant, 0.02);
-  EXPECT_NEAR(mismatch({80, 300}, {{0.5, 0.1, 0.02}, 1.2, 1.7, 0.03}), constant, 0.02);
-}
-
-TEST(Evidence, IsThatOfTheFullCovariance) { expect_the_evidence_of_the_full_covariance(false); }
-TEST(Evidence, IsThatOfTheFullCovarianceWhenBandsAreMissing) {
-  expect_the_evidence_of_the_full_covariance(true);
-}
-
-// Close to a Gaussian of this width on the sphere.
-double peak(const Axis& axis, const Axis& centre, double width_deg) {
-  return (std::cos(radians(separation_deg(axis, centre))) - 1) / square(radians(width_deg));
-}
-
-TEST(AxisPosterior, OfNoDataIsTheIsotropicPrior) {
-  const AxisDistribution flat = explore_axes([](const Axis&, int) { return 3.0; }, {0, 180}, 1);
-  const AxisSummary summary = summarise(flat.samples, 4);
-  EXPECT_NEAR(summary.obliquity_deg.p68.low, degrees(std::acos(0.68)), 0.05);
-  EXPECT_NEAR(summary.obliquity_deg.p95.high, degrees(std::acos(-0.95)), 0.1);
-  EXPECT_NEAR(probability_near(flat.samples, {70, 10}, 60), 0.25, 0.005);
-  EXPECT_EQ(summary.modes.size(), 1U);
-}
-
-TEST(AxisPosterior, ResolvesAPeakOfAnyWidthAcrossZeroLongitude) {
-  for (const double width : {0.02, 0.4, 4.0}) {
-    const Axis centre{97.3, 359.99};
-    const auto function = [&](const Axis& axis, int) { return peak(axis, centre, width); };
-    const AxisSummary summary = summarise(explore_axes(function, {0, 180}, 2).samples, 4);
-    EXPECT_LT(separation_deg(summary.axis, centre), 0.05 * width);
-    EXPECT_NEAR(summary.obliquity_deg.p68.high - summary.obliquity_deg.p68.low, 1.989 * width,
-                0.04 * width);
-    EXPECT_NEAR(summary.theta_s_deg.p95.high - summary.theta_s_deg.p95.low, 3.92 * width / 0.992,
-                0.08 * width);
+  ASSERT_TRUE(evidence_.evaluate(model_.build(at_)));
+  evidence_.solve();
+  const int count = static_cast<int>(at_.x.size());
+  const Eigen::VectorXd gradient =
+      evidence_.differentiate(count, 1e-7, [&](int index) { return moved(index, 1e-7); }).gradient;
+  for (int index = 0; index < count; ++index) {
+    const double expected = (evidence_.evaluate(moved(index, 1e-5)).value() -
+                             evidence_.evaluate(moved(index, -1e-5)).value()) /
+                            2e-5;
+    EXPECT_NEAR(gradient[index], expected, 1e-3 * (1 + std::abs(expected))) << index;
   }
 }
 
-TEST(AxisPosterior, TreatsAPeakAtThePoleAsOneMode) {
-  const auto function = [](const Axis& axis, int) { return peak(axis, {0, 0}, 3); };
-  const AxisSummary summary = summarise(explore_axes(function, {0, 180}, 1).samples, 4);
-  EXPECT_EQ(summary.modes.size(), 1U);
-  EXPECT_NEAR(summary.axis.obliquity_deg, 3 * std::sqrt(2 * std::log(2)),
-              0.1);  // Rayleigh's median.
-}
-
-TEST(AxisPosterior, WeighsANarrowModeAgainstABroadOne) {
-  const auto function = [](const Axis& axis, int) {
-    const double narrow = std::log(0.7 / square(1.5)) + peak(axis, {52, 37}, 1.5);
-    const double broad = std::log(0.3 / square(8)) + peak(axis, {120, 217}, 8);
-    return std::max(narrow, broad);
-  };
-  const std::vector<Mode> modes = summarise(explore_axes(function, {0, 180}, 1).samples, 4).modes;
-  ASSERT_EQ(modes.size(), 2U);
-  EXPECT_NEAR(modes[0].probability, 0.7, 0.02);
-  EXPECT_LT(separation_deg(modes[1].axis, {120, 217}), 1);
+TEST_F(EvidenceTest, GainsFromAPhaseWhatTurningTheDataGains) {
+  const LinearModel model = model_.build(at_);
+  const double before = evidence_.evaluate(model).value();
+  Observations turned = seen_;
+  std::vector<ComplexColumns> phases(seen_.orders + 1, ComplexColumns(seen_.rows(), 1));
+  for (int m = 1; m <= seen_.orders; ++m) {
+    for (int k = 0; k < seen_.rows() * seen_.colours(); ++k) {
+      const int row = k % seen_.rows(), place = k / seen_.rows() * seen_.runs.run + row;
+      phases[m].set(row, 0, std::polar(1.0, 0.1 * m * row));
+      turned.data.set(place, m, seen_.data.at(place, m) * phases[m].at(row, 0));
+    }
+  }
+  EXPECT_NEAR(evidence_.gains_with_phases(phases)[0],
+              Evidence(turned).evaluate(model).value() - before, 1e-6);
 }
 
 }  // namespace

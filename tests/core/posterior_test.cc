@@ -1,5 +1,7 @@
 #include <gtest/gtest.h>
 
+#include <random>
+
 #include "palemap/core/infra/statistics.h"
 #include "palemap/core/simulation/score.h"
 #include "simulated_years.h"
@@ -58,6 +60,48 @@ TEST(Estimator, ABandThatIsMissingForHalfTheYearBiasesNothing) {
   const Fit fit = solve(simulated_target({}), exposures, kPosterior).posterior.value();
   expect_within_its_errors(fit, Simulation().axis);
   EXPECT_LT(fit.prior.value().noise_scale, 1.1);
+}
+
+TEST(Estimator, AirGlintSeasonsAndCloudsDoNotMisleadThePosterior) {
+  Simulation simulation = earth_preset();
+  simulation.axis = {110, 40};
+  simulation.orbit.inclination_deg = 50;
+  simulation.noise_scale = 0.2;
+  const Fit fit = solved(year(simulation), kPosterior).posterior.value();
+  expect_within_its_errors(fit, simulation.axis);
+  EXPECT_LT(fit.obliquity_error_deg.value(), 6);
+}
+
+TEST(Estimator, OneBandAndNoSpectraGiveAnAxisAndAMapOfAlbedo) {
+  const Simulation simulation = year({.no_spectra = true, .noise_scale = 0.1});
+  Target target = simulated_target(simulation);
+  target.bands.erase(target.bands.begin(), target.bands.end() - 1);
+  std::vector<Exposure> exposures = simulate(simulation);
+  for (Exposure& exposure : exposures) {
+    exposure.flux = {exposure.flux.back()};
+    exposure.error = {exposure.error.back()};
+  }
+  Fit fit = solve(target, exposures, kPosterior).posterior.value();
+  expect_within_its_errors(fit, simulation.axis);
+  fit.albedo.layers["land"] = fit.albedo.layers.at(target.bands[0].name);
+  EXPECT_GT(land_correlation(true_map(simulation, 8), fit.albedo), 0.7);
+}
+
+TEST(Estimator, NoiseWithWildErrorsGivesAReasonAndNoCrash) {
+  const Simulation simulation = year({.days = 200});
+  const Target target = simulated_target(simulation);
+  std::mt19937 random(5);
+  std::normal_distribution<double> normal;
+  for (const double error : {1e-20, 1e-10, 1.0}) {
+    std::vector<Exposure> exposures = simulate(simulation);
+    for (Exposure& exposure : exposures) {
+      for (double& flux : exposure.flux) flux = 1e-10 * normal(random);
+      for (double& stated : exposure.error) stated = error * std::exp(2 * normal(random));
+    }
+    const Fit fit = solve(target, exposures, kPosterior).posterior.value();
+    EXPECT_FALSE(fit.constrained);
+    EXPECT_NE(fit.reason, "");
+  }
 }
 
 }  // namespace

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "palemap/core/estimation/estimator.h"
+#include "palemap/core/folding/series.h"
 #include "palemap/core/geometry/viewing.h"
 #include "palemap/core/simulation/simulation.h"
 
@@ -23,6 +24,12 @@ inline Simulation year(Simulation simulation = {}) {
 
 inline Estimate solved(const Simulation& simulation, const SolveOptions& options = {}) {
   return solve(simulated_target(simulation), simulate(simulation), options);
+}
+
+inline Series series_of(const Target& target, const std::vector<Exposure>& exposures) {
+  Series series;
+  extend_series(target, reader_of(exposures), {0, 1e9}, {.bin_days = 0.02}, series);
+  return series;
 }
 
 inline bool mentions(const std::string& text, const std::string& words) {

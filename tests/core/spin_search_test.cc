@@ -51,6 +51,31 @@ TEST(Estimator, AdmitsThatItCannotCountTheTurnsInALongGap) {
   EXPECT_TRUE(mentions(search.reason, "ambiguous")) << search.reason;
 }
 
+TEST(Estimator, SumsTheAxisOverTheCountsOfTurnsBetweenAFewVisits) {
+  Simulation simulation{.spin_period_hours = 19.3,
+                        .spin_period_search_hours = {{6, 60}},
+                        .no_spectra = true,
+                        .distance_pc = 10,
+                        .aperture_m = 6,
+                        .exposure_s = 7200,
+                        .visits = 6,
+                        .visit_days = 3};
+  simulation.orbit.inclination_deg = 60;
+  const Estimate estimate = solved(simulation, kPosterior);
+  const SpinSearch& search = estimate.spin_search.value();
+  EXPECT_NEAR(search.apparent_period_hours.value(), 19.3, 3 * search.apparent_error_hours.value());
+  expect_within_its_errors(estimate.posterior.value(), simulation.axis);
+
+  simulation.visits.reset();
+  simulation.visit_days.reset();
+  simulation.days = 3;
+  const Estimate early = solved(simulation, kPosterior);
+  EXPECT_NEAR(early.spin_search.value().apparent_period_hours.value(), 19.3, 0.4);
+  EXPECT_EQ(early.photometry.size(), 4U);
+  EXPECT_FALSE(early.posterior.value().axis);
+  EXPECT_EQ(early.posterior.value().longitude_map.value().layers.size(), 4U);
+}
+
 TEST(Estimator, KeepsSearchingWithoutEnoughOrbitOrSignal) {
   expect_unconstrained(solved(year({.spin_period_search_hours = {{8, 60}}, .days = 60})),
                        "repeats in about 24");

@@ -1,0 +1,53 @@
+#include "palemap/core/folding/series_cache.h"
+
+#include "palemap/core/infra/statistics.h"
+
+namespace palemap {
+namespace {
+
+// Rounding may put an exposure in a phase that it misses by far less than this.
+constexpr double kMarginDays = 1e-6;
+
+Series read_phase(const Target& target, std::int32_t phase, const ExposureReader& read,
+                  const Binning& binning) {
+  const ExposureReader of_phase = [&](double begin, double end, const auto& visit) {
+    read(begin - kMarginDays, end + kMarginDays, [&](const Exposure& exposure) {
+      const bool inside = exposure.time > begin + kMarginDays && exposure.time < end - kMarginDays;
+      if (inside || cell_key(target, exposure.time).phase == phase) visit(exposure);
+    });
+  };
+  Series series;
+  extend_series(target, of_phase, {phase_start(target, phase), phase_start(target, phase + 1)},
+                {binning.bin_days, 1, binning.left_out}, series);
+  return series;
+}
+
+void append(const Series& part, double area_scale, Series& series) {
+  series.days.insert(series.days.end(), part.days.begin(), part.days.end());
+  series.smear_days.insert(series.smear_days.end(), part.smear_days.begin(), part.smear_days.end());
+  series.directions.insert(series.directions.end(), part.directions.begin(), part.directions.end());
+  for (const double albedo : part.albedo) series.albedo.push_back(albedo / area_scale);
+  for (const double weight : part.weight) series.weight.push_back(weight * square(area_scale));
+}
+
+}  // namespace
+
+Series SeriesCache::update(const Target& target, const Stacks& screened, const ExposureReader& read,
+                           const Binning& binning) {
+  if (target != target_ || binning.bin_days != bin_days_) phases_.clear();
+  target_ = target;
+  bin_days_ = binning.bin_days;
+  std::map<std::int32_t, Cell> totals;
+  for (const auto& [key, cell] : screened) merge(cell, totals[key.phase]);
+  std::erase_if(phases_, [&](const auto& entry) { return !totals.contains(entry.first); });
+
+  Series series{.bands = static_cast<int>(target.bands.size())};
+  for (const auto& [phase, total] : totals) {
+    Phase& kept = phases_[phase];
+    if (kept.total != total) kept = {total, read_phase(target, phase, read, binning)};
+    append(kept.series, binning.area_scale, series);
+  }
+  return series;
+}
+
+}  // namespace palemap

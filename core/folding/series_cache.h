@@ -1,0 +1,27 @@
+#pragma once
+
+#include <map>
+
+#include "palemap/core/folding/series.h"
+
+namespace palemap {
+
+// The series of the exposures behind some stacks. It keeps each phase's part, and reads again only
+// the phases whose cells have changed. Not thread-safe.
+class SeriesCache {
+ public:
+  // `screened` must be the stacks without binning.left_out.
+  Series update(const Target& target, const Stacks& screened, const ExposureReader& read,
+                const Binning& binning);
+
+ private:
+  struct Phase {
+    Cell total;
+    Series series;  // With an area scale of 1.
+  };
+  Target target_;
+  double bin_days_ = 0;
+  std::map<std::int32_t, Phase> phases_;
+};
+
+}  // namespace palemap

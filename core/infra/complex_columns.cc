@@ -1,0 +1,246 @@
+#include "palemap/core/infra/complex_columns.h"
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+// Highway includes this file once for each instruction set.
+#ifndef HWY_DISABLED_TARGETS
+#define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SSE4 | HWY_AVX3_DL | HWY_ALL_SCALABLE)
+#define HWY_ALL_SCALABLE (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
+#endif
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "palemap/core/infra/complex_columns.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace palemap::HWY_NAMESPACE {
+namespace {
+namespace hn = hwy::HWY_NAMESPACE;
+
+using Tag = hn::ScalableTag<double>;
+using Vector = hn::Vec<Tag>;
+constexpr int kStep = hn::MaxLanes(Tag());
+
+HWY_INLINE Vector load(const double* from) { return hn::Load(Tag(), from); }
+HWY_INLINE void store(Vector value, double* to) { hn::Store(value, Tag(), to); }
+HWY_INLINE double total(Vector value) { return hn::GetLane(hn::SumOfLanes(Tag(), value)); }
+
+// A tile of products whose sums stay in registers.
+template <int kRows, int kColumns>
+HWY_INLINE void inner_tile(const double* a, const double* b, int length, double* out,
+                           int out_length) {
+  Vector re[kRows * kColumns], im[kRows * kColumns];
+#pragma GCC unroll 16
+  for (int t = 0; t < kRows * kColumns; ++t) re[t] = im[t] = hn::Zero(Tag());
+  for (int k = 0; k < length; k += kStep) {
+#pragma GCC unroll 16
+    for (int t = 0; t < kRows * kColumns; ++t) {
+      const double *x = a + t % kRows * 2 * length + k, *y = b + t / kRows * 2 * length + k;
+      re[t] = hn::MulAdd(load(x), load(y), hn::MulAdd(load(x + length), load(y + length), re[t]));
+      im[t] =
+          hn::MulAdd(load(x), load(y + length), hn::NegMulAdd(load(x + length), load(y), im[t]));
+    }
+  }
+#pragma GCC unroll 16
+  for (int t = 0; t < kRows * kColumns; ++t) {
+    double* entry = out + t % kRows + t / kRows * 2 * out_length;
+    entry[0] = total(re[t]);
+    entry[out_length] = total(im[t]);
+  }
+}
+
+template <int kColumns>
+HWY_INLINE void inner_strip(ComplexView a, int first, const double* b, double* out,
+                            int out_length) {
+  constexpr int kRows = kStep >= 8 ? 4 : 2;  // AVX-512 has twice the registers.
+  const auto column = [&](int i) { return a.data + std::ptrdiff_t{2} * a.length * i; };
+  int i = first;
+  for (; i + kRows <= a.columns; i += kRows) {
+    inner_tile<kRows, kColumns>(column(i), b, a.length, out + i, out_length);
+  }
+  for (; i < a.columns; ++i) inner_tile<1, kColumns>(column(i), b, a.length, out + i, out_length);
+}
+
+template <int kVectors>
+HWY_INLINE void combine_tile(ComplexView a, const Complex* coefficient, int first, double* out) {
+  Vector re[kVectors], im[kVectors];
+#pragma GCC unroll 8
+  for (int t = 0; t < kVectors; ++t) {
+    re[t] = load(out + first + t * kStep);
+    im[t] = load(out + a.length + first + t * kStep);
+  }
+  const double* column = a.data + first;
+  for (int j = 0; j < a.columns; ++j, column += 2 * a.length) {
+    const Vector c = hn::Set(Tag(), coefficient[j].real());
+    const Vector s = hn::Set(Tag(), coefficient[j].imag());
+#pragma GCC unroll 8
+    for (int t = 0; t < kVectors; ++t) {
+      const Vector x = load(column + t * kStep), y = load(column + a.length + t * kStep);
+      re[t] = hn::MulAdd(c, x, hn::NegMulAdd(s, y, re[t]));
+      im[t] = hn::MulAdd(c, y, hn::MulAdd(s, x, im[t]));
+    }
+  }
+#pragma GCC unroll 8
+  for (int t = 0; t < kVectors; ++t) {
+    store(re[t], out + first + t * kStep);
+    store(im[t], out + a.length + first + t * kStep);
+  }
+}
+
+}  // namespace
+
+void inner(ComplexView a, ComplexView b, double* out, int out_length, bool lower_only) {
+  for (int j = 0; j < b.columns; j += 2) {
+    const double* column = b.data + std::ptrdiff_t{2} * b.length * j;
+    double* result = out + std::ptrdiff_t{2} * out_length * j;
+    if (j + 1 < b.columns) {
+      inner_strip<2>(a, lower_only ? j : 0, column, result, out_length);
+    } else {
+      inner_strip<1>(a, lower_only ? j : 0, column, result, out_length);
+    }
+  }
+}
+
+double trace(ComplexView a, ComplexView b) {
+  Vector even = hn::Zero(Tag()), odd = even;
+  const std::ptrdiff_t count = std::ptrdiff_t{2} * a.length * a.columns;
+  for (std::ptrdiff_t k = 0; k < count; k += 2 * kStep) {
+    even = hn::MulAdd(load(a.data + k), load(b.data + k), even);
+    odd = hn::MulAdd(load(a.data + k + kStep), load(b.data + k + kStep), odd);
+  }
+  return total(hn::Add(even, odd));
+}
+
+void combine(ComplexView a, const Complex* coefficient, double* out, int first_row) {
+  int k = first_row;
+  for (; k + 4 * kStep <= a.length; k += 4 * kStep) combine_tile<4>(a, coefficient, k, out);
+  if (k + 3 * kStep == a.length) combine_tile<3>(a, coefficient, k, out);
+  if (k + 2 * kStep == a.length) combine_tile<2>(a, coefficient, k, out);
+  if (k + kStep == a.length) combine_tile<1>(a, coefficient, k, out);
+}
+
+// Column by column: each loses its products with those before it, and is divided by its pivot.
+bool cholesky(double* matrix, int length, int count, Complex* coefficient) {
+  for (int j = 0; j < count; ++j) {
+    double* column = matrix + std::ptrdiff_t{2} * length * j;
+    const int first = j / kDoubleVector * kDoubleVector;
+    std::fill_n(column, j, 0);
+    std::fill_n(column + length, j + 1, 0);
+    for (int k = 0; k < j; ++k) {
+      const double* entry = matrix + std::ptrdiff_t{2} * length * k + j;
+      coefficient[k] = {-entry[0], entry[length]};
+    }
+    combine({matrix, length, j}, coefficient, column, first);
+    if (!(column[j] > 0)) return false;
+    const Vector scale = hn::Set(Tag(), 1 / std::sqrt(column[j]));
+    for (int k = first; k < length; k += kStep) {
+      store(hn::Mul(scale, load(column + k)), column + k);
+      store(hn::Mul(scale, load(column + length + k)), column + length + k);
+    }
+  }
+  return true;
+}
+
+void multiply_places(Runs runs, const double* matrix, const double* in, int count, double* out) {
+  const auto [size, run] = runs;
+  for (int j = 0; j < count; ++j, in += size * run, out += size * run) {
+    for (int a = 0; a < size; ++a) {
+      for (int k = 0; k < run; k += kStep) {
+        Vector sum = hn::Zero(Tag());
+        for (int b = 0; b < size; ++b) {
+          sum = hn::MulAdd(load(matrix + (a * size + b) * run + k), load(in + b * run + k), sum);
+        }
+        store(sum, out + a * run + k);
+      }
+    }
+  }
+}
+
+void outer_places(Runs runs, ComplexView columns, double* out) {
+  const auto [size, run] = runs;
+  for (int a = 0; a < size; ++a) {
+    for (int b = 0; b <= a; ++b) {
+      for (int k = 0; k < run; k += kStep) {
+        Vector re = hn::Zero(Tag()), im = re;
+        const double *x = columns.data + a * run + k, *y = columns.data + b * run + k;
+        const int length = columns.length;
+        for (int j = 0; j < columns.columns; ++j, x += 2 * length, y += 2 * length) {
+          re = hn::MulAdd(load(x), load(y), re);
+          im = hn::MulAdd(load(x + length), load(y + length), im);
+        }
+        store(hn::Add(re, im), out + (a * size + b) * run + k);
+        store(hn::Add(re, im), out + (b * size + a) * run + k);
+      }
+    }
+  }
+}
+
+void scale_places(Runs runs, const double* vectors, std::span<const double* const> factors,
+                  int columns, const double* base, double* out) {
+  const auto [size, run] = runs;
+  const int length = size * run;
+  for (int j = 0; j < columns; ++j) {
+    for (int a = 0; a < size; ++a) {
+      for (int k = 0; k < run; k += kStep) {
+        const std::ptrdiff_t at = std::ptrdiff_t{2} * length * j + a * run + k;
+        Vector re = base != nullptr ? hn::Neg(load(base + at)) : hn::Zero(Tag());
+        Vector im = base != nullptr ? hn::Neg(load(base + at + length)) : hn::Zero(Tag());
+        const double* vector = vectors + a * run + k;
+        for (const double* factor : factors) {
+          re = hn::MulAdd(load(vector), load(factor + 2 * run * j + k), re);
+          im = hn::MulAdd(load(vector), load(factor + 2 * run * j + run + k), im);
+          vector += length;
+        }
+        store(re, out + at);
+        store(im, out + at + length);
+      }
+    }
+  }
+}
+
+}  // namespace palemap::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace palemap {
+
+HWY_EXPORT(inner);
+HWY_EXPORT(trace);
+HWY_EXPORT(combine);
+HWY_EXPORT(cholesky);
+HWY_EXPORT(multiply_places);
+HWY_EXPORT(outer_places);
+HWY_EXPORT(scale_places);
+
+void inner_products(ComplexView a, ComplexView b, ComplexColumns& out, bool lower_only) {
+  HWY_DYNAMIC_DISPATCH(inner)(a, b, out[0], out.length(), lower_only);
+}
+
+double real_trace(ComplexView a, ComplexView b) { return HWY_DYNAMIC_DISPATCH(trace)(a, b); }
+
+void add_combination(ComplexView a, const Complex* coefficient, double* out, int first_row) {
+  HWY_DYNAMIC_DISPATCH(combine)(a, coefficient, out, first_row);
+}
+
+bool factorise_cholesky(ComplexColumns& matrix, int count) {
+  std::vector<Complex> coefficients(count);
+  return HWY_DYNAMIC_DISPATCH(cholesky)(matrix[0], matrix.length(), count, coefficients.data());
+}
+
+void multiply_at_places(Runs runs, const double* matrix, const double* in, int count, double* out) {
+  HWY_DYNAMIC_DISPATCH(multiply_places)(runs, matrix, in, count, out);
+}
+
+void outer_at_places(Runs runs, ComplexView a, double* out) {
+  HWY_DYNAMIC_DISPATCH(outer_places)(runs, a, out);
+}
+
+void scale_at_places(Runs runs, const double* vectors, std::span<const double* const> factors,
+                     int columns, const double* base, double* out) {
+  HWY_DYNAMIC_DISPATCH(scale_places)(runs, vectors, factors, columns, base, out);
+}
+
+}  // namespace palemap
+#endif

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "palemap/core/posterior/field_maps.h"
+
+// From the fields to the cover fractions of the target's surfaces.
+//
+// The spectra are a guess. The map's colour at a place is taken to be Gaussian: the sum of land
+// against sea, each surface against its own kind, fixed cloud, and a small part that no spectrum
+// explains. The sizes of these are fitted to the colours that the map has, and each cover is the
+// posterior mean.
+namespace palemap {
+
+struct Covers {
+  SurfaceMap map;  // "land" and each surface that is not cloud, in 0–1. `seen` is left empty.
+  std::map<std::string, double> amplitude;  // The standard deviation of each surface's cover.
+};
+
+// The target must have surfaces.
+Covers covers_of(const PlanetModel& planet, const Traits& traits, const FieldMaps& maps,
+                 const PixelFields& fields);
+
+// The colour that each of the fixed map's fields adds, as columns.
+Eigen::MatrixXd ground_colours(const Observations& observations, const Traits& traits);
+
+}  // namespace palemap

@@ -1,0 +1,261 @@
+#include "palemap/core/posterior/field_maps.h"
+
+#include "palemap/core/geometry/coverage.h"
+#include "palemap/core/geometry/healpix.h"
+#include "palemap/core/infra/cholesky.h"
+#include "palemap/core/infra/statistics.h"
+#include "palemap/core/infra/vector_kernels.h"
+
+namespace palemap {
+namespace {
+
+using Eigen::MatrixXd;
+using Eigen::VectorXd;
+
+constexpr int kHarmonics = harmonic_count(kMapDegree);
+
+// The longitude, on the planet with the axis `other`, of the meridian that is reached from
+// longitude 0 of `axis` without turning about the pole. Θs also sets where longitude 0 lies, and
+// averaging maps over that would blur them for no reason.
+double carried_longitude(const Target& target, const Axis& axis, const Axis& other) {
+  if (!fits_axis(target)) return 0;
+  const SpinFrame from = spin_frame(target, axis), to = spin_frame(target, other);
+  const double lean = dot(from.x, to.n) / std::max(1e-9, 1 + dot(from.n, to.n));
+  Vec3 x = from.x;
+  for (int i = 0; i < 3; ++i) x[i] -= lean * (from.n[i] + to.n[i]);
+  return std::atan2(dot(x, to.y), dot(x, to.x));
+}
+
+// The field and degree of each z of the first fields.
+std::vector<std::pair<int, int>> unknowns_of(const LinearModel& model, int order, int fields) {
+  std::vector<std::pair<int, int>> unknowns;
+  for (int f = 0; f < std::min<int>(fields, static_cast<int>(model.fields.size())); ++f) {
+    const Field& field = model.fields[f];
+    for (int l = field.first_degree(order); l <= field.highest_degree; ++l)
+      unknowns.emplace_back(f, l);
+  }
+  return unknowns;
+}
+
+bool solved(Evidence& evidence, LinearModel model) {
+  if (!evidence.evaluate(std::move(model))) return false;
+  evidence.solve();
+  return true;
+}
+
+}  // namespace
+
+Layer PixelFields::layer(const VectorXd& weights, double mean, double mean_error) const {
+  const Eigen::Index fields = value.rows(), used = weights.size();
+  Layer layer;
+  for (Eigen::Index p = 0; p < value.cols(); ++p) {
+    double variance = square(mean_error);
+    for (Eigen::Index f = 0; f < used; ++f) {
+      if (weights[f] != 0)
+        variance += weights[f] * covariance.col(p).segment(f * fields, used).dot(weights);
+    }
+    layer.value.push_back(mean + value.col(p).head(used).dot(weights));
+    layer.error.push_back(std::sqrt(std::max(0.0, variance)));
+  }
+  return layer;
+}
+
+FieldMaps::FieldMaps(const PlanetModel& planet, const ZonalModel& zonal, const Parameters& peak,
+                     const std::vector<Parameters>& nearby, const Axis& axis)
+    : colours_(planet.observations().colours()),
+      fields_(zonal.belt_field() + 1),
+      season_factor_(zonal.season_factor()) {
+  const Observations& observations = planet.observations();
+  PlanetModel model = planet;
+  Evidence turning(observations), still(observations);
+  for (std::size_t k = 0; k <= nearby.size(); ++k) {
+    const Parameters& at = k == 0 ? peak : nearby[k - 1];
+    if (!solved(turning, model.build(at)) || !solved(still, zonal.build(at))) {
+      if (k == 0) throw std::runtime_error("the map cannot be computed from these data");
+      continue;
+    }
+    const std::vector<double>& deviation = turning.model().basis->deviation;
+    const double turn = carried_longitude(observations.target, axis, at.axis);
+    MatrixXd harmonics = MatrixXd::Zero(kHarmonics, fields_);
+    for (int m = 0; m <= turning.model().highest_order; ++m) {
+      const Evidence& evidence = m == 0 ? still : turning;
+      const Complex phase = std::polar(m == 0 ? 1 : std::sqrt(2), m * turn);
+      int j = 0;
+      for (const auto& [f, l] : unknowns_of(evidence.model(), m, fields_)) {
+        const bool zonal_season = m == 0 && f >= colours_ && f < fields_ - 1;
+        const Complex a =
+            evidence.mean(m)[j++] * phase * deviation[l] * (zonal_season ? season_factor_ : 1);
+        harmonics(harmonic_index(l, -m), f) = -a.imag();
+        harmonics(harmonic_index(l, m), f) = a.real();
+      }
+    }
+    harmonics_.push_back(std::move(harmonics));
+    if (k > 0) continue;
+    for (int m = 0; m <= kMapDegree; ++m) describe_order(m, m == 0 ? still : turning, deviation);
+    find_mean(observations, still);
+    const int next = static_cast<int>(orders_[0].unknowns.size());
+    mean_winter_ = still.mean(0)[next].real();
+    mean_winter_error_ = std::sqrt(std::max(0.0, still.covariance(0)[next][next]));
+  }
+}
+
+// An order that is too faint to be fitted keeps its prior.
+void FieldMaps::describe_order(int m, const Evidence& evidence,
+                               const std::vector<double>& deviation) {
+  Order& order = orders_[m];
+  order.unknowns = unknowns_of(evidence.model(), m, fields_);
+  const int count = static_cast<int>(order.unknowns.size());
+  MatrixXd real = MatrixXd::Identity(count, count), imaginary = MatrixXd::Zero(count, count);
+  if (m <= evidence.model().highest_order) {
+    const ComplexColumns posterior = evidence.covariance(m);
+    for (int j = 0; j < count; ++j) {
+      for (int i = 0; i < count; ++i) {
+        real(i, j) = posterior.at(i, j).real();
+        imaginary(i, j) = posterior.at(i, j).imag();
+      }
+    }
+  }
+  VectorXd scale(count);
+  int ground = 0;
+  for (int j = 0; j < count; ++j) {
+    const auto [f, l] = order.unknowns[j];
+    scale[j] = deviation[l] * (m == 0 && f >= colours_ && f < fields_ - 1 ? season_factor_ : 1);
+    ground += f < colours_ ? 1 : 0;
+  }
+  order.covariance = real.cwiseProduct(scale * scale.transpose());
+  const MatrixXd between =
+      imaginary.cwiseProduct(scale * scale.transpose()).topLeftCorner(ground, ground);
+  MatrixXd both(2 * ground, 2 * ground);
+  both << order.covariance.topLeftCorner(ground, ground), between, -between,
+      order.covariance.topLeftCorner(ground, ground);
+  // The floor is far below any error, and far above rounding.
+  both.diagonal().array() += 1e-7 * scale.head(ground).array().square().maxCoeff();
+  order.ground_root = Cholesky((both + both.transpose()) / 2).lower();
+}
+
+// Every band weighs the blocks alike. Where one was not measured, the zonal map stands in.
+void FieldMaps::find_mean(const Observations& observations, const Evidence& zonal) {
+  const Blocks& blocks = observations.blocks;
+  const LinearModel& model = zonal.model();
+  const int rows = observations.rows(), run = observations.runs.run;
+  VectorXd weights(rows);
+  for (int row = 0; row < rows; ++row) weights[row] = 1 / observations.noise[0][row];
+  weights /= weights.sum();
+  MatrixXd signal = MatrixXd::Zero(colours_, rows);
+  for (int l = 1; l <= kMapDegree; ++l) {
+    const Eigen::Map<const VectorXd> kernel(model.basis->column(0, kLambertLaw, l), rows);
+    mean_view_[l] = weights.dot(kernel) / model.basis->deviation[l];
+    for (int k = 0; k < colours_ * colours_; ++k) {
+      const int f = k / colours_, c = k % colours_;
+      const Eigen::Map<const VectorXd> load(&model.fields[f].loads[c * run], rows);
+      signal.row(c) +=
+          zonal.mean(0)[f * kMapDegree + l - 1].real() * load.cwiseProduct(kernel).transpose();
+    }
+  }
+  const VectorXd seen = signal * weights;
+  signal.colwise() -= seen;
+  const MatrixXd in_bands = observations.to_bands * signal;
+  mean_albedo_ = mean_albedo_error_ = VectorXd::Constant(blocks.bands, NAN);
+  for (int band = 0; band < blocks.bands; ++band) {
+    double total = 0, sum = 0, variance = 0;
+    for (int row = 0; row < rows; ++row) {
+      const Block& block = blocks.list[row];
+      if (std::isinf(block.variance[band])) continue;
+      total += weights[row];
+      sum += weights[row] * (block.coefficient[band].real() - in_bands(band, row));
+      variance += square(weights[row] * blocks.noise_scale) * block.variance[band];
+    }
+    if (total == 0) continue;
+    mean_albedo_[band] = sum / total;
+    mean_albedo_error_[band] = std::sqrt(variance) / total;
+  }
+}
+
+MatrixXd FieldMaps::synthesise(const Columns& harmonics, const MatrixXd& coefficients) const {
+  const std::vector<const double*> columns = harmonics.pointers();
+  MatrixXd values(coefficients.cols(), harmonics.rows());
+  Columns sum;
+  for (int f = 0; f < coefficients.cols(); ++f) {
+    sum.reset(harmonics.rows(), 1);
+    add_columns(columns, coefficients.col(f).data(), harmonics.stride(), sum[0]);
+    double seen = 0;
+    const bool fixed = f < colours_ || f == fields_ - 1;
+    for (int l = 1; l <= kMapDegree && fixed; ++l) {
+      seen += mean_view_[l] * coefficients(harmonic_index(l, 0), f);
+    }
+    values.row(f) = Eigen::Map<const Eigen::RowVectorXd>(sum[0], harmonics.rows()).array() - seen;
+  }
+  return values;
+}
+
+PixelFields FieldMaps::on_grid(int nside) const {
+  const Columns points = healpix_points(nside);
+  Columns harmonics;
+  evaluate_harmonics(points, kMapDegree, harmonics);
+  const int pixels = points.rows();
+  const auto count = static_cast<double>(harmonics_.size());
+  PixelFields fields{nside, MatrixXd::Zero(fields_, pixels), MatrixXd(fields_ * fields_, pixels)};
+  std::vector<MatrixXd> each;
+  for (const MatrixXd& coefficients : harmonics_) {
+    each.push_back(synthesise(harmonics, coefficients));
+    fields.value += each.back() / count;
+  }
+  for (MatrixXd& values : each)
+    values = (values - fields.value) / std::sqrt(std::max(1.0, count - 1));
+
+  // Each order's error is the same at every longitude, so it is found once for a ring of pixels.
+  MatrixXd ring(fields_, fields_);
+  for (int p = 0; p < pixels; ++p) {
+    if (p == 0 || std::abs(points[2][p] - points[2][p - 1]) > 1e-12) {
+      ring.setZero();
+      for (int m = 0; m <= kMapDegree; ++m) {
+        const Order& order = orders_[m];
+        const int size = static_cast<int>(order.unknowns.size());
+        VectorXd cosine(size), sine = VectorXd::Zero(size);
+        for (int j = 0; j < size; ++j) {
+          const auto [f, l] = order.unknowns[j];
+          const bool centred = m == 0 && (f < colours_ || f == fields_ - 1);
+          cosine[j] = harmonics[harmonic_index(l, m)][p] - (centred ? mean_view_[l] : 0);
+          if (m > 0) sine[j] = harmonics[harmonic_index(l, -m)][p];
+        }
+        for (int j = 0; j < size; ++j) {
+          for (int i = 0; i < size; ++i) {
+            ring(order.unknowns[i].first, order.unknowns[j].first) +=
+                order.covariance(i, j) * (cosine[i] * cosine[j] + sine[i] * sine[j]);
+          }
+        }
+      }
+    }
+    double* out = fields.covariance.col(p).data();
+    std::copy_n(ring.data(), ring.size(), out);
+    for (const MatrixXd& departures : each) {
+      const double* d = departures.col(p).data();
+      for (int j = 0; j < fields_; ++j) {
+        if (d[j] == 0) continue;
+#pragma omp simd
+        for (int i = 0; i < fields_; ++i) out[j * fields_ + i] += d[i] * d[j];
+      }
+    }
+  }
+  return fields;
+}
+
+MatrixXd FieldMaps::draw(const Columns& harmonics, std::mt19937_64& random) const {
+  std::normal_distribution<double> normal;
+  MatrixXd coefficients = harmonics_[random() % harmonics_.size()].leftCols(colours_);
+  for (int m = 0; m <= kMapDegree; ++m) {
+    const Order& order = orders_[m];
+    const Eigen::Index ground = order.ground_root.rows() / 2;
+    VectorXd noise(2 * ground);
+    for (double& value : noise) value = normal(random);
+    const VectorXd change = order.ground_root * noise;
+    for (int j = 0; j < ground; ++j) {
+      const auto [f, l] = order.unknowns[j];
+      coefficients(harmonic_index(l, m), f) += change[j];
+      if (m > 0) coefficients(harmonic_index(l, -m), f) += change[ground + j];
+    }
+  }
+  return synthesise(harmonics, coefficients);
+}
+
+}  // namespace palemap

@@ -1,0 +1,180 @@
+#include "palemap/core/posterior/inference.h"
+
+#include <numeric>
+
+#include "palemap/core/geometry/coverage.h"
+#include "palemap/core/infra/cholesky.h"
+#include "palemap/core/infra/decompositions.h"
+#include "palemap/core/infra/random.h"
+#include "palemap/core/infra/statistics.h"
+
+namespace palemap {
+namespace {
+
+constexpr double kLeastArcDeg = 90;
+constexpr std::size_t kTimesForCoverage = 2000;
+// Too few data leave long thin ridges, which are costly to follow and will not be quoted.
+constexpr std::size_t kEvaluations = 5000;
+constexpr std::size_t kEvaluationsIfHopeless = 500;
+// A sample this much higher than every solution, in the log, lies on a peak that was missed.
+constexpr double kMissedPeak = 2;
+// No real planet follows the model's laws exactly, and snow least of all. These are the measured
+// ratios of the axis's scatter to its formal error, in docs/posterior.md: for planets that are not
+// plain, and for those whose seasons have this log Bayes factor or more.
+constexpr double kWidening = 1.15;
+constexpr double kWideningWithSeasons = 1.5;
+constexpr double kStrongSeasons = 20;
+
+std::optional<Solution> missed_peak(const Inference& inference) {
+  const std::vector<AxisSample>& samples = inference.axis.samples;
+  const auto top = std::ranges::max_element(samples, {}, &AxisSample::log_density);
+  for (const Solution& s : inference.selection.solutions) {
+    if (s.peak.log_density + s.peak.log_volume + s.log_prior >
+        top->log_density * square(inference.widening) - kMissedPeak) {
+      return std::nullopt;
+    }
+  }
+  Solution start = inference.selection.solutions[inference.axis.solution_of[top - samples.begin()]];
+  start.peak.at.axis = top->axis;
+  return start;
+}
+
+// The free x at a given axis: a Gaussian, whose mean moves with the axis.
+struct Conditional {
+  Eigen::MatrixXd slope;
+  Eigen::MatrixXd spread;
+};
+
+Conditional conditional_of(const Peak& peak, bool has_axis) {
+  Conditional conditional{Eigen::MatrixXd::Zero(peak.covariance.rows(), 2)};
+  Eigen::MatrixXd covariance = peak.covariance;
+  if (has_axis) {
+    conditional.slope =
+        Cholesky(peak.axis_covariance).solve(peak.with_axis.transpose()).transpose();
+    covariance -= conditional.slope * peak.with_axis.transpose();
+  }
+  const SymmetricEigen eigen = symmetric_eigen(covariance);
+  conditional.spread = eigen.vectors * eigen.values.cwiseMax(0).cwiseSqrt().asDiagonal();
+  return conditional;
+}
+
+}  // namespace
+
+double turns_per_day_of(const Target& target) {
+  return 24 / target.planet.spin_period_hours.value_or(24);
+}
+
+PlanetModel model_of(const Observations& observations, const std::optional<RatePrior>& searched) {
+  const Target& target = observations.target;
+  const double hours =
+      target.geometry == Geometry::kOrbit ? target.planet.spin_period_error_hours : 0;
+  const double error = hours * square(turns_per_day_of(target)) / 24;
+  return {
+      observations,
+      {orbit_priors(target).front().prior, searched.value_or(RatePrior{0, error, 4 * error}), {}}};
+}
+
+std::string shortfall_of(const Target& target, const Series& series) {
+  // Samples that are close together add nothing to the arc.
+  const double step = target.orbit.period_days / kTimesForCoverage;
+  std::vector<double> times;
+  for (const double days : series.days) {
+    if (times.empty() || target.epoch + days > times.back() + step)
+      times.push_back(target.epoch + days);
+  }
+  return coverage_shortfall(target, times, kLeastArcDeg);
+}
+
+double widening_for(const Solution& best, const FeatureEvidence& evidence) {
+  const Features& features = best.hypothesis.features;
+  const double seasons =
+      features.seasons ? std::clamp(evidence.seasons / kStrongSeasons, 0.0, 1.0) : 0;
+  return std::lerp(features.optics || features.seasons ? kWidening : 1, kWideningWithSeasons,
+                   seasons);
+}
+
+Inference infer(const Target& target, const Series& series, const InferenceSettings& settings) {
+  auto observations =
+      std::make_unique<const Observations>(observe(target, series, turns_per_day_of(target)));
+  const PlanetModel model = model_of(*observations, settings.rate);
+  Inference inference{std::move(observations), model, {}, {}, {}, shortfall_of(target, series)};
+  const bool hopeless = !inference.shortfall.empty();
+  const int threads = settings.threads;
+
+  inference.rough = rough_solutions(model, orbit_priors(target), threads);
+  std::vector<Solution> solutions = inference.rough;
+  if (hopeless) solutions.erase(solutions.begin() + 1, solutions.end());
+  for (int round = 0; round < 3; ++round) {
+    inference.selection = select_features(model, refined(model, solutions, {}, threads), threads);
+    inference.widening = widening_for(inference.best(), inference.selection.evidence);
+    if (!fits_axis(target)) break;
+    solutions = inference.selection.solutions;
+    inference.axis = axis_posterior(model, solutions, inference.widening,
+                                    hopeless ? kEvaluationsIfHopeless : kEvaluations, threads);
+    const std::optional<Solution> missed = missed_peak(inference);
+    if (hopeless || !missed) break;
+    solutions.insert(solutions.begin(), *missed);
+  }
+  inference.model = model.with(inference.best().hypothesis);
+  return inference;
+}
+
+std::vector<double> solution_probabilities(const Inference& inference) {
+  const std::vector<Solution>& solutions = inference.selection.solutions;
+  const AxisPosterior& axis = inference.axis;
+  std::vector<double> probabilities(solutions.size());
+  for (std::size_t k = 0; k < axis.samples.size(); ++k) {
+    probabilities[axis.solution_of[k]] += axis.samples[k].probability;
+  }
+  for (std::size_t k = 0; k < solutions.size() && axis.samples.empty(); ++k) {
+    probabilities[k] = std::exp(solutions[k].log_evidence() - inference.best().log_evidence());
+  }
+  const double total = std::reduce(probabilities.begin(), probabilities.end());
+  for (double& probability : probabilities) probability /= total;
+  return probabilities;
+}
+
+std::vector<ParameterDraw> draw_parameters(const Inference& inference, int count,
+                                           std::uint32_t seed) {
+  const std::vector<Solution>& solutions = inference.selection.solutions;
+  const std::vector<AxisSample>& samples = inference.axis.samples;
+  const bool has_axis = !samples.empty();
+  std::vector<double> weights =
+      has_axis ? std::vector<double>() : solution_probabilities(inference);
+  for (const AxisSample& sample : samples) weights.push_back(sample.probability);
+  std::discrete_distribution<int> choose(weights.begin(), weights.end());
+  std::uniform_real_distribution<double> within(-0.5, 0.5);
+  std::normal_distribution<double> normal;
+  std::mt19937_64 random = random_stream(seed, Stream::kPosterior);
+  std::vector<std::optional<Conditional>> conditionals(solutions.size());
+
+  std::vector<ParameterDraw> draws;
+  draws.reserve(count);
+  while (std::ssize(draws) < count) {
+    const int chosen = choose(random);
+    const int solution = has_axis ? inference.axis.solution_of[chosen] : chosen;
+    const Peak& peak = solutions[solution].peak;
+    Parameters at = peak.at;
+    Eigen::Vector2d step = Eigen::Vector2d::Zero();
+    if (has_axis) {
+      const AxisSample& box = samples[chosen];
+      at.axis.obliquity_deg = box.axis.obliquity_deg + within(random) * box.size.obliquity_deg;
+      at.axis.theta_s_deg = wrap_360(box.axis.theta_s_deg + within(random) * box.size.theta_s_deg);
+      // The Gaussian says nothing of axes that are many of its widths away.
+      step = step_between(peak.at.axis, at.axis);
+      step /=
+          std::max(1.0, std::sqrt(step.dot(Cholesky(peak.axis_covariance).solve(step).col(0))) / 4);
+    }
+    std::optional<Conditional>& conditional = conditionals[solution];
+    if (!conditional) conditional = conditional_of(peak, has_axis);
+    Eigen::VectorXd noise(peak.free.size());
+    for (double& value : noise) value = normal(random);
+    const Eigen::VectorXd change =
+        conditional->slope * step + inference.widening * (conditional->spread * noise);
+    for (Eigen::Index i = 0; i < change.size(); ++i) at.x[peak.free[i]] += change[i];
+    draws.push_back({solution, std::move(at)});
+  }
+  return draws;
+}
+
+}  // namespace palemap

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <vector>
+
+#include "palemap/core/posterior/planet_model.h"
+
+// Finds the peaks of the evidence. Each has hyperparameters of its own, so that a wrong peak cannot
+// make the right one look bad by the way in which it explains the data.
+namespace palemap {
+
+struct Solution {
+  Hypothesis hypothesis;
+  Peak peak;
+  int orbit_cluster = 0;
+  double log_prior = 0;  // Of that cluster.
+
+  double log_evidence() const { return peak.log_evidence() + log_prior; }
+};
+
+// Climbs from a solution's peak under other features.
+Solution climb(const PlanetModel& model, Solution from, const Features& features,
+               double hopeless_below = -HUGE_VAL);
+
+// Whether two solutions have the same orbit cluster and count the same number of turns.
+bool count_turns_alike(const PlanetModel& model, const Solution& a, const Solution& b);
+
+// The peaks of the rough model, best first, for each of the orbits and the model's rate. Those that
+// seem unable to reach the log density `floor` are given up, which may leave none.
+std::vector<Solution> rough_solutions(const PlanetModel& model,
+                                      const std::vector<WeightedOrbitPrior>& orbits, int threads,
+                                      double floor = -HUGE_VAL);
+
+// Climbs on with these features from each of the solutions that may still matter. Best first.
+std::vector<Solution> refined(const PlanetModel& model, const std::vector<Solution>& solutions,
+                              const Features& features, int threads);
+
+// The log of the solution's evidence over that of noise alone. Unlike the evidence itself, it can
+// be compared between blocks that were reduced at different spin rates.
+double gain_over_noise(const PlanetModel& model, const Solution& solution);
+
+// The log of the solution's evidence over that of a planet on which no pattern lasts.
+double ground_evidence(const PlanetModel& model, const Solution& solution);
+
+// The natural log of the evidence with a feature over that without.
+struct FeatureEvidence {
+  double optics = 0;
+  double glint = 0;
+  double seasons = 0;
+  double ground = 0;
+};
+
+struct Selection {
+  std::vector<Solution> solutions;  // Best first, without the features that the data reject.
+  Solution fullest;                 // The best one, with every feature.
+  FeatureEvidence evidence;
+};
+
+// `solutions` must have every feature.
+Selection select_features(const PlanetModel& model, const std::vector<Solution>& solutions,
+                          int threads);
+
+}  // namespace palemap

@@ -1,0 +1,71 @@
+#include <gtest/gtest.h>
+
+#include "simulated_years.h"
+
+namespace palemap {
+namespace {
+
+Simulation eccentric_earth() {
+  Simulation simulation = year({.axis = {35, 130}, .noise_scale = 0.1});
+  simulation.orbit = {365, 1, 55, 0.2, 70, simulation.epoch + 100};
+  return simulation;
+}
+
+// Both fits must be withheld, whichever runs alone.
+void expect_advice(const Target& target, const std::string& words) {
+  static const std::vector<Exposure> exposures = simulate(eccentric_earth());
+  for (const Fit& fit : {solve(target, exposures, kPosterior).posterior.value(),
+                         solve(target, exposures, kBvls).bvls.value()}) {
+    EXPECT_FALSE(fit.constrained);
+    EXPECT_TRUE(mentions(fit.reason, words)) << fit.reason;
+  }
+}
+
+TEST(Mistakes, TheSolarDayIsCaughtAndTheSiderealOneOffered) {
+  Target target = simulated_target(eccentric_earth());
+  target.planet.spin_period_hours = 24 / (1 - 1 / 365.0);
+  expect_advice(target, "solar day");
+}
+
+TEST(Mistakes, RadiansAreCaught) {
+  Target target = simulated_target(eccentric_earth());
+  target.orbit.inclination_deg = radians(55);
+  target.orbit.periastron_deg = radians(70);
+  expect_advice(target, "orbit.inclination_deg = 55 and orbit.periastron_deg = 70");
+}
+
+TEST(Mistakes, TheStarsArgumentOfPeriastronIsCaught) {
+  Target target = simulated_target(eccentric_earth());
+  target.orbit.periastron_deg = 250;
+  expect_advice(target, "orbit.periastron_deg = 70");
+}
+
+TEST(Mistakes, ALatePeriastronIsCaught) {
+  Target target = simulated_target(eccentric_earth());
+  target.orbit.periastron_time = target.epoch + 110;
+  expect_advice(target, "orbit.periastron_time = 24611");
+}
+
+TEST(OrbitFit, ARoughOrbitIsSharpenedAndTheAxisStaysWithinItsErrors) {
+  const Simulation simulation = eccentric_earth();
+  const std::vector<Exposure> exposures = simulate(simulation);
+  Target target = simulated_target(simulation);
+  EXPECT_TRUE(solve(target, exposures, kPosterior).posterior.value().orbit.value().exact);
+
+  target.orbit.inclination_deg += 5;
+  target.orbit.inclination_error_deg = 5;
+  target.orbit.periastron_deg -= 8;
+  target.orbit.periastron_error_deg = 8;
+  const Fit fit = solve(target, exposures, kPosterior).posterior.value();
+  expect_within_its_errors(fit, simulation.axis);
+  const OrbitFit& orbit = fit.orbit.value();
+  EXPECT_FALSE(orbit.exact);
+  ASSERT_EQ(orbit.elements.size(), 2U);
+  for (const FittedElement& element : orbit.elements) {
+    EXPECT_NEAR(element.value, element.key == "inclination_deg" ? 55 : 70, 3.5 * element.error);
+    EXPECT_LT(element.error, 0.8 * element.given_error) << element.key;
+  }
+}
+
+}  // namespace
+}  // namespace palemap
