@@ -3,6 +3,7 @@
 #include <rocksdb/cache.h>
 #include <rocksdb/env.h>
 #include <rocksdb/filter_policy.h>
+#include <rocksdb/sst_partitioner.h>
 #include <rocksdb/table.h>
 
 namespace palemap::daemon {
@@ -31,6 +32,13 @@ rocksdb::Options store_options(rocksdb::Env* env) {
   options.stats_dump_period_sec = 0;
   options.stats_persist_period_sec = 0;
   options.compression = rocksdb::kLZ4Compression;
+
+  // A batch writes keys on both sides of the exposures (C, E, P), so each flushed table overlaps
+  // all of level 1, and each compaction rewrites that level whole. So we keep it small, and give
+  // each letter tables of its own. A table of new exposures then moves down without being
+  // rewritten.
+  options.max_bytes_for_level_base = 8 * kMiB;
+  options.sst_partitioner_factory = rocksdb::NewSstPartitionerFixedPrefixFactory(1);
 
   // To bound memory as the store grows, indexes and filters are read in small pieces, which
   // compete for one small cache. The system's page cache does the rest.

@@ -1,5 +1,6 @@
 """palemapd under load: its rate of durable ingest, its memory, and the time to acknowledge."""
 import argparse
+import re
 import subprocess
 import sys
 import tempfile
@@ -29,11 +30,12 @@ def report(what, figure, target, met):
 
 
 def ingest(exposures, days):
-    """Seconds and peak memory for so many exposures, with their phases' solves."""
+    """Seconds, peak memory and MB written for so many exposures, with their phases' solves."""
     with Daemon(**DEFAULTS) as daemon:
         seconds = sum(feed(daemon.start().endpoint, "earth", exposures, BATCH, days))
         assert Wire(daemon).settled("earth", errors=False).exposures == exposures
-        return seconds, daemon.memory_mb()
+        counters = Path(f"/proc/{daemon.process.pid}/io").read_text()
+        return seconds, daemon.memory_mb(), int(re.search(r"wchar: (\d+)", counters)[1]) / 1e6
 
 
 def bare(exposures, days):
@@ -44,10 +46,10 @@ def bare(exposures, days):
 def rate_and_growth(exposures, days, rounds):
     # A disk's time to sync drifts, so the two take turns, and the medians are judged.
     runs = [(bare(exposures, days), *ingest(exposures, days)) for _ in range(rounds)]
-    bare_s, short_s, short_mb = map(median, zip(*runs))
-    shares = [alone / served for alone, served, _ in runs]
+    bare_s, short_s, short_mb, short_written = map(median, zip(*runs))
+    shares = [alone / served for alone, served, *_ in runs]
     share = median(shares)
-    long_s, long_mb = ingest(10 * exposures, days)
+    long_s, long_mb, long_written = ingest(10 * exposures, days)
     print(f"{exposures} exposures in batches of {BATCH}, per second, median of {rounds}:")
     print(f"  bare synced RocksDB {exposures / bare_s:.0f}, acknowledged {exposures / short_s:.0f}")
     print(f"  single rounds give {min(shares):.0%} to {max(shares):.0%}")
@@ -58,6 +60,12 @@ def rate_and_growth(exposures, days, rounds):
             f"{short_s:.1f} → {long_s:.1f} s",
             "≤ 13×",
             long_s <= 13 * short_s,
+        ),
+        report(
+            "bytes written for ten times the exposures",
+            f"{short_written:.0f} → {long_written:.0f} MB",
+            "≤ 13×",
+            long_written <= 13 * short_written,
         ),
         report(
             "peak memory with ten times the exposures",
