@@ -57,4 +57,34 @@ Exit BadRows::exit_code() const {
   return count_ == 0 || allowed_ ? Exit::kSuccess : Exit::kBadRows;
 }
 
+std::vector<Exposure> read_sound_exposures(const std::string& path,
+                                           const input::TargetFile& target_file,
+                                           BadRows& bad_rows) {
+  input::ByteStream bytes = input::open_bytes(path);
+  const input::Place file{bytes.name()};
+  input::WholeLog log;
+  try {
+    log = input::read_whole_log(std::move(bytes), target_file, bad_rows.listener());
+  } catch (const input::InputError&) {
+    bad_rows.report_rest();
+    throw;
+  }
+  bad_rows.report_rest();
+  const std::int64_t bad = bad_rows.count();
+  if (log.exposures.empty()) {
+    throw input::InputError(file, bad > 0 ? "no row can be used" : "the log has no rows");
+  }
+  // The rest of such a log is likelier to be misread than sound.
+  const std::int64_t sound = std::ssize(log.exposures) + log.merged;
+  if (bad > sound && !bad_rows.allowed()) {
+    throw input::InputError(file, "most rows are bad (" + std::to_string(bad) +
+                                      "); mend them, or solve from the other " +
+                                      std::to_string(sound) + " with --allow-bad-rows");
+  }
+  if (log.duplicates > 0) {
+    note(describe(file, counted(log.duplicates, "duplicate row") + " counted only once"));
+  }
+  return std::move(log.exposures);
+}
+
 }  // namespace palemap::cli

@@ -38,4 +38,9 @@ class BadRows {
   std::vector<std::pair<std::int64_t, std::int64_t>> unreported_spans_;
 };
 
+// All the distinct exposures of a log. Throws InputError if there is none, or if most rows are bad
+// and that is not allowed.
+std::vector<Exposure> read_sound_exposures(const std::string& path,
+                                           const input::TargetFile& target_file, BadRows& bad_rows);
+
 }  // namespace palemap::cli

@@ -50,6 +50,7 @@ struct Command {
 
 Command solve_command();
 Command simulate_command();
+Command plan_command();
 Command spectrum_command();
 Command reproduce_command();
 Command replay_command();

@@ -53,34 +53,6 @@ void prepare_folder(const std::string& folder) {
   if (error) throw std::system_error(error, "--out: cannot write into " + folder);
 }
 
-std::vector<Exposure> read_exposures(Solve& request, const input::TargetFile& target_file) {
-  input::ByteStream bytes = input::open_bytes(request.log);
-  const input::Place file{bytes.name()};
-  input::WholeLog log;
-  try {
-    log = input::read_whole_log(std::move(bytes), target_file, request.bad_rows.listener());
-  } catch (const input::InputError&) {
-    request.bad_rows.report_rest();
-    throw;
-  }
-  request.bad_rows.report_rest();
-  const std::int64_t bad = request.bad_rows.count();
-  if (log.exposures.empty()) {
-    throw input::InputError(file, bad > 0 ? "no row can be used" : "the log has no rows");
-  }
-  // The rest of such a log is likelier to be misread than sound.
-  const std::int64_t sound = std::ssize(log.exposures) + log.merged;
-  if (bad > sound && !request.bad_rows.allowed()) {
-    throw input::InputError(file, "most rows are bad (" + std::to_string(bad) +
-                                      "); mend them, or solve from the other " +
-                                      std::to_string(sound) + " with --allow-bad-rows");
-  }
-  if (log.duplicates > 0) {
-    note(describe(file, counted(log.duplicates, "duplicate row") + " counted only once"));
-  }
-  return std::move(log.exposures);
-}
-
 void resample(const Solve& request, int threads, Estimate& estimate) {
   ProgressBar bar;
   const auto resampling = [&bar, threads](int resamples, const std::string& label) {
@@ -116,7 +88,8 @@ Exit run_solve(Solve& request) {
     throw UsageError("--eic chooses an axis, but none is fitted for this target");
   }
   const std::optional<v1::Truth> truth = read_truth(request.truth);
-  const std::vector<Exposure> exposures = read_exposures(request, target_file);
+  const std::vector<Exposure> exposures =
+      read_sound_exposures(request.log, target_file, request.bad_rows);
   if (request.out) prepare_folder(*request.out);
 
   const SolveOptions options{.bvls = request.method != "posterior",

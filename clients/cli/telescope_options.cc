@@ -1,7 +1,5 @@
 #include "palemap/clients/cli/telescope_options.h"
 
-#include <algorithm>
-
 #include "palemap/clients/input/telescope_file.h"
 #include "palemap/core/infra/text.h"
 
@@ -47,9 +45,16 @@ std::vector<Option> TelescopeOptions::options() {
   return under("Telescope and star", options);
 }
 
-bool TelescopeOptions::given() const {
-  return telescope_ || aperture_m_ ||
-         std::ranges::any_of(numbers_, [](const auto& number) { return number.has_value(); });
+bool TelescopeOptions::sets_noise() const {
+  Simulation setup;
+  const std::vector<Number> numbers = numbers_of(setup);
+  for (std::size_t k = 0; k < numbers_.size(); ++k) {
+    const double* value = numbers[k].value;
+    if (numbers_[k] && value != &setup.distance_pc && value != &setup.inner_working_angle_mas) {
+      return true;
+    }
+  }
+  return telescope_ || aperture_m_;
 }
 
 void TelescopeOptions::apply_to(Simulation& simulation) const {

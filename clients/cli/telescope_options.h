@@ -15,8 +15,8 @@ class TelescopeOptions {
   // They point into this object.
   std::vector<Option> options();
 
-  // Whether any of them was given.
-  bool given() const;
+  // Whether one was given that is about the noise alone: any but the distance and the angle.
+  bool sets_noise() const;
 
   // Sets what was given. Reads the telescope file.
   void apply_to(Simulation& simulation) const;

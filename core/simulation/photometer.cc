@@ -1,5 +1,7 @@
 #include "palemap/core/simulation/photometer.h"
 
+#include <utility>
+
 #include "palemap/core/checks.h"
 #include "palemap/core/geometry/viewing.h"
 #include "palemap/core/infra/statistics.h"
@@ -64,6 +66,30 @@ bool Photometer::sees_any(double time) const {
     if (sees(band, separation)) return true;
   }
   return false;
+}
+
+std::vector<Interval> Photometer::visible_days(const std::vector<Interval>& windows) const {
+  std::vector<Interval> visible;
+  std::vector<double> hidden;
+  const double fewest_steps = std::max(2.0, 4000.0 / static_cast<double>(windows.size()));
+  for (const auto& [start, end] : windows) {
+    const double orbits = (end - start) / target_.orbit.period_days;
+    const int steps = static_cast<int>(std::clamp(4000 * orbits, fewest_steps, 4e6));
+    bool open = false;
+    for (int step = 0; step <= steps; ++step) {
+      const double day = start + (end - start) * step / steps;
+      const bool was_open = std::exchange(open, sees_any(target_.epoch + day));
+      if (!open) {
+        hidden.push_back(target_.epoch + day);
+      } else if (was_open) {
+        visible.back().high = day;
+      } else {
+        visible.push_back({day, day});
+      }
+    }
+  }
+  if (visible.empty()) refuse_hidden_planet(hidden);
+  return visible;
 }
 
 double Photometer::error(int band, double contrast, double time) const {

@@ -27,6 +27,10 @@ class Photometer {
   bool sees(int band, double separation_mas) const;
   bool sees_any(double time) const;
 
+  // The parts of these windows in which some band sees the planet, to 1/4000 of an orbit. Both are
+  // in days since the epoch. Refuses a planet that is hidden throughout.
+  std::vector<Interval> visible_days(const std::vector<Interval>& windows) const;
+
   // 1σ of one exposure's contrast, whether or not the band sees the planet.
   double error(int band, double contrast, double time) const;
 

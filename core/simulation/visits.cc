@@ -25,28 +25,13 @@ double total_days(const Simulation& simulation) {
   return simulation.days.value_or(simulation.orbit.period_days);
 }
 
-// The stretches of time in which the planet can be seen, to 1/4000 of an orbit.
+// The stretches of time in which the planet can be seen.
 std::vector<Span> windows(const Simulation& simulation) {
-  const double days = total_days(simulation);
-  const double orbits = days / simulation.orbit.period_days;
-  const int steps = static_cast<int>(std::clamp(4000 * orbits, 4000.0, 4e6));
-  const Photometer photometer(simulation);
   std::vector<Span> result;
-  std::vector<double> hidden;
-  std::optional<double> opened;
-  for (int step = 0; step <= steps; ++step) {
-    const double day = days * step / steps;
-    if (!photometer.sees_any(simulation.epoch + day)) {
-      hidden.push_back(simulation.epoch + day);
-      opened.reset();
-    } else if (opened) {
-      result.back().days = day - *opened;
-    } else {
-      opened = day;
-      result.push_back({day, 0});
-    }
+  for (const auto& [start, end] :
+       Photometer(simulation).visible_days({{0, total_days(simulation)}})) {
+    result.push_back({start, end - start});
   }
-  if (result.empty()) photometer.refuse_hidden_planet(hidden);
   return result;
 }
 

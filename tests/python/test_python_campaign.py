@@ -174,6 +174,32 @@ def test_a_campaign_takes_the_simulators_options_and_notices_a_changed_telescope
     assert "never leaves the inner working angle" in progress
 
 
+PLANNED = """
+[grid]
+plan = "axis"
+replan = [false, true]
+inclination_deg = 60
+noise_scale = 0.2
+days = 200
+visits = 2
+visit_days = 2
+seeds = 1
+"""
+
+
+def test_a_planned_cell_is_observed_when_the_planner_says(tmp_path):
+    spy = tmp_path / "palemap"
+    spy.write_text(f'#!/bin/sh\necho "$*" >> {tmp_path}/calls\nexec {BIN}/palemap "$@"\n')
+    spy.chmod(0o755)
+    with campaign(tmp_path, "--workers=1", study=PLANNED, programs=tmp_path) as process:
+        finish(process)
+    calls = (tmp_path / "calls").read_text().splitlines()
+    plans = [call for call in calls if call.startswith("plan")]
+    assert sorted(".csv" in call for call in plans) == [False, False, True]
+    assert all("--noise-scale=0.2" in call and "2461241.5" in call for call in plans)
+    assert ["--schedule" in call for call in calls if "--truth" in call] == [True, True]
+
+
 def test_the_local_cluster_listens_on_loopback_only(tmp_path):
     programs = stalling_program(tmp_path, "solve*")
     with campaign(tmp_path, "--workers=2", programs=programs) as process:
@@ -259,6 +285,7 @@ def test_the_goal_is_crossed_on_a_power_law_and_is_not_met_with_years_missing():
     ('method = "all"\n[grid]\nseeds = 1', "it can be posterior, bvls"),
     ("[grid]\nseeds = ", "line 2"),
     ("[grid]\nseeds = 1\nvisits = 2.5", "grid.visits: 2.5 is not a whole number"),
+    ("[grid]\nseeds = 1\nplan = 'axis'", "grid.plan: needs visits and visit_days"),
     ("[grid]\nseeds = 1\nno_spectra = 1", "neither true nor false"),
     ("[grid]\nseeds = 1\npreset = 'mars'", "it can be none, earth"),
     ("[grid]\nseeds = 1\nspin_period_search_hours = 24", "is not a range"),

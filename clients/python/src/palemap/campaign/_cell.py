@@ -13,6 +13,7 @@ from .._program import run_program
 from .._wire import from_json
 from ..messages import Fit, Map, SpinSearch, Truth
 from ._options import words
+from ._planning import planned
 from ._study import Cell
 
 WRONG_SIGMAS = 4
@@ -56,14 +57,16 @@ def run_cell(
         for key, content in files.items():
             (scratch / key).write_bytes(content)
             setting[key] = str(scratch / key)
-        options = [word for pair in setting.items() for word in words(*pair)]
-        outputs = ["--out", log, "--target-out", target, "--truth", truth]
-        run_program("simulate", *options, *outputs, scratch=scratch, timeout=timeout_s)
+
+        def run(*arguments: object) -> str:
+            return run_program(*arguments, scratch=scratch, timeout=timeout_s).stdout
+
+        goal, replan = setting.pop("plan", "none"), setting.pop("replan", False)
+        if goal != "none":
+            setting = planned(setting, str(goal), bool(replan), scratch, run)
+        run("simulate", *words(setting), "--out", log, "--target-out", target, "--truth", truth)
         options = [f"--method={cell.method}", f"--bootstrap={cell.bootstrap}", "--threads=1"]
-        solved = run_program(
-            "solve", log, "--target", target, "--json", *options, scratch=scratch, timeout=timeout_s
-        )
-        estimate = Estimate.from_json(solved.stdout)
+        estimate = Estimate.from_json(run("solve", log, "--target", target, "--json", *options))
         if estimate.version != version:
             raise Error(f"this worker has palemap {estimate.version}, and others have {version}")
         return score(estimate, getattr(estimate, cell.method), from_json(Truth, truth.read_bytes()))

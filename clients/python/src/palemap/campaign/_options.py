@@ -1,11 +1,13 @@
 """The options of `palemap simulate`, read from its help, so that campaigns keep no list of them."""
 import re
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from .._errors import Error
 from .._program import run_program
 
 Value = float | bool | str | tuple[float, float]
+TELESCOPE_HEADING = "Telescope and star"  # Of the options that `palemap plan` takes too.
 
 
 class Option(NamedTuple):
@@ -30,14 +32,18 @@ def grid_options(help_text: str) -> dict[str, Option]:
     return options
 
 
-def words(key: str, value: Value) -> list[str]:
-    """The arguments that give an option this value."""
-    flag = "--" + key.replace("_", "-")
-    if isinstance(value, bool):
-        return [flag] if value else []
-    if isinstance(value, tuple):
-        return [flag, *map(repr, value)]
-    return [f"{flag}={value}"]
+def words(setting: Mapping[str, Value]) -> list[str]:
+    """The arguments that give options these values."""
+    arguments = []
+    for key, value in setting.items():
+        flag = "--" + key.replace("_", "-")
+        if isinstance(value, bool):
+            arguments += [flag] * value
+        elif isinstance(value, tuple):
+            arguments += [flag, *map(repr, value)]
+        else:
+            arguments.append(f"{flag}={value}")
+    return arguments
 
 
 def value_text(value: Any, digits: int = 6) -> str:

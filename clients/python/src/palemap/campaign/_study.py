@@ -41,6 +41,9 @@ FIRST_KEYS = {
     "days": Key("days observed", 1e-3, 1e5),
 }
 
+# The campaign's own keys, which choose the visits.
+_PLAN_KEYS = {"plan": Option("none|axis|glint", ""), "replan": Option("", "")}
+
 Setting = tuple[tuple[str, Value], ...]
 
 
@@ -98,7 +101,7 @@ def read_study(path: Path, help_text: str | None = None) -> Study:
     """`help_text` is that of `palemap simulate`; by default, of the program on this machine."""
     try:
         table = tomllib.loads(path.read_text(encoding="utf-8-sig"))
-        return _study(table, path, grid_options(help_text or simulate_help()))
+        return _study(table, path, grid_options(help_text or simulate_help()) | _PLAN_KEYS)
     except ValueError as error:
         raise InvalidInput(f"{path}: {error}") from None
 
@@ -113,6 +116,7 @@ def _study(table: dict[str, Any], path: Path, options: dict[str, Option]) -> Stu
         raise ValueError("world: is given both at the top and under [grid]")
     draw = _draw(table.get("draw", {}), given, options)
     grid = _grid(given, draw, options)
+    _check_plan(grid, draw)
     seeds = _seeds(given.get("seeds"))
     count = math.prod(map(len, grid.values())) * len(seeds)
     if count > MAX_CELLS:
@@ -146,6 +150,13 @@ def _check_keys(
             if key in misplaced:
                 raise ValueError(f"{prefix}{key}: it belongs {place}")
             raise ValueError(unknown_key(prefix + key, key, known))
+
+
+def _check_plan(grid: dict[str, list[Any]], draw: dict[str, tuple[float, float]]) -> None:
+    if "replan" in grid and "plan" not in grid:
+        raise ValueError('grid.replan: needs a plan, such as plan = "axis"')
+    if set(grid.get("plan", [])) - {"none"} and {"visits", "visit_days"} - {*grid, *draw}:
+        raise ValueError("grid.plan: needs visits and visit_days")
 
 
 def _grid(
