@@ -59,6 +59,8 @@ Command get_command();
 Command history_command();
 Command status_command();
 Command export_command();
+Command samples_command();
+Command model_command();
 Command correct_command();
 Command retract_command();
 Command prune_command();

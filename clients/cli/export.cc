@@ -5,10 +5,14 @@
 #include "palemap/clients/cli/command.h"
 #include "palemap/clients/cli/connection.h"
 #include "palemap/clients/cli/log_output.h"
+#include "palemap/clients/cli/observed.h"
 #include "palemap/clients/cli/terminal.h"
+#include "palemap/clients/cli/threads.h"
 #include "palemap/clients/cli/truth.h"
 #include "palemap/clients/export/atomic_file.h"
 #include "palemap/clients/input/target_file.h"
+#include "palemap/core/estimation/estimator.h"
+#include "palemap/core/estimation/fit_details.h"
 #include "palemap/proto/convert.h"
 
 namespace palemap::cli {
@@ -20,13 +24,14 @@ struct Export {
   std::optional<std::uint32_t> revision;
   std::optional<std::string> truth;
   bool exposures = false;
+  bool coasts = false;
   std::optional<std::string> target_out;
   Connection connection;
 };
 
 Exit export_exposures(const Export& request) {
-  if (request.revision || request.truth) {
-    throw UsageError("--revision and --truth are for an estimate, not for --exposures");
+  if (request.revision || request.truth || request.coasts) {
+    throw UsageError("--revision, --truth and --coasts are for an estimate, not for --exposures");
   }
   check_csv_name(request.out);
   if (request.target_out == request.out) throw UsageError("--target-out needs a name of its own");
@@ -48,24 +53,46 @@ Exit export_exposures(const Export& request) {
   return Exit::kSuccess;
 }
 
+// Coasts are not stored, so this solves again.
+v1::Estimate with_coasts(const Export& request) {
+  if (request.revision)
+    throw UsageError("--coasts solves all stored exposures; leave out --revision");
+  const auto [target, exposures] = observed_by_daemon(request.connection, request.name);
+  const int threads = Threads().count();
+  ProgressBar bar;
+  bar.show("sampling the coasts");
+  Estimate estimate = solve(target, exposures, {.bvls = false, .threads = threads});
+  add_coasts(estimate, exposures, threads);
+  for (const std::string& warning : estimate.posterior.value().warnings)
+    note("warning: " + warning);
+  return to_proto(estimate);
+}
+
+std::vector<v1::Estimate> revisions(const Export& request, bool with_history) {
+  client::Client client = request.connection.connect();
+  std::vector<v1::Estimate> history = {client.get(request.name, request.revision.value_or(0))};
+  if (with_history) {
+    const std::uint32_t revision = history.back().revision();
+    history = client.history(request.name, /*maps=*/true);
+    std::erase_if(history, [&](const v1::Estimate& each) { return each.revision() > revision; });
+  }
+  return history;
+}
+
 Exit export_estimate(const Export& request) {
   if (request.target_out) throw UsageError("--target-out goes with --exposures");
   const bool is_folder = request.out.ends_with('/');
   const bool with_history = is_folder || exports::format_of(request.out) == exports::Format::kHtml;
   const exports::Options options{read_truth(request.truth)};
-  client::Client client = request.connection.connect();
-  std::vector<v1::Estimate> history = {client.get(request.name, request.revision.value_or(0))};
-  const std::uint32_t revision = history.back().revision();
-  if (with_history) {
-    history = client.history(request.name, /*maps=*/true);
-    std::erase_if(history, [&](const v1::Estimate& each) { return each.revision() > revision; });
-  }
+  const std::vector<v1::Estimate> history =
+      request.coasts ? std::vector{with_coasts(request)} : revisions(request, with_history);
   if (is_folder) {
     exports::write_folder(history, request.out, options);
   } else {
     exports::write_file(history, request.out, options);
   }
-  note("wrote revision " + std::to_string(revision) + " to " + request.out);
+  const std::string what = "revision " + std::to_string(history.back().revision()) + " to ";
+  note("wrote " + (request.coasts ? "" : what) + request.out);
   return Exit::kSuccess;
 }
 
@@ -82,6 +109,8 @@ Command export_command() {
                    {"--revision", "N", &request->revision, "Which estimate (default: the latest)"},
                    {"--truth", "FILE", &request->truth,
                     "In a PNG, draw the true map from palemap simulate beside the recovered ones"},
+                   {"--coasts", "", &request->coasts,
+                    "Solve the stored exposures here, with sharp coasts"},
                    {"--exposures", "", &request->exposures,
                     "Write the stored exposures as a CSV log; --out may then be -"},
                    {"--target-out", "FILE", &request->target_out,

@@ -14,6 +14,7 @@
 #include "palemap/clients/export/export.h"
 #include "palemap/clients/input/log_reader.h"
 #include "palemap/core/estimation/estimator.h"
+#include "palemap/core/estimation/fit_details.h"
 #include "palemap/core/limits.h"
 #include "palemap/proto/convert.h"
 
@@ -26,6 +27,7 @@ struct Solve {
   std::string method = "all";
   std::optional<int> bootstrap;
   bool eic = false;
+  bool coasts = false;
   std::uint32_t seed = SolveOptions().seed;
   Threads threads;
   std::optional<std::string> out;
@@ -39,6 +41,9 @@ void check_request(const Solve& request) {
       count < 0 || count == 1 || count > kMaxResamples) {
     throw UsageError("--bootstrap: is " + std::to_string(count) +
                      ", but must be 0, or from 2 to the limit of " + std::to_string(kMaxResamples));
+  }
+  if (request.coasts && request.method == "bvls") {
+    throw UsageError("--coasts belongs to the posterior; use it with --method posterior or all");
   }
   if (request.method != "posterior") return;
   if (request.eic) throw UsageError("--eic belongs to BVLS; use it with --method bvls or all");
@@ -98,6 +103,11 @@ Exit run_solve(Solve& request) {
                              .threads = threads};
   Estimate estimate = point_estimate(target, exposures, options);
   resample(request, threads, estimate);
+  if (request.coasts) {
+    ProgressBar bar;
+    bar.show("sampling the coasts");
+    add_coasts(estimate, exposures, threads);
+  }
   if (const std::int64_t bad = request.bad_rows.count(); bad > 0) {
     estimate.warnings.push_back("left out " + counted(bad, "bad row") + " of the log");
   }
@@ -129,6 +139,8 @@ Command solve_command() {
         "Resamples behind the BVLS errors; 0 for none (default: " +
             std::to_string(Resampling().resamples) + ")"},
        {"--eic", "", &request->eic, "Also find the axis of least extended information criterion"},
+       {"--coasts", "", &request->coasts,
+        "Sample a map of land with sharp coasts, in a few seconds"},
        {"--seed", "N", &request->seed, "Seed of the resampling"},
        request->threads.option(),
        {"--out", "DIR", &request->out, "Write the estimate there in every format"},

@@ -113,21 +113,10 @@ void add_found_surfaces(const v1::Target& target, const v1::Fit& fit, Rows& rows
   }
 }
 
-template <typename Finding>
-std::string verdict_text(const Finding& finding) {
-  if (!finding.has_log_bayes_factor()) return finding.summary();
-  return finding.summary() + "   (ln Bayes factor " + fixed(finding.log_bayes_factor(), 1) + ")";
-}
-
 void add_findings(const v1::Fit& fit, Rows& rows) {
-  if (fit.has_glint()) rows.push_back({"  sea", verdict_text(fit.glint())});
-  if (fit.has_seasons()) rows.push_back({"  seasons", verdict_text(fit.seasons())});
+  if (fit.has_glint()) rows.push_back({"  sea", fit.glint().summary()});
+  if (fit.has_seasons()) rows.push_back({"  seasons", fit.seasons().summary()});
   if (fit.has_weather()) rows.push_back({"  weather", fit.weather().summary()});
-  if (const v1::Weather& weather = fit.weather(); weather.has_time_scale_days()) {
-    rows.push_back(
-        {"    time scale",
-         measured_text(weather.time_scale_days(), weather.time_scale_error_days(), 1) + " days"});
-  }
   if (fit.orbit().exact()) rows.push_back({"  orbit", exports::kExactOrbit});
   for (const v1::FittedElement& element : fit.orbit().elements()) {
     rows.push_back({"  fitted", exports::element_text(element)});

@@ -302,4 +302,13 @@ std::string fits_bytes(const v1::Estimate& estimate) {
   return file.finish();
 }
 
+std::string table_fits(const v1::Estimate& estimate, Table table) {
+  FitsFile file;
+  file.set_text("OBJECT", estimate.target(), "");
+  write_provenance(file, estimate);
+  write_fit_keywords(file, estimate, {"posterior", estimate.posterior()});
+  write_table(file, std::move(table));
+  return file.finish();
+}
+
 }  // namespace palemap::exports

@@ -15,5 +15,6 @@ std::string map_csv(const v1::Estimate& estimate);
 std::string epochs_csv(const v1::Estimate& estimate);
 std::string further_map_csv(const FurtherMap& further);
 std::string table_csv(const Table& table);
+std::string table_fits(const v1::Estimate& estimate, Table table);
 
 }  // namespace palemap::exports

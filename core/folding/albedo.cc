@@ -24,18 +24,23 @@ ApparentAlbedos::ApparentAlbedos(const Target& target, const Exposure& exposure)
   contrast_per_albedo_ = contrast_per_albedo(target, point.directions, point.relative_distance);
 }
 
+double ApparentAlbedos::flux_per_albedo(std::size_t band) const {
+  if (target_.flux_unit != FluxUnit::kCounts) return contrast_per_albedo_;
+  return contrast_per_albedo_ *
+         (target_.bands[band].star_rate_per_s.value() * exposure_s_of(exposure_, band).value());
+}
+
 std::optional<Albedo> ApparentAlbedos::operator[](std::size_t band) const {
   double flux = exposure_.flux[band], error = exposure_.error[band];
   if (std::isnan(flux)) return std::nullopt;
-  double flux_per_albedo = contrast_per_albedo_;
+  const double unit = flux_per_albedo(band);
   if (target_.flux_unit == FluxUnit::kCounts) {
     const double seconds = exposure_s_of(exposure_, band).value();
     const double background = target_.bands[band].background_rate_per_s.value() * seconds;
-    flux_per_albedo *= target_.bands[band].star_rate_per_s.value() * seconds;
     flux -= background;
-    if (std::isnan(error)) error = std::sqrt(background + kNominalAlbedo * flux_per_albedo);
+    if (std::isnan(error)) error = std::sqrt(background + kNominalAlbedo * unit);
   }
-  return Albedo{flux / flux_per_albedo, error / flux_per_albedo};
+  return Albedo{flux / unit, error / unit};
 }
 
 void check_flux_scale(const Target& target, const std::vector<Exposure>& exposures) {

@@ -20,6 +20,9 @@ class ApparentAlbedos {
   // Nothing for a band that was not measured.
   std::optional<Albedo> operator[](std::size_t band) const;
 
+  // The flux, in the target's unit, that a unit of apparent albedo adds in a measured band.
+  double flux_per_albedo(std::size_t band) const;
+
  private:
   const Target& target_;
   const Exposure& exposure_;

@@ -216,6 +216,9 @@ Covers covers_of(const PlanetModel& planet, const Traits& traits, const FieldMap
         add_layer(target.surfaces[k].name, VectorXd::Unit(count, k));
   }
   add_layer("land", land);
+  const VectorXd land_of_changes = changes.covers.transpose() * land;
+  covers.land = {loads.transpose() * (fit.weights.transpose() * land_of_changes), land.dot(ground),
+                 mean.land_error / clear};
   bound_fractions(target, covers.map);
   return covers;
 }

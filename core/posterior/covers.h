@@ -10,9 +10,17 @@
 // posterior mean.
 namespace palemap {
 
+// A cover before it is brought into 0–1: mean + weights · the fixed map's fields.
+struct LinearCover {
+  Eigen::VectorXd weights;
+  double mean = 0;
+  double mean_error = 0;
+};
+
 struct Covers {
   SurfaceMap map;  // "land" and each surface that is not cloud, in 0–1. `seen` is left empty.
   std::map<std::string, double> amplitude;  // The standard deviation of each surface's cover.
+  LinearCover land;
 };
 
 // The target must have surfaces.

@@ -91,6 +91,7 @@ FieldMaps::FieldMaps(const PlanetModel& planet, const ZonalModel& zonal, const P
     }
     harmonics_.push_back(std::move(harmonics));
     if (k > 0) continue;
+    deviation_ = deviation;
     for (int m = 0; m <= kMapDegree; ++m) describe_order(m, m == 0 ? still : turning, deviation);
     find_mean(observations, still);
     const int next = static_cast<int>(orders_[0].unknowns.size());
@@ -256,6 +257,34 @@ MatrixXd FieldMaps::draw(const Columns& harmonics, std::mt19937_64& random) cons
     }
   }
   return synthesise(harmonics, coefficients);
+}
+
+LandHarmonics FieldMaps::harmonics_of(const VectorXd& weights) const {
+  const auto count = static_cast<Eigen::Index>(harmonics_.size());
+  MatrixXd each(kHarmonics, count);
+  for (Eigen::Index k = 0; k < count; ++k) each.col(k) = harmonics_[k].leftCols(colours_) * weights;
+  LandHarmonics sum{.mean = each.rowwise().mean(),
+                    .prior_deviation = VectorXd(kHarmonics),
+                    .view = VectorXd::Zero(kHarmonics)};
+  each.colwise() -= sum.mean;
+  sum.covariance = each * each.transpose() / std::max(1.0, static_cast<double>(count) - 1);
+  for (int m = 0; m <= kMapDegree; ++m) {
+    const Order& order = orders_[m];
+    const Eigen::Index ground = order.ground_root.rows() / 2;
+    MatrixXd root = MatrixXd::Zero(kHarmonics, 2 * ground);
+    for (int j = 0; j < ground; ++j) {
+      const auto [f, l] = order.unknowns[j];
+      root.row(harmonic_index(l, m)) += weights[f] * order.ground_root.row(j);
+      if (m > 0) root.row(harmonic_index(l, -m)) += weights[f] * order.ground_root.row(ground + j);
+    }
+    sum.covariance += root * root.transpose();
+  }
+  for (int l = 0; l <= kMapDegree; ++l) {
+    sum.prior_deviation.segment(harmonic_index(l, -l), 2 * l + 1)
+        .fill(weights.norm() * deviation_[l]);
+    sum.view[harmonic_index(l, 0)] = mean_view_[l];
+  }
+  return sum;
 }
 
 }  // namespace palemap

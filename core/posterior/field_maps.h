@@ -3,6 +3,7 @@
 #include <random>
 
 #include "palemap/core/posterior/zonal_model.h"
+#include "palemap/core/surfaces/coasts.h"
 
 // The posterior of the model's fields: the fixed map's, the seasons' and the belts', in the order
 // of ZonalModel. Each has a prior variance of about 1. The fixed ones are measured from what the
@@ -32,6 +33,9 @@ class FieldMaps {
   // A draw of the fixed map's fields, colours × pixels. `harmonics` is from evaluate_harmonics.
   Eigen::MatrixXd draw(const Columns& harmonics, std::mt19937_64& random) const;
 
+  // The posterior and the prior of the sum of the fixed map's fields with these weights.
+  LandHarmonics harmonics_of(const Eigen::VectorXd& weights) const;
+
   // The mean albedo in each band as the observations see it, and its error. NaN for a band that was
   // never measured.
   const Eigen::VectorXd& mean_albedo() const { return mean_albedo_; }
@@ -59,6 +63,7 @@ class FieldMaps {
   std::vector<Eigen::MatrixXd> harmonics_;  // harmonics × fields, for the peak and each nearby.
   std::array<Order, kMapDegree + 1> orders_;
   std::array<double, kMapDegree + 1> mean_view_{};  // Of each zonal harmonic.
+  std::vector<double> deviation_;                   // Of each degree's prior.
   Eigen::VectorXd mean_albedo_, mean_albedo_error_;
 };
 

@@ -12,6 +12,9 @@ constexpr double kResolvedShare = 0.2;
 constexpr double kLeastAmplitude = 0.04;
 // A map cut off at a degree rings, and so strays from every mixture by this share of its variance.
 constexpr double kRinging = 0.05;
+// The most that a pixel's measurement can be, in the map's standard deviations. The axis's error
+// can make a hardly seen pixel's variance exceed the prior's, and its likelihood then has no peak.
+constexpr double kFarthest = 5;
 
 Eigen::VectorXd value_at(const ColourMap& map, int pixel) {
   Eigen::VectorXd value(map.colours);
@@ -83,9 +86,10 @@ Eigen::MatrixXf pixel_likelihoods(const ColourMap& map, const ColourSpace& space
       // variance c / (1 − c).
       const auto axis = errors.vectors.col(k);
       const double c = std::clamp(errors.values[k], 0.0, 1.0);
+      const double y = std::clamp(axis.dot(value), -kFarthest * (1 - c), kFarthest * (1 - c));
       const double scale = 1 / (c + kRinging * (1 - c));
       for (int i = 0, term = coordinates; i < coordinates; ++i) {
-        rows(p, i) += static_cast<float>(scale * axis.dot(value) * axis[i]);
+        rows(p, i) += static_cast<float>(scale * y * axis[i]);
         for (int j = 0; j <= i; ++j, ++term) {
           rows(p, term) -=
               static_cast<float>((i == j ? 0.5 : 1) * scale * (1 - c) * axis[i] * axis[j]);

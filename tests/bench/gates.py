@@ -161,6 +161,10 @@ def spectra(
     _line(report, "median land r of the best cover map", cover_r, "{:.2f}", least_r)
     counted = _share(results, lambda result: result.get("spare_surfaces") == 0)
     _line(report, "the right number of surfaces", counted, "{:.0%}")
+    misses = [miss for result in results for miss in result.get("spectra_sigmas", [])] or [math.nan]
+    for limit in (1, 2):
+        share = sum(miss <= limit for miss in misses) / len(misses)
+        _line(report, f"found albedos within {limit}σ of the true ones", share, "{:.0%}")
 
 
 def glint(

@@ -125,7 +125,13 @@ def _spectra(fit: Score, truth: Score) -> Score:
     matched = angles.min(axis=1)
     rows, columns = linear_sum_assignment(angles)
     matched[rows] = angles[rows, columns]
-    return {"spectra_deg": float(matched.mean()), "spare_surfaces": len(found) - len(true)}
+    errors = np.array([surface["albedo_error"] for surface in fit["surfaces"]])
+    misses = np.abs(np.array(found)[columns] - np.array(true)[rows]) / errors[columns]
+    return {
+        "spectra_deg": float(matched.mean()),
+        "spare_surfaces": len(found) - len(true),
+        "spectra_sigmas": misses.ravel().tolist(),
+    }
 
 
 def _climate(fit: Score, truth: Score) -> Score:

@@ -136,6 +136,15 @@ TEST(FoundSurfaces, AnAskedCountIsKeptAsFarAsTheColoursAllowAndNoiseWidensTheErr
   EXPECT_GT(noisy.surfaces[1].albedo_error[2], 1.5 * too_many.surfaces[1].albedo_error[2]);
 }
 
+TEST(FoundSurfaces, PixelsThatAreKnownWorseThanThePriorInventNoExtremeSurface) {
+  ColourMap map = planet({kDark, kGreen, kRed}, 0.02).map;
+  for (int p = kPixels * 2 / 3; p < kPixels; ++p) {
+    for (int k = 0; k < 4; ++k) map.covariance[k][p] = 1.5 * map.prior[k];
+  }
+  const Fit fit = found(map, 3);
+  for (int b = 0; b < 4; ++b) EXPECT_NEAR(fit.surfaces.at(2).albedo[b], kRed[b], 0.1);
+}
+
 TEST(FoundSurfaces, OneBandHasNone) {
   ColourMap map = planet({kDark, kGreen, kRed}, 0.02).map;
   map.mean.resize(1);

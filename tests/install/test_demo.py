@@ -34,6 +34,8 @@ def test_the_demo_shows_23_phases_and_leaves_a_picture_and_a_page(tmp_path):
     phases = re.findall(r"^\d+ +(\d+) +\d+ +23\.4° .* phase$", printed, re.MULTILINE)
     assert phases == [str(number) for number in range(1, 24)]
     assert float(re.search(r"obliquity ζ +([\d.]+)", printed)[1]) == pytest.approx(23.4, abs=5)
+    assert "[[surface]]" not in (tmp_path / "build/demo/earth.toml").read_text()
+    assert re.search(r"surface2 .*sea +The light glints.*has weather", printed, re.DOTALL)
     assert (tmp_path / "build/demo/earth.png").read_bytes().startswith(b"\x89PNG")
     assert printed.endswith(f"file://{tmp_path}/build/demo/earth.html\n")
     assert "<html" in (tmp_path / "build/demo/earth.html").read_text()

@@ -30,8 +30,8 @@ def test_found_surfaces_are_mapped_with_their_spectra_and_nothing_speaks_of_land
 
 def test_the_sea_and_the_clouds_have_a_verdict_and_a_signed_map(page, show):
     show(made_up.without_spectra())
-    assert page.text("#finding-sea").endswith("A sea glints\n\nln Bayes factor 12.3")
-    assert "3.2 ± 0.4 days" in page.text("#finding-weather")
+    assert page.text("#finding-sea").endswith("A sea glints")
+    assert "The planet has weather" in page.text("#finding-weather")
     assert "inclination_deg 61.2 ± 0.8 (given 60.0 ± 3.0)" in page.text("#finding-orbit")
     choose(page, "view", "Sea")
     assert colour_at(page, made_up.SOIL_ISLAND) == BLUE

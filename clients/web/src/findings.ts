@@ -6,7 +6,7 @@ import { measured, sentence } from "./format";
 import type { Estimate, Fit, OrbitFit } from "./messages";
 import { mappedSurfaces } from "./palette";
 
-function finding(id: string, heading: string, text: string, ...more: (Node | false)[]) {
+function finding(id: string, heading: string, text: string, ...more: Node[]) {
   const made = element(
     "div",
     "",
@@ -16,11 +16,6 @@ function finding(id: string, heading: string, text: string, ...more: (Node | fal
   );
   made.id = `finding-${id}`;
   return made;
-}
-
-function bayesFactor(value?: number): HTMLElement | false {
-  const text = `ln Bayes factor ${value?.toFixed(1).replace("-", "−")}`;
-  return value !== undefined && element("p", "detail", text);
 }
 
 function orbitFinding({ exact, elements }: OrbitFit): HTMLElement {
@@ -39,20 +34,10 @@ function orbitFinding({ exact, elements }: OrbitFit): HTMLElement {
 }
 
 function findings({ glint, seasons, weather, orbit, surfaces, surfaces_note }: Fit): HTMLElement[] {
-  const timeScale =
-    weather?.time_scale_days !== undefined &&
-    `Time scale ${measured(weather.time_scale_days, weather.time_scale_error_days, 1)} days`;
   return [
-    glint && finding("sea", "Sea", glint.summary, bayesFactor(glint.log_bayes_factor)),
-    seasons &&
-      finding("seasons", "Seasons", seasons.summary, bayesFactor(seasons.log_bayes_factor)),
-    weather &&
-      finding(
-        "weather",
-        "Weather",
-        weather.summary,
-        timeScale !== false && element("p", "detail", timeScale),
-      ),
+    glint && finding("sea", "Sea", glint.summary),
+    seasons && finding("seasons", "Seasons", seasons.summary),
+    weather && finding("weather", "Weather", weather.summary),
     surfaces.length === 0 && surfaces_note !== "" && finding("surfaces", "Surfaces", surfaces_note),
     orbit && orbitFinding(orbit),
   ].filter((made) => made instanceof HTMLElement);

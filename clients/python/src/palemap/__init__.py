@@ -4,6 +4,7 @@
 """
 from . import messages
 from ._client import Client
+from ._details import MapSamples, Model, Samples, map_samples, model, samples
 from ._errors import (
     Conflict,
     Error,
@@ -26,11 +27,17 @@ __all__ = [
     "Estimate",
     "Forbidden",
     "InvalidInput",
+    "MapSamples",
+    "Model",
     "NoEstimate",
     "ProgramNotFound",
     "RefusedExposures",
+    "Samples",
     "Unavailable",
     "UnknownTarget",
+    "map_samples",
     "messages",
+    "model",
+    "samples",
     "solve",
 ]

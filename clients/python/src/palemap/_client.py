@@ -9,9 +9,11 @@ from numpy.typing import ArrayLike
 
 from . import _exposures
 from ._connection import DEFAULT_ENDPOINT, Connection
+from ._details import MapSamples, Model, Samples
 from ._errors import Conflict, Error, InvalidInput, RefusedExposures, UnknownTarget
 from ._estimate import Estimate
 from ._keys import read_credentials
+from ._program import printed_json
 from ._subscription import Subscription
 from ._target import TargetLike, read_target
 from ._wire import message_class, to_record
@@ -44,6 +46,12 @@ class Client:
         self._connection = Connection(
             endpoint, credentials, connect_timeout, retry_timeout, silence_timeout
         )
+        self._program_options: dict[str, object] = {
+            "connect": endpoint,
+            "key": key and os.path.abspath(key),
+            "server-key": server_key and os.path.abspath(server_key),
+            "retry-s": retry_timeout,
+        }
         self._columns: dict[str, dict[str, Any]] = {}
 
     def __enter__(self) -> "Client":
@@ -149,6 +157,20 @@ class Client:
             if not page.more:
                 return estimates
 
+    def samples(self, target: str, count: int | None = None, *, seed: int | None = None) -> Samples:
+        """As `palemap.samples`, for the stored exposures. This and the next two solve them here."""
+        return Samples.from_json(self._run("samples", target, count=count, seed=seed))
+
+    def map_samples(
+        self, target: str, count: int | None = None, *, seed: int | None = None
+    ) -> MapSamples:
+        """As `palemap.map_samples`, for the stored exposures."""
+        return MapSamples.from_json(self._run("samples", target, count=count, seed=seed, maps=True))
+
+    def model(self, target: str) -> Model:
+        """As `palemap.model`, for the stored exposures."""
+        return Model.from_json(self._run("model", target))
+
     def status(self, target: str | None = None) -> Status:
         """The daemon's state, with that of one target or of all."""
         return to_record(Status, self._connection.call("status", target=target))
@@ -201,6 +223,10 @@ class Client:
         """Deletes a target for good, with its exposures and revisions."""
         self._settings(target)  # A misspelt name is an error, though a repeated request is not.
         self._connection.call("remove_target", target=target)
+
+    def _run(self, command: str, target: str, **options: object) -> str:
+        self._settings(target)  # Raises what the other methods do, for a daemon or a name.
+        return printed_json(command, options={**self._program_options, **options, "name": target})
 
     def _settings(self, target: str) -> Any:
         for each in self._connection.call("status", target=target).targets:

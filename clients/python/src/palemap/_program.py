@@ -2,6 +2,8 @@
 import os
 import shutil
 import subprocess
+import warnings
+from collections.abc import Mapping
 from pathlib import Path
 
 from ._errors import Error, InvalidInput, ProgramNotFound
@@ -45,3 +47,18 @@ def run_program(
     if run.returncode:
         raise InvalidInput(run.stderr)
     return run
+
+
+def printed_json(
+    *arguments: object, options: Mapping[str, object], scratch: Path | None = None
+) -> str:
+    """An option that is None or False is left out. The program's notes become one warning."""
+    flags = [
+        f"--{name}" if value is True else f"--{name}={value}"
+        for name, value in options.items()
+        if value is not None and value is not False
+    ]
+    run = run_program(*arguments, "--json", *flags, scratch=scratch)
+    if notes := [line for line in run.stderr.splitlines() if not line.startswith("wrote ")]:
+        warnings.warn("\n".join(notes), stacklevel=4)  # At the caller of the public function.
+    return run.stdout

@@ -2,7 +2,6 @@
 import csv
 import os
 import tempfile
-import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal
@@ -10,7 +9,7 @@ from typing import Any, Literal
 from . import _exposures
 from ._columns import SUB_POINTS
 from ._estimate import Estimate
-from ._program import run_program
+from ._program import printed_json
 from ._target import TargetLike, read_target, target_text
 
 
@@ -21,6 +20,7 @@ def solve(
     method: Literal["bvls", "posterior", "all"] = "all",
     bootstrap: int | None = None,
     eic: bool = False,
+    coasts: bool = False,
     allow_bad_rows: bool = False,
     seed: int | None = None,
     threads: int | None = None,
@@ -33,9 +33,13 @@ def solve(
     `allow_bad_rows` is left out. What else the program has to say becomes a warning.
     """
     options = {"method": method, "bootstrap": bootstrap, "seed": seed, "threads": threads}
-    flags = [f"--{name}={value}" for name, value in options.items() if value is not None]
-    flags += ["--eic"] * eic + ["--allow-bad-rows"] * allow_bad_rows
-    flags += [] if out is None else ["--out", os.path.abspath(out)]
+    flags = {"eic": eic, "coasts": coasts, "allow-bad-rows": allow_bad_rows}
+    folder = {"out": None if out is None else os.path.abspath(out)}
+    return Estimate.from_json(run_on_log("solve", log, target, {**options, **flags, **folder}))
+
+
+def run_on_log(command: str, log: Any, target: TargetLike, options: Mapping[str, object]) -> str:
+    """The JSON that the command prints."""
     is_file = isinstance(log, (str, os.PathLike))
     with tempfile.TemporaryDirectory(prefix="palemap-") as folder:
         scratch = Path(folder)
@@ -47,10 +51,7 @@ def solve(
                 _write_log(scratch / "table.csv", log, message, columns)
                 log = scratch / "table.csv"
         paths = [os.path.abspath(log), "--target", os.path.abspath(target)]
-        run = run_program("solve", *paths, "--json", *flags, scratch=scratch)
-    if notes := [line for line in run.stderr.splitlines() if not line.startswith("wrote ")]:
-        warnings.warn("\n".join(notes), stacklevel=2)
-    return Estimate.from_json(run.stdout)
+        return printed_json(command, *paths, options=options, scratch=scratch)
 
 
 def _write_log(path: Path, table: Any, target: Any, columns: Mapping[str, Any]) -> None:

@@ -1,0 +1,157 @@
+// `palemap samples` and `palemap model`, which solve a log and write one table about the fit.
+#include <algorithm>
+#include <memory>
+
+#include "palemap/clients/cli/bad_rows.h"
+#include "palemap/clients/cli/observed.h"
+#include "palemap/clients/cli/terminal.h"
+#include "palemap/clients/cli/threads.h"
+#include "palemap/clients/export/atomic_file.h"
+#include "palemap/clients/export/detail_tables.h"
+#include "palemap/clients/export/export.h"
+#include "palemap/clients/export/formats.h"
+#include "palemap/core/estimation/estimator.h"
+#include "palemap/proto/convert.h"
+
+namespace palemap::cli {
+namespace {
+
+using exports::Format;
+
+constexpr int kParameterDraws = 4000, kMapDraws = 20;
+
+struct Request {
+  std::optional<std::string> log;
+  std::optional<std::string> target;
+  std::optional<std::string> name;
+  std::optional<std::string> out;
+  std::optional<int> count;
+  bool maps = false;
+  bool json = false;
+  std::uint32_t seed = SolveOptions().seed;
+  Threads threads;
+  BadRows bad_rows;
+  Connection connection;
+};
+
+std::vector<Option> options_of(Request& request, std::vector<Option> own) {
+  return joined(
+      {{{"LOG", "", &request.log, "The exposures, as for solve"},
+        {"--target", "FILE", &request.target, "The target file"},
+        {"--name", "NAME", &request.name, "Take the target and its exposures from the daemon"}},
+       std::move(own),
+       {{"--json", "", &request.json, "Print the columns as one line of JSON"},
+        request.threads.option(),
+        request.bad_rows.option()},
+       request.connection.options()});
+}
+
+Format format_of(const Request& request, bool may_draw) {
+  if (!request.out) return request.json ? Format::kJson : Format::kCsv;
+  if (request.json) throw UsageError("--json prints; for a file, end --out in .json");
+  const std::string wanted = may_draw ? ".csv, .fits, .json or .png" : ".csv, .fits or .json";
+  const std::string& out = *request.out;
+  if (out.ends_with(".csv")) return Format::kCsv;
+  if (out.ends_with(".fits")) return Format::kFits;
+  if (out.ends_with(".json")) return Format::kJson;
+  if (out.ends_with(".png") && may_draw) return Format::kPng;
+  throw UsageError("--out: " + out + " must end in " + wanted);
+}
+
+// With the exposures in order of time.
+Observed observed_of(Request& request) {
+  if (request.name ? request.log || request.target : !request.log || !request.target) {
+    throw UsageError("give LOG and --target FILE, or else --name for a daemon's target");
+  }
+  if (request.name) return observed_by_daemon(request.connection, *request.name);
+  const input::TargetFile file = input::read_target_file(*request.target);
+  Observed observed{file.target, read_sound_exposures(*request.log, file, request.bad_rows)};
+  std::ranges::sort(observed.exposures, {},
+                    [](const Exposure& e) { return std::tie(e.time, e.source); });
+  return observed;
+}
+
+Estimate solved(const Observed& observed, const Request& request) {
+  const SolveOptions options{
+      .bvls = false, .seed = request.seed, .threads = request.threads.count()};
+  ProgressBar bar;
+  bar.show("solving");
+  return solve(observed.target, observed.exposures, options);
+}
+
+std::string bytes_of(exports::Table table, Format format, const Estimate& estimate) {
+  if (format == Format::kFits) return exports::table_fits(to_proto(estimate), std::move(table));
+  return format == Format::kJson ? exports::table_json(table) : exports::table_csv(table);
+}
+
+Exit finish(const Request& request, const Estimate& estimate, const std::string& bytes) {
+  const Fit& fit = estimate.posterior.value();
+  for (const std::string& warning : estimate.warnings) note("warning: " + warning);
+  for (const std::string& warning : fit.warnings) note("warning: " + warning);
+  if (!fit.constrained) note("the fit is not constrained: " + fit.reason);
+  if (request.out) {
+    exports::write_atomically(*request.out, bytes);
+    note("wrote " + *request.out);
+  } else {
+    print(bytes);
+  }
+  return request.bad_rows.exit_code();
+}
+
+Exit run_samples(Request& request) {
+  const Format format = format_of(request, /*may_draw=*/false);
+  const int count = request.count.value_or(request.maps ? kMapDraws : kParameterDraws);
+  if (count < 1 || count > kMostSamples) {
+    throw UsageError("--count: is " + std::to_string(count) + ", but must be from 1 to " +
+                     std::to_string(kMostSamples));
+  }
+  const Observed observed = observed_of(request);
+  const Estimate estimate = solved(observed, request);
+  const FitDetails details(estimate, observed.exposures, request.threads.count());
+  exports::Table table =
+      request.maps ? exports::map_samples_table(estimate.target, details.map_samples(count))
+                   : exports::samples_table(details.parameter_samples(count));
+  return finish(request, estimate, bytes_of(std::move(table), format, estimate));
+}
+
+Exit run_model(Request& request) {
+  const Format format = format_of(request, /*may_draw=*/true);
+  const Observed observed = observed_of(request);
+  const std::vector<Exposure>& exposures = observed.exposures;
+  const Estimate estimate = solved(observed, request);
+  const auto points = FitDetails(estimate, exposures, request.threads.count()).model();
+  return finish(
+      request, estimate,
+      format == Format::kPng
+          ? exports::model_png(estimate, exposures, points)
+          : bytes_of(exports::model_table(estimate.target, exposures, points), format, estimate));
+}
+
+}  // namespace
+
+Command samples_command() {
+  const auto request = std::make_shared<Request>();
+  return {
+      "samples", "Draw the axis, the period and the orbit, or maps, from the posterior",
+      options_of(*request, {{"--maps", "", &request->maps, "Draw maps of the albedo in each band"},
+                            {"--count", "N", &request->count,
+                             "How many (default: " + std::to_string(kParameterDraws) + ", or " +
+                                 std::to_string(kMapDraws) + " maps)"},
+                            {"--seed", "N", &request->seed, "Seed of the draws"},
+                            {"--out", "FILE", &request->out,
+                             "A .csv, .fits or .json file (default: print CSV)"}}),
+      [request] { return run_samples(*request); },
+      "palemap samples earth.csv --target earth.toml --out samples.csv"};
+}
+
+Command model_command() {
+  const auto request = std::make_shared<Request>();
+  return {
+      "model", "Give the posterior's model and residual at each exposure",
+      options_of(*request, {{"--out", "FILE", &request->out,
+                             "A .csv, .fits or .json table, or a .png plot (default: print CSV)"}}),
+      [request] { return run_model(*request); },
+      "palemap model earth.csv --target earth.toml --out model.png"};
+}
+
+}  // namespace palemap::cli

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "palemap/clients/export/table.h"
+#include "palemap/core/estimation/fit_details.h"
+
+// Samples and the model at each exposure, as tables and as a figure. docs/samples.md lists the
+// columns.
+namespace palemap::exports {
+
+Table samples_table(std::vector<ParameterSamples> samples);
+Table map_samples_table(const Target& target, MapSamples samples);
+Table model_table(const Target& target, const std::vector<Exposure>& exposures,
+                  const std::vector<ModelPoint>& points);
+
+// {"columns": [{"name": …, "unit": …, "values": […]}, …]}, on one line.
+std::string table_json(const Table& table);
+
+// The exposures must be in order of time.
+std::string model_png(const Estimate& estimate, const std::vector<Exposure>& exposures,
+                      const std::vector<ModelPoint>& points);
+
+}  // namespace palemap::exports

@@ -1,0 +1,197 @@
+#include "palemap/core/estimation/fit_details.h"
+
+#include <set>
+
+#include "palemap/core/estimation/fit_input.h"
+#include "palemap/core/folding/albedo.h"
+#include "palemap/core/folding/series_cache.h"
+#include "palemap/core/geometry/coverage.h"
+#include "palemap/core/geometry/healpix.h"
+#include "palemap/core/infra/random.h"
+#include "palemap/core/infra/statistics.h"
+#include "palemap/core/infra/text.h"
+#include "palemap/core/posterior/coast_covers.h"
+#include "palemap/core/posterior/covers.h"
+#include "palemap/core/posterior/light_curve.h"
+#include "palemap/core/posterior/orbit_fit.h"
+
+namespace palemap {
+namespace {
+
+const Fit& fit_with_model(const Estimate& estimate) {
+  const Fit& fit = estimate.posterior.value();
+  if (!fit.chi2) throw std::runtime_error("there is no fit: " + fit.reason);
+  return fit;
+}
+
+void require_constrained(const Fit& fit) {
+  if (!fit.constrained) throw std::runtime_error("the posterior is not constrained: " + fit.reason);
+}
+
+// The factor by which the log's albedos exceed the model's.
+double area_scale_of(const Estimate& estimate) { return square(estimate.radius_earth.value_or(1)); }
+
+Series series_of(const Estimate& estimate, const std::vector<Exposure>& exposures,
+                 std::vector<Outlier>& outliers) {
+  const Target& target = estimate.target;
+  const ExposureReader read = reader_of(exposures);
+  Stacks stacks = fold_all(target, exposures);
+  outliers = remove_outliers(target, read, stacks);
+  return SeriesCache().update(target, stacks, read,
+                              {fit_bin_days(target), area_scale_of(estimate), outliers});
+}
+
+Inference inference_of(const Estimate& estimate, const Series& series, int threads) {
+  const PosteriorSettings settings =
+      posterior_settings(estimate.target, estimate.spin_search, {.threads = threads});
+  return infer(estimate.target, series, {settings.rate, settings.threads});
+}
+
+std::vector<std::string> fitted_keys(const Estimate& estimate) {
+  std::vector<std::string> keys;
+  if (fits_axis(estimate.target)) keys = {"obliquity_deg", "theta_s_deg"};
+  if (estimate.spin_search) keys.emplace_back("spin_period_hours");
+  const OrbitFit orbit = fit_with_model(estimate).orbit.value_or(OrbitFit());
+  for (const FittedElement& element : orbit.elements) {
+    if (std::ranges::count(keys, element.key) == 0) keys.push_back(element.key);
+  }
+  return keys;
+}
+
+}  // namespace
+
+struct FitDetails::State {
+  State(const Estimate& solved, const std::vector<Exposure>& log, int thread_count)
+      : estimate(solved),
+        exposures(log),
+        threads(thread_count),
+        fit(fit_with_model(solved)),
+        series(series_of(solved, log, outliers)),
+        inference(inference_of(solved, series, threads)),
+        planet(inference, fit.axis.value_or(Axis{})) {}
+
+  const Estimate& estimate;
+  const std::vector<Exposure>& exposures;
+  int threads;
+  const Fit& fit;
+  std::vector<Outlier> outliers;
+  Series series;
+  Inference inference;
+  FittedPlanet planet;
+};
+
+FitDetails::FitDetails(const Estimate& estimate, const std::vector<Exposure>& exposures,
+                       int threads)
+    : state_(std::make_unique<State>(estimate, exposures, threads)) {}
+
+FitDetails::~FitDetails() = default;
+
+std::vector<ParameterSamples> FitDetails::parameter_samples(int count) const {
+  const Estimate& estimate = state_->estimate;
+  const Inference& inference = state_->inference;
+  require_constrained(state_->fit);
+  std::vector<ParameterSamples> columns;
+  for (const std::string& key : fitted_keys(estimate)) columns.push_back({key});
+  if (columns.empty()) {
+    throw std::runtime_error("the axis, the spin period and the orbit are all given, not fitted");
+  }
+  std::vector<PlanetModel> models;
+  for (const Solution& solution : inference.selection.solutions) {
+    models.push_back(inference.model.with(solution.hypothesis));
+  }
+  const double quoted_deg = state_->planet.axis.theta_s_deg;
+  for (const auto& [solution, at] : draw_parameters(inference, count, estimate.seed)) {
+    const PlanetModel& model = models[solution];
+    auto values = elements_of(estimate.target, model.orbit(at), 24 / model.turns_per_day(at));
+    values["obliquity_deg"] = at.axis.obliquity_deg;
+    values["theta_s_deg"] = quoted_deg + wrap_180(at.axis.theta_s_deg - quoted_deg);
+    for (ParameterSamples& column : columns) column.values.push_back(values.at(column.name));
+  }
+  return columns;
+}
+
+MapSamples FitDetails::map_samples(int count) const {
+  require_constrained(state_->fit);
+  const FittedPlanet& planet = state_->planet;
+  const std::vector<Band>& bands = state_->estimate.target.bands;
+  MapSamples samples{state_->fit.albedo};
+  const auto values = static_cast<double>(samples.grid.seen.size() * samples.grid.layers.size());
+  if (count * values > kMostMapValues) {
+    throw std::runtime_error("at most " + show(std::floor(kMostMapValues / values)) +
+                             " maps of this size can be drawn at once");
+  }
+  samples.grid.layers.clear();
+  Columns harmonics;
+  evaluate_harmonics(healpix_points(samples.grid.healpix_nside), kMapDegree, harmonics);
+  const Eigen::MatrixXd loads =
+      planet.observations().to_bands * ground_colours(planet.observations(), planet.traits);
+  std::mt19937_64 random = random_stream(state_->estimate.seed, Stream::kPosterior, 2);
+  std::normal_distribution<double> normal;
+  for (int draw = 0; draw < count; ++draw) {
+    const Eigen::MatrixXd changes = loads * planet.maps.draw(harmonics, random);
+    for (int band = 0; band < changes.rows(); ++band) {
+      const double mean =
+          planet.maps.mean_albedo()[band] + normal(random) * planet.maps.mean_albedo_error()[band];
+      if (std::isnan(mean)) continue;
+      std::vector<float>& albedo = samples.albedo[bands[band].name];
+      for (const double change : changes.row(band)) {
+        albedo.push_back(static_cast<float>(mean + change));
+      }
+    }
+  }
+  return samples;
+}
+
+std::vector<ModelPoint> FitDetails::model() const {
+  const Target& target = state_->estimate.target;
+  const FittedPlanet& planet = state_->planet;
+  const LightCurve curve(planet.model, planet.solution.peak.at, state_->series);
+  const double area_scale = area_scale_of(state_->estimate);
+  std::set<std::pair<double, std::string>> wild;
+  for (const Outlier& outlier : state_->outliers) wild.emplace(outlier.time, outlier.source);
+
+  std::vector<ModelPoint> points;
+  std::vector<double> albedo(target.bands.size());
+  for (int i = 0; i < std::ssize(state_->exposures); ++i) {
+    const Exposure& exposure = state_->exposures[i];
+    const Directions view =
+        exposure.sub_points ? directions_of(*exposure.sub_points) : Directions();
+    const ApparentAlbedos measured(target, exposure);
+    const bool outlier = wild.contains({exposure.time, exposure.source});
+    double evaluated_s = -1;
+    for (int band = 0; band < std::ssize(albedo); ++band) {
+      const std::optional<Albedo> seen = measured[band];
+      if (!seen) continue;
+      if (const double seconds = exposure_s_of(exposure, band).value_or(0);
+          seconds != evaluated_s) {
+        curve.albedo(curve.at_time(exposure.time - target.epoch, seconds / 86400, view), true,
+                     albedo);
+        evaluated_s = seconds;
+      }
+      const double unit = measured.flux_per_albedo(band);
+      const double residual = unit * (seen->value - area_scale * albedo[band]);
+      points.push_back({i, band, unit * seen->error, exposure.flux[band] - residual, outlier});
+    }
+  }
+  return points;
+}
+
+Fit FitDetails::with_coasts() const {
+  Fit fit = state_->fit;
+  add_coast_covers(
+      state_->planet, state_->estimate.epochs,
+      {.nside = fit.map.healpix_nside, .seed = state_->estimate.seed, .threads = state_->threads},
+      fit);
+  return fit;
+}
+
+void add_coasts(Estimate& estimate, const std::vector<Exposure>& exposures, int threads) {
+  Fit& fit = estimate.posterior.value();
+  if (fit.constrained) {
+    fit = FitDetails(estimate, exposures, threads).with_coasts();
+  } else {
+    fit.warnings.emplace_back("the map has no coasts: the fit is not constrained");
+  }
+}
+
+}  // namespace palemap
