@@ -100,8 +100,7 @@ Command backup_command() {
                     "Then delete all but the latest N backups there (default: keep all)"}},
                   request->connection.options()}),
           [request] { return backup(*request); },
-          "palemap backup /var/lib/palemap/backups --keep 7\n  palemapd --list-backups "
-          "/var/lib/palemap/backups"};
+          "palemap backup /var/lib/palemap/backups --keep 7"};
 }
 
 Command verify_command() {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "palemap/core/posterior/colour_map.h"
+#include "palemap/core/surfaces/colour_map.h"
 #include "palemap/core/posterior/field_maps.h"
 #include "palemap/core/posterior/inference.h"
 

@@ -2,7 +2,7 @@
 
 #include <Eigen/Core>
 
-#include "palemap/core/posterior/colour_map.h"
+#include "palemap/core/surfaces/colour_map.h"
 
 // The colours in which a map varies, and what the light curve alone says about them at each pixel.
 namespace palemap {

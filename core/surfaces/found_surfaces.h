@@ -3,7 +3,7 @@
 #include <cstdint>
 
 #include "palemap/core/estimate.h"
-#include "palemap/core/posterior/colour_map.h"
+#include "palemap/core/surfaces/colour_map.h"
 
 namespace palemap {
 
