@@ -1,29 +1,6 @@
 #include "palemap/proto/convert.h"
 
-#include <google/protobuf/io/coded_stream.h>
-#include <google/protobuf/io/zero_copy_stream_impl_lite.h>
-#include <google/protobuf/util/json_util.h>
-#include <google/protobuf/util/type_resolver_util.h>
-
-#include <memory>
-#include <stdexcept>
-
 namespace palemap {
-namespace {
-
-// Protobuf's usual encoding lists a map's entries in an order that changes from run to run.
-std::string bytes_with_sorted_maps(const google::protobuf::Message& message) {
-  std::string bytes;
-  {  // The bytes are complete once the streams are gone.
-    google::protobuf::io::StringOutputStream stream(&bytes);
-    google::protobuf::io::CodedOutputStream output(&stream);
-    output.SetSerializationDeterministic(true);
-    message.SerializeToCodedStream(&output);
-  }
-  return bytes;
-}
-
-}  // namespace
 
 std::string version() { return PALEMAP_VERSION; }
 
@@ -58,22 +35,6 @@ v1::Exposure to_proto(const Exposure& exposure) {
     points.set_stellar_lon_deg(exposure.sub_points->stellar_lon_deg);
   }
   return message;
-}
-
-std::string to_json(const google::protobuf::Message& message) {
-  google::protobuf::util::JsonPrintOptions options;
-  options.preserve_proto_field_names = true;
-  options.always_print_primitive_fields = true;
-  const std::string prefix = "type.googleapis.com";
-  const std::unique_ptr<google::protobuf::util::TypeResolver> types(
-      google::protobuf::util::NewTypeResolverForDescriptorPool(
-          prefix, message.GetDescriptor()->file()->pool()));
-  std::string json;
-  const auto status =
-      google::protobuf::util::BinaryToJsonString(types.get(), prefix + "/" + message.GetTypeName(),
-                                                 bytes_with_sorted_maps(message), &json, options);
-  if (!status.ok()) throw std::runtime_error("cannot write JSON: " + status.ToString());
-  return json;
 }
 
 }  // namespace palemap

@@ -102,6 +102,7 @@ void add_early_results(const Series& series, const SolveOptions& options, Estima
 struct Estimator::Memory {
   EpochUnmixer unmixer;
   SeriesCache series;
+  std::shared_ptr<const PosteriorStart> start;
 };
 
 Estimator::Estimator() : memory_(std::make_unique<Memory>()) {}
@@ -130,8 +131,10 @@ Estimate Estimator::update(const Target& target, const Stacks& stacks, const Exp
   for (std::string& warning : spectrum_warnings(target, screened, area_scale)) {
     estimate.warnings.push_back(std::move(warning));
   }
-  estimate.epochs = memory_->unmixer.epochs(target, screened, options.seed, area_scale);
-  const PosteriorSettings settings = posterior_settings(target, estimate.spin_search, options);
+  estimate.epochs = memory_->unmixer.epochs(target, screened, options.seed, area_scale,
+                                            std::max(1, options.threads));
+  PosteriorSettings settings = posterior_settings(target, estimate.spin_search, options);
+  if (options.follow_posterior) settings.start = memory_->start;
   if (options.bvls) estimate.bvls = fit_bvls(target, estimate.epochs, read, warm, settings.threads);
   const auto series = [&] {
     return memory_->series.update(target, screened, read,
@@ -142,6 +145,7 @@ Estimate Estimator::update(const Target& target, const Stacks& stacks, const Exp
     PosteriorFit fitted = fit_posterior(target, series(), estimate.epochs, settings);
     estimate.posterior = std::move(fitted.fit);
     doubt = std::move(fitted.doubt);
+    memory_->start = std::move(fitted.start);
   } else if (estimate.bvls && estimate.bvls->axis) {
     doubt = doubt_target(target, series(), settings);
   }

@@ -20,6 +20,9 @@ struct SolveOptions {
   bool posterior = true;
   std::uint32_t seed = 1;
   int threads = 1;  // Changes the time taken, never the result.
+  // Lets an Estimator's posterior set out from its last peak. That is quicker, and moves the answer
+  // by a small part of its error.
+  bool follow_posterior = false;
 };
 
 // Finds the sidereal period of a target that has spin_period_search_hours. The caller then sets

@@ -3,6 +3,7 @@
 #include "palemap/core/forward/reflection.h"
 #include "palemap/core/infra/gauss_legendre.h"
 #include "palemap/core/infra/interpolation.h"
+#include "palemap/core/infra/statistics.h"
 #include "palemap/core/infra/vector_kernels.h"
 
 namespace palemap {
@@ -128,6 +129,12 @@ HarmonicKernels::HarmonicKernels(std::span<const Directions> views, int laws, in
       }
     }
   }
+}
+
+double HarmonicKernels::lambert_power(int view, int l) const {
+  double sum = 0;
+  for (int m = l % 2; m <= l; m += 2) sum += square(shapes_[harmonic_index(l, m)][view]);
+  return sum / (2 * l + 1);
 }
 
 void HarmonicKernels::in_frame(const SpinFrame& frame, int orders, HarmonicRotation& rotation,

@@ -42,6 +42,10 @@ class HarmonicKernels {
   // up to `orders`.
   void in_frame(const SpinFrame& frame, int orders, HarmonicRotation& rotation, Columns& out) const;
 
+  // The mean square of a harmonic of degree l of one view's Lambert kernel. It is the same in every
+  // frame.
+  double lambert_power(int view, int l) const;
+
  private:
   int degree_;
   std::vector<Rotation> placings_;  // From the table's frame to that of the views.

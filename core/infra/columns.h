@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <new>
 #include <vector>
 
@@ -14,13 +15,22 @@ constexpr int padded(int count) { return (count + kLanes - 1) / kLanes * kLanes;
 template <class T>
 struct CacheAligned {
   using value_type = T;
+  static constexpr std::size_t kAlignment = 64;
   CacheAligned() = default;
   template <class U>
   CacheAligned(const CacheAligned<U>&) {}
+  // The C library's aligned allocation is several times slower than its plain one. So this takes a
+  // plain block, and notes in the byte before the aligned address how far that lies into it.
   T* allocate(std::size_t n) {
-    return static_cast<T*>(::operator new (n * sizeof(T), std::align_val_t{64}));
+    auto* block = static_cast<unsigned char*>(::operator new(n * sizeof(T) + kAlignment));
+    const std::size_t shift = kAlignment - reinterpret_cast<std::uintptr_t>(block) % kAlignment;
+    block[shift - 1] = static_cast<unsigned char>(shift);
+    return reinterpret_cast<T*>(block + shift);
   }
-  void deallocate(T* p, std::size_t) { ::operator delete (p, std::align_val_t{64}); }
+  void deallocate(T* p, std::size_t) {
+    auto* aligned = reinterpret_cast<unsigned char*>(p);
+    ::operator delete(aligned - aligned[-1]);
+  }
   bool operator==(const CacheAligned&) const = default;
 };
 

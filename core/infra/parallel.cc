@@ -1,5 +1,6 @@
 #include "palemap/core/infra/parallel.h"
 
+#include <oneapi/tbb/info.h>
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
 #include <sched.h>
@@ -9,7 +10,9 @@
 #include <algorithm>
 #include <atomic>
 #include <exception>
+#include <map>
 #include <thread>
+#include <utility>
 #include <vector>
 
 namespace palemap {
@@ -36,10 +39,25 @@ bool pool_has_callers_priority() {
 #endif
 }
 
-void run_in_pool(int workers, const std::function<void(int)>& run) {
+// Whether this thread is at work in the pool. A loop within that work shares the outer one's
+// threads.
+thread_local bool in_pool = false;
+
+void run_in_pool(int threads, int workers, const std::function<void(int)>& run) {
+  const auto marked = [&](int worker) {
+    const bool before = std::exchange(in_pool, true);
+    run(worker);
+    in_pool = before;
+  };
   // Isolated, a thread that waits for these takes up no work of an outer loop.
-  tbb::this_task_arena::isolate(
-      [&] { tbb::parallel_for(0, workers, run, tbb::simple_partitioner()); });
+  const auto share = [&] {
+    tbb::this_task_arena::isolate(
+        [&] { tbb::parallel_for(0, workers, marked, tbb::simple_partitioner()); });
+  };
+  if (in_pool) return share();
+  thread_local std::map<int, tbb::task_arena> arenas;
+  const int size = std::min(threads, tbb::info::default_concurrency());
+  arenas.try_emplace(size, size).first->second.execute(share);
 }
 
 void run_on_new_threads(int workers, const std::function<void(int)>& run) {
@@ -72,7 +90,7 @@ void parallel_for(int count, int threads, const std::function<void(int, int)>& w
   if (workers <= 1) {
     run(0);
   } else if (pool_has_callers_priority()) {
-    run_in_pool(workers, run);
+    run_in_pool(threads, workers, run);
   } else {
     run_on_new_threads(workers, run);
   }

@@ -1,9 +1,17 @@
 #include "palemap/core/posterior/evidence.h"
 
+#include <cstring>
+
 namespace palemap {
 namespace {
 
 double order_weight(int order) { return order == 0 ? 0.5 : 1; }
+
+// Several times faster than comparing numbers. To take −0 for a change costs only time.
+bool same_bits(const double* a, const double* b, std::size_t count) {
+  // NOLINTNEXTLINE(bugprone-suspicious-memory-comparison)
+  return std::memcmp(a, b, count * sizeof(double)) == 0;
+}
 
 // Sets W = L⁻¹ at each block, where N = L Lᵀ, and returns Σ ln det N. The loops over the blocks are
 // innermost, so that they are vectorised.
@@ -72,7 +80,7 @@ void scale_column(ComplexColumns& matrix, int column, double factor) {
 void Evidence::build_columns(const Field& field, const Basis& basis, int order, const double* base,
                              double* out) {
   const Runs runs = observations_.runs;
-  loads_.resize(field.loads.size());
+  loads_.resize(std::max(loads_.size(), field.loads.size()));
   multiply_at_places(runs, orders_[order].whitening.data(), field.loads.data(), field.laws,
                      loads_.data());
   std::array<const double*, kLawsWithSeasons> kernels{};
@@ -81,6 +89,39 @@ void Evidence::build_columns(const Field& field, const Basis& basis, int order, 
   }
   scale_at_places(runs, loads_.data(), std::span(kernels).first(field.laws), field.columns(order),
                   base, out);
+}
+
+void Evidence::build_change(const Field& field, const FieldChange& change, int order, double* out) {
+  const Runs runs = observations_.runs;
+  const int laws = static_cast<int>(change.laws.size());
+  loads_.resize(std::max(loads_.size(), change.loads.size()));
+  multiply_at_places(runs, orders_[order].whitening.data(), change.loads.data(), laws,
+                     loads_.data());
+  std::array<const double*, kLawsWithSeasons> kernels{};
+  for (int k = 0; k < laws; ++k) {
+    kernels[k] = model_.basis->column(order, change.laws[k], field.first_degree(order));
+  }
+  scale_at_places(runs, loads_.data(), std::span(kernels).first(laws), field.columns(order),
+                  nullptr, out);
+}
+
+void Evidence::find_changes(const LinearModel& moved) {
+  const int length = observations_.runs.size * observations_.runs.run;
+  changes_.resize(model_.fields.size());
+  for (std::size_t f = 0; f < changes_.size(); ++f) {
+    FieldChange& change = changes_[f];
+    change.laws.clear();
+    change.loads.resize(model_.fields[f].loads.size());
+    for (int law = 0; law < model_.fields[f].laws; ++law) {
+      const double* before = &model_.fields[f].loads[law * length];
+      const double* after = &moved.fields[f].loads[law * length];
+      if (same_bits(before, after, length)) continue;
+      double* difference = &change.loads[change.laws.size() * length];
+#pragma omp simd
+      for (int k = 0; k < length; ++k) difference[k] = after[k] - before[k];
+      change.laws.push_back(law);
+    }
+  }
 }
 
 std::optional<double> Evidence::evaluate(LinearModel model) {
@@ -225,24 +266,34 @@ void Evidence::find_noise_gradient(Order& order) {
 }
 
 // Returns the change of the log evidence, and adds δK K⁻¹ y to `out`, both to first order.
-double Evidence::respond(int m, const LinearModel& moved, const std::vector<bool>& changed,
-                         double* out) {
+double Evidence::respond(int m, const LinearModel& moved, double* out) {
   const Runs runs = observations_.runs;
   const Order& order = orders_[m];
   double change = 0;
-  if (moved.noise[m] != model_.noise[m]) {
-    for (std::size_t k = 0; k < matrices_.size(); ++k) {
-      matrices_[k] = moved.noise[m][k] - model_.noise[m][k];
-      change += matrices_[k] * order.raw_noise_gradient[k];
+  const double *before = model_.noise[m].data(), *after = moved.noise[m].data();
+  const std::size_t entries = matrices_.size();
+  if (!same_bits(before, after, entries)) {
+    double* difference = matrices_.data();
+    const double* gradient = order.raw_noise_gradient.data();
+#pragma omp simd reduction(+ : change)
+    for (std::size_t k = 0; k < entries; ++k) {
+      difference[k] = after[k] - before[k];
+      change += difference[k] * gradient[k];
     }
     work_.reshape(order.design.length(), 1);
     multiply_at_places(runs, matrices_.data(), order.raw_residual[0], 2, work_[0]);
     multiply_at_places(runs, order.whitening.data(), work_[0], 2, out);
   }
-  for (int f = 0, first = 0; f < std::ssize(changed); first += moved.fields[f++].columns(m)) {
+  for (int f = 0, first = 0; f < std::ssize(changes_); first += moved.fields[f++].columns(m)) {
     const int count = moved.fields[f].columns(m);
-    if (!changed[f] || count == 0) continue;
-    build_columns(moved.fields[f], *moved.basis, m, order.design[first], change_[0]);
+    if (count == 0) continue;
+    if (moved.basis != model_.basis) {
+      build_columns(moved.fields[f], *moved.basis, m, order.design[first], change_[0]);
+    } else if (changes_[f].laws.empty()) {
+      continue;
+    } else {
+      build_change(moved.fields[f], changes_[f], m, change_[0]);
+    }
     const ComplexView difference = change_.view(0, count);
     inner_products(difference, order.residual.view(), products_);
     for (int j = 0; j < count; ++j) {
@@ -270,14 +321,12 @@ Evidence::Derivatives Evidence::differentiate(int parameters, double step,
 
   Derivatives result{Eigen::VectorXd::Zero(parameters),
                      Eigen::MatrixXd::Zero(parameters, parameters)};
-  std::vector<bool> changed(model_.fields.size());
+
   for (int i = 0; i < parameters; ++i) {
     const LinearModel other = moved(i);
-    for (std::size_t f = 0; f < changed.size(); ++f) {
-      changed[f] = other.basis != model_.basis || other.fields[f].loads != model_.fields[f].loads;
-    }
+    find_changes(other);
     for (int m = model_.lowest_order; m <= model_.highest_order; ++m) {
-      result.gradient[i] += order_weight(m) * respond(m, other, changed, orders_[m].responses[i]);
+      result.gradient[i] += order_weight(m) * respond(m, other, orders_[m].responses[i]);
     }
   }
 

@@ -62,16 +62,25 @@ class Evidence {
     ComplexColumns responses;  // u for each parameter.
   };
 
+  // How a field of a moved model differs. With the same basis, G changes only through some laws.
+  struct FieldChange {
+    std::vector<int> laws;
+    AlignedVector loads;  // Their differences, law after law.
+  };
+
   void build_columns(const Field& field, const Basis& basis, int order, const double* base,
                      double* out);
+  void build_change(const Field& field, const FieldChange& change, int order, double* out);
+  void find_changes(const LinearModel& moved);
   void find_half_gain(Order& order);
   void solve_order(Order& order);
   void find_noise_gradient(Order& order);
-  double respond(int m, const LinearModel& moved, const std::vector<bool>& changed, double* out);
+  double respond(int m, const LinearModel& moved, double* out);
 
   const Observations& observations_;
   LinearModel model_;
   std::array<Order, kHighestOrder + 1> orders_;
+  std::vector<FieldChange> changes_;
   AlignedVector loads_, matrices_;
   ComplexColumns change_, products_, work_;
   std::vector<Complex> coefficients_;

@@ -43,6 +43,20 @@ bool solved(Evidence& evidence, LinearModel model) {
   return true;
 }
 
+// Frost brightens a planet, and order 0 can hardly tell that from a darkening. So its amplitude,
+// z[index], is taken to be positive. Returns the mean of z on that condition.
+std::vector<Complex> mean_with_bright_frost(const Evidence& zonal, int index) {
+  std::vector<Complex> z = zonal.mean(0);
+
+  const ComplexColumns covariance = zonal.covariance(0);
+  const double deviation = std::sqrt(std::max(1e-12, covariance[index][index]));
+  // The mean of a Gaussian that is cut at zero rises by its deviation times Mills's inverse ratio.
+  const double x = std::max(z[index].real() / deviation, -2.0);
+  const double rise = std::sqrt(2 / kPi) * std::exp(-x * x / 2) / std::erfc(-x / std::sqrt(2));
+  for (int j = 0; j < std::ssize(z); ++j) z[j] += covariance[index][j] / deviation * rise;
+  return z;
+}
+
 }  // namespace
 
 Layer PixelFields::layer(const VectorXd& weights, double mean, double mean_error) const {
@@ -76,6 +90,8 @@ FieldMaps::FieldMaps(const PlanetModel& planet, const ZonalModel& zonal, const P
     }
     const std::vector<double>& deviation = turning.model().basis->deviation;
     const double turn = carried_longitude(observations.target, axis, at.axis);
+    const int frost = static_cast<int>(unknowns_of(still.model(), 0, fields_).size());
+    const std::vector<Complex> zonal_mean = mean_with_bright_frost(still, frost);
     MatrixXd harmonics = MatrixXd::Zero(kHarmonics, fields_);
     for (int m = 0; m <= turning.model().highest_order; ++m) {
       const Evidence& evidence = m == 0 ? still : turning;
@@ -83,8 +99,8 @@ FieldMaps::FieldMaps(const PlanetModel& planet, const ZonalModel& zonal, const P
       int j = 0;
       for (const auto& [f, l] : unknowns_of(evidence.model(), m, fields_)) {
         const bool zonal_season = m == 0 && f >= colours_ && f < fields_ - 1;
-        const Complex a =
-            evidence.mean(m)[j++] * phase * deviation[l] * (zonal_season ? season_factor_ : 1);
+        const Complex a = (m == 0 ? zonal_mean : evidence.mean(m))[j++] * phase * deviation[l] *
+                          (zonal_season ? season_factor_ : 1);
         harmonics(harmonic_index(l, -m), f) = -a.imag();
         harmonics(harmonic_index(l, m), f) = a.real();
       }
@@ -94,9 +110,8 @@ FieldMaps::FieldMaps(const PlanetModel& planet, const ZonalModel& zonal, const P
     deviation_ = deviation;
     for (int m = 0; m <= kMapDegree; ++m) describe_order(m, m == 0 ? still : turning, deviation);
     find_mean(observations, still);
-    const int next = static_cast<int>(orders_[0].unknowns.size());
-    mean_winter_ = still.mean(0)[next].real();
-    mean_winter_error_ = std::sqrt(std::max(0.0, still.covariance(0)[next][next]));
+    frost_ = zonal_mean[frost].real();
+    frost_error_ = std::sqrt(std::max(0.0, still.covariance(0)[frost][frost]));
   }
 }
 

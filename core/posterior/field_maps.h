@@ -41,9 +41,9 @@ class FieldMaps {
   const Eigen::VectorXd& mean_albedo() const { return mean_albedo_; }
   const Eigen::VectorXd& mean_albedo_error() const { return mean_albedo_error_; }
 
-  // The amplitude of ZonalModel's mean winter, and its error.
-  double mean_winter() const { return mean_winter_; }
-  double mean_winter_error() const { return mean_winter_error_; }
+  // The amplitude of ZonalModel's frost, and its error.
+  double frost() const { return frost_; }
+  double frost_error() const { return frost_error_; }
 
  private:
   // One order of the spin: the field and degree of each unknown, and their covariance as harmonics.
@@ -59,7 +59,7 @@ class FieldMaps {
   int colours_;
   int fields_;
   double season_factor_;
-  double mean_winter_ = 0, mean_winter_error_ = 1;
+  double frost_ = 0, frost_error_ = 1;
   std::vector<Eigen::MatrixXd> harmonics_;  // harmonics × fields, for the peak and each nearby.
   std::array<Order, kMapDegree + 1> orders_;
   std::array<double, kMapDegree + 1> mean_view_{};  // Of each zonal harmonic.

@@ -71,16 +71,17 @@ Layer yearly_change(const FittedPlanet& planet, const PixelFields& fields, const
         albedo * std::sin(since_epoch);
   }
   for (int f = 0; f < colours; ++f) winter[f] = band_mean(observations, planet.traits.winter[f]);
-  const double of_mean = band_mean(observations, planet.zonal.mean_winter_colour());
-  const Layer ground = fields.layer(winter, of_mean * planet.maps.mean_winter(),
-                                    of_mean * planet.maps.mean_winter_error());
+  const double frost_albedo = band_mean(observations, planet.zonal.frost_colour());
+  const Layer ground = fields.layer(winter);
   const double declination =
       std::sin(radians(planet.axis.obliquity_deg)) * std::cos(theta - planet.traits.winter_lag);
   Layer layer = fields.layer(free);
   for (std::size_t p = 0; p < layer.value.size(); ++p) {
-    const double lost = -declination * std::sin(radians(grid.lat_deg[p]));
-    layer.value[p] += lost * ground.value[p];
-    layer.error[p] = std::hypot(layer.error[p], lost * ground.error[p]);
+    const double x = std::sin(radians(grid.lat_deg[p])), lost = -declination * x;
+    const double frost = lost * x * x * frost_albedo;
+    layer.value[p] += lost * ground.value[p] + frost * planet.maps.frost();
+    layer.error[p] =
+        std::hypot(layer.error[p], lost * ground.error[p], frost * planet.maps.frost_error());
   }
   return layer;
 }

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "palemap/core/surfaces/colour_map.h"
 #include "palemap/core/posterior/field_maps.h"
 #include "palemap/core/posterior/inference.h"
+#include "palemap/core/surfaces/colour_map.h"
 
 namespace palemap {
 

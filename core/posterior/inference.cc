@@ -18,8 +18,9 @@ constexpr std::size_t kEvaluations = 5000;
 constexpr std::size_t kEvaluationsIfHopeless = 500;
 // A sample this much higher than every solution, in the log, lies on a peak that was missed.
 constexpr double kMissedPeak = 2;
+constexpr int kRounds = 3;
 // No real planet follows the model's laws exactly, and snow least of all. These are the measured
-// ratios of the axis's scatter to its formal error, in docs/posterior.md: for planets that are not
+// ratios of the axis's scatter to its formal error, in docs/model.md: for planets that are not
 // plain, and for those whose seasons have this log Bayes factor or more.
 constexpr double kWidening = 1.15;
 constexpr double kWideningWithSeasons = 1.5;
@@ -101,19 +102,30 @@ Inference infer(const Target& target, const Series& series, const InferenceSetti
   const bool hopeless = !inference.shortfall.empty();
   const int threads = settings.threads;
 
-  inference.rough = rough_solutions(model, orbit_priors(target), threads);
-  std::vector<Solution> solutions = inference.rough;
-  if (hopeless) solutions.erase(solutions.begin() + 1, solutions.end());
-  for (int round = 0; round < 3; ++round) {
-    inference.selection = select_features(model, refined(model, solutions, {}, threads), threads);
+  // Returns a peak that the solutions lack, if the map of the axes shows one.
+  const auto settle = [&](const std::vector<Solution>& starts,
+                          const Selection* earlier) -> std::optional<Solution> {
+    inference.selection =
+        select_features(model, refined(model, starts, {}, threads), threads, earlier);
     inference.widening = widening_for(inference.best(), inference.selection.evidence);
-    if (!fits_axis(target)) break;
-    solutions = inference.selection.solutions;
-    inference.axis = axis_posterior(model, solutions, inference.widening,
+    if (!fits_axis(target)) return std::nullopt;
+    inference.axis = axis_posterior(model, inference.selection.solutions, inference.widening,
                                     hopeless ? kEvaluationsIfHopeless : kEvaluations, threads);
-    const std::optional<Solution> missed = missed_peak(inference);
-    if (hopeless || !missed) break;
-    solutions.insert(solutions.begin(), *missed);
+    return hopeless ? std::nullopt : missed_peak(inference);
+  };
+
+  const Selection* earlier = settings.earlier;
+  const bool can_follow = earlier && settings.earlier_colours == model.observations().colours();
+  if (!can_follow || settle({earlier->fullest}, earlier)) {
+    inference.rough = rough_solutions(model, orbit_priors(target), threads);
+    std::vector<Solution> solutions = inference.rough;
+    if (hopeless) solutions.erase(solutions.begin() + 1, solutions.end());
+    for (int round = 0; round < kRounds; ++round) {
+      const std::optional<Solution> missed = settle(solutions, nullptr);
+      if (!missed) break;
+      solutions = inference.selection.solutions;
+      solutions.insert(solutions.begin(), *missed);
+    }
   }
   inference.model = model.with(inference.best().hypothesis);
   return inference;

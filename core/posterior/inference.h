@@ -6,18 +6,22 @@
 #include "palemap/core/posterior/axis_posterior.h"
 
 // The posterior of the axis, the spin rate, the orbit and the planet's traits, from the part of the
-// light curve that turns with the planet. docs/posterior.md has the model.
+// light curve that turns with the planet. docs/model.md has the model.
 namespace palemap {
 
 struct InferenceSettings {
   std::optional<RatePrior> rate;  // For a period that was searched for.
   int threads = 1;
+  // A selection for the same target on most of these data. The search then follows its one peak,
+  // and starts afresh only if the map of the axes shows a higher one.
+  const Selection* earlier = nullptr;
+  int earlier_colours = 0;
 };
 
 struct Inference {
   std::unique_ptr<const Observations> observations;
-  PlanetModel model;  // Under the best solution's hypothesis.
-  std::vector<Solution> rough;
+  PlanetModel model;            // Under the best solution's hypothesis.
+  std::vector<Solution> rough;  // Empty where an earlier peak was followed.
   Selection selection;
   AxisPosterior axis;     // Empty where no axis is fitted.
   std::string shortfall;  // Why the times of the data cannot fix an axis; empty when they may.

@@ -27,6 +27,7 @@ struct Basis {
   // kernel, and through the glint's.
   std::vector<double> diffuse_power;
   std::vector<double> glint_power;
+  std::vector<double> typical_power;  // The mean of diffuse_power over all axes.
 
   const double* column(int order, int law, int l) const {
     return orders[order][law * (degree + 1) + l];

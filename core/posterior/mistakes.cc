@@ -1,6 +1,7 @@
 #include "palemap/core/posterior/mistakes.h"
 
 #include "palemap/core/infra/cholesky.h"
+#include "palemap/core/infra/parallel.h"
 #include "palemap/core/infra/statistics.h"
 #include "palemap/core/infra/text.h"
 
@@ -85,18 +86,6 @@ void add_orbits(const PlanetModel& model, std::vector<Neighbour>& neighbours) {
   }
 }
 
-std::vector<Solution> rough_solutions_of(const PlanetModel& model, const Neighbour& neighbour,
-                                         const Solution& given, int threads) {
-  const PlanetModel other = model.with(neighbour.hypothesis);
-  if (neighbour.far) {
-    const double floor = given.peak.log_density;
-    return rough_solutions(other, {{neighbour.hypothesis.orbit}}, threads, floor);
-  }
-  Solution start{neighbour.hypothesis, {.at = other.start(given.peak.at.axis)}};
-  std::copy_n(given.peak.at.x.begin(), model.rate_index() + 1, start.peak.at.x.begin());
-  return {climb(other, start, kRoughFeatures)};
-}
-
 }  // namespace
 
 std::optional<Mistake> find_mistake(const PlanetModel& model, const std::vector<Solution>& rough,
@@ -105,12 +94,18 @@ std::optional<Mistake> find_mistake(const PlanetModel& model, const std::vector<
   add_periods(model, neighbours);
   add_orbits(model, neighbours);
 
+  std::vector<std::vector<Solution>> rivals(neighbours.size());
+  parallel_for(static_cast<int>(neighbours.size()), threads, [&](int k, int) {
+    rivals[k] = rival_solutions(model.with(neighbours[k].hypothesis), rough.front(),
+                                neighbours[k].far, threads);
+  });
+
   std::optional<Solution> given;
   std::optional<Mistake> mistake;
   double highest = kClearPreference;
-  for (const Neighbour& neighbour : neighbours) {
-    const std::vector<Solution> starts =
-        rough_solutions_of(model, neighbour, rough.front(), threads);
+  for (std::size_t k = 0; k < neighbours.size(); ++k) {
+    const Neighbour& neighbour = neighbours[k];
+    const std::vector<Solution>& starts = rivals[k];
     if (starts.empty() ||
         starts.front().log_evidence() < rough.front().log_evidence() + kWorthTrying) {
       continue;

@@ -11,10 +11,15 @@ namespace {
 constexpr int kRoughOrders = 3;
 constexpr int kRoughDegree = 6;
 constexpr int kHalfYearDegree = 4;
+// The least excess of a scan, which is 3 %. Its axes lie up to 10° from a peak.
+constexpr double kScanExcess = 0.3;
 
 // Weather that lasts τ keeps 1 / (1 + T / 2τ) of its variance in a mean over T. Only blocks of
 // unequal length feel this choice of 2τ.
 constexpr double kWeatherMemoryDays = 6;
+// From some directions Lambert's kernel lacks an order of the spin altogether, and no real cloud's
+// does. So this share of the weather's power is its mean over all axes.
+constexpr double kPowerFloor = 0.1;
 
 int law_count(const Features& features) {
   if (features.seasons) return kLawsWithSeasons;
@@ -151,6 +156,8 @@ std::vector<Parameters> PlanetModel::guesses_from(const Parameters& tuned) const
   for (int guess = 0; guess < kGuesses; ++guess) {
     guesses.push_back(start(tuned.axis, guess));
     for (const int index : indices_of(Feature::kAlways)) guesses.back().x[index] = tuned.x[index];
+    const int excess = indices_of(Feature::kExcess).front();
+    guesses.back().x[excess] = std::clamp(tuned.x[excess], kScanExcess, guesses.back().x[excess]);
   }
   return guesses;
 }
@@ -366,8 +373,12 @@ void PlanetModel::add_weather(const Traits& traits, const Sightings& sightings, 
     const double weather = std::exp(traits.weather_order_growth * (m - 1));
     const double sparkle = std::exp(traits.glint_order_growth * (m - 1));
     for (int k = 0; k < run; ++k) {
-      of_ground[k] = excess * basis.diffuse_power[m * run + k];
-      of_clouds[k] = weather * cloud_kept[k] * basis.diffuse_power[m * run + k];
+      // With the axis's own power, an excess that is too large would favour the axes that have
+      // least.
+      const double typical = basis.typical_power[m * run + k];
+      of_ground[k] = excess * typical;
+      of_clouds[k] = weather * cloud_kept[k] *
+                     ((1 - kPowerFloor) * basis.diffuse_power[m * run + k] + kPowerFloor * typical);
       of_glint[k] = sparkle * kept[k] * basis.glint_power[m * run + k];
     }
     for (int e = 0; e < entries; ++e) {

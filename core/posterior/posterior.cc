@@ -1,6 +1,7 @@
 #include "palemap/core/posterior/posterior.h"
 
 #include "palemap/core/geometry/coverage.h"
+#include "palemap/core/infra/parallel.h"
 #include "palemap/core/infra/text.h"
 #include "palemap/core/intervals.h"
 #include "palemap/core/posterior/axis_summary.h"
@@ -11,7 +12,19 @@
 #include "palemap/core/posterior/posterior_maps.h"
 
 namespace palemap {
+
+struct PosteriorStart {
+  Target target;
+  std::optional<RatePrior> rate;
+  int searched_samples = 0;  // At the last whole search.
+  int colours = 0;
+  Selection selection;
+};
+
 namespace {
+
+// Other peaks, and mistakes in the target file, are looked for again once the data have grown so.
+constexpr double kGrowthForSearch = 1.5;
 
 // The axis is constrained when this much of the probability lies within this angle of it.
 constexpr double kConstrainedProbability = 0.9;
@@ -97,28 +110,53 @@ TargetDoubt doubt_of(const PlanetModel& model, const std::vector<Solution>& roug
   return mistake ? TargetDoubt{mistake->advice, mistake->moves_axis} : TargetDoubt{};
 }
 
+InferenceSettings inference_settings(const Target& target, const Series& series,
+                                     const PosteriorSettings& settings) {
+  const PosteriorStart* start = settings.start.get();
+  if (!start || start->target != target || start->rate != settings.rate ||
+      series.size() < start->searched_samples ||
+      series.size() > kGrowthForSearch * start->searched_samples) {
+    return {settings.rate, settings.threads};
+  }
+  return {settings.rate, settings.threads, &start->selection, start->colours};
+}
+
+void add_planet(const Inference& inference, const Series& series, bool has_pattern,
+                const PosteriorSettings& settings, std::vector<Epoch>& epochs, Fit& fit) {
+  const FittedPlanet planet(inference, fit.axis.value_or(Axis{}));
+  const LightCurve curve(planet.model, planet.solution.peak.at, series);
+  add_quality(planet, misfit_of(series, curve), fit);
+  fit.predicted_albedo = folded_albedo(planet.observations().target, series, curve, epochs);
+  add_maps(planet, series, settings.seed, epochs, fit);
+  if (has_pattern) add_findings(inference, planet, series, curve, fit);
+}
+
 PosteriorFit assemble(const Target& target, const Series& series, std::vector<Epoch>& epochs,
                       const PosteriorSettings& settings) {
-  const Inference inference = infer(target, series, {settings.rate, settings.threads});
+  const Inference inference = infer(target, series, inference_settings(target, series, settings));
+  const bool searched = !inference.rough.empty();
   PosteriorFit result{{.reason = why_not(inference), .axis = target.planet.axis}};
   Fit& fit = result.fit;
   const bool has_pattern = fit.reason.empty();
   if (fits_axis(target)) add_axis(inference.axis, fit);
   fit.constrained = fit.reason.empty();
-  if (fits_axis(target) && inference.shortfall.empty()) {
-    result.doubt = doubt_of(inference.model, inference.rough, settings.threads);
-  }
   if (!inference.shortfall.empty()) {
     fit.longitude_map = longitude_map_of(target, series, turns_per_day_of(target));
   }
   if (target.geometry == Geometry::kOrbit) fit.orbit = orbit_fit_of(inference, settings.seed);
 
-  const FittedPlanet planet(inference, fit.axis.value_or(Axis{}));
-  const LightCurve curve(planet.model, planet.solution.peak.at, series);
-  add_quality(planet, misfit_of(series, curve), fit);
-  fit.predicted_albedo = folded_albedo(target, series, curve, epochs);
-  add_maps(planet, series, settings.seed, epochs, fit);
-  if (has_pattern) add_findings(inference, planet, series, curve, fit);
+  parallel_for(2, settings.threads, [&](int task, int) {
+    if (task == 0) {
+      add_planet(inference, series, has_pattern, settings, epochs, fit);
+    } else if (searched && fits_axis(target) && inference.shortfall.empty()) {
+      result.doubt = doubt_of(inference.model, inference.rough, settings.threads);
+    }
+  });
+  if (fit.constrained && result.doubt.advice.empty() && inference.selection.solutions.size() == 1) {
+    result.start = std::make_shared<PosteriorStart>(PosteriorStart{
+        target, settings.rate, searched ? series.size() : settings.start->searched_samples,
+        inference.observations->colours(), inference.selection});
+  }
   return result;
 }
 

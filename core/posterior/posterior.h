@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <vector>
 
 #include "palemap/core/estimate.h"
@@ -9,10 +10,14 @@
 
 namespace palemap {
 
+// What a fit leaves for the next one on the same planet, which can then skip most of its search.
+struct PosteriorStart;
+
 struct PosteriorSettings {
   std::optional<RatePrior> rate;  // For a period that was searched for.
   std::uint32_t seed = 1;
   int threads = 1;
+  std::shared_ptr<const PosteriorStart> start;  // Ignored where it does not suit the data.
 };
 
 // What is wrong with the target file, by the light curve. It holds for every fit.
@@ -24,9 +29,10 @@ struct TargetDoubt {
 struct PosteriorFit {
   Fit fit;
   TargetDoubt doubt;
+  std::shared_ptr<const PosteriorStart> start;  // Only from a fit that has no rival or doubt.
 };
 
-// The posterior of the axis and the maps, from every band of every sample; docs/posterior.md has
+// The posterior of the axis and the maps, from every band of every sample; docs/model.md has
 // the model. The epochs only say where to predict the light curves, and are given their cloud
 // cover. Data that it cannot fit give a reason, not an exception.
 PosteriorFit fit_posterior(const Target& target, const Series& series, std::vector<Epoch>& epochs,

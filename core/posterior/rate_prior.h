@@ -8,6 +8,7 @@ struct RatePrior {
   double extra_turns_per_day = 0;
   double error_per_day = 0;
   double reach_per_day = 0;  // How far from its centre peaks are looked for.
+  bool operator==(const RatePrior&) const = default;
 };
 
 }  // namespace palemap

@@ -10,7 +10,6 @@ namespace {
 // Two nodes average order m over an arc A with an error of (m A)⁴ / 4320, which is 0.1 % for order
 // 4 over 22°. A longer arc gets four.
 constexpr double kLongArc = radians(22);
-
 int node_count(const Target& target, const std::vector<Stretch>& stretches) {
   if (target.geometry == Geometry::kPerExposure) return 2;
   int count = 1;
@@ -130,7 +129,17 @@ Sightings::Sightings(Nodes nodes, int laws, int degree)
       places_(std::move(nodes.places)),
       node_days_(std::move(nodes.days)),
       node_weights_(std::move(nodes.weights)),
-      kernels_(nodes.views, std::min<int>(laws, kLawCount), degree) {}
+      kernels_(nodes.views, std::min<int>(laws, kLawCount), degree),
+      mean_power_((degree + 1) * run_) {
+  const int rows = static_cast<int>(places_.size());
+  for (int l = 1; l <= degree; ++l) {
+    double* power = &mean_power_[l * run_];
+    for (int v = 0; v < std::ssize(node_weights_); ++v) {
+      power[v % rows] += node_weights_[v] * std::sqrt(kernels_.lambert_power(v, l));
+    }
+    for (int row = 0; row < rows; ++row) power[row] = square(power[row]);
+  }
+}
 
 SpinFrame Sightings::frame(const Axis& axis) const {
   return first_star_ ? spin_frame(*first_star_, axis) : SpinFrame{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
@@ -143,8 +152,11 @@ Basis Sightings::basis(const BasisSettings& settings, Workspace& workspace) cons
                     workspace.rotated);
   const int rows = static_cast<int>(places_.size()), views = static_cast<int>(node_days_.size());
   const int orders = settings.highest_order + 1;
-  Basis basis{degree_, std::vector<ComplexColumns>(orders),
-              harmonic_deviations(degree_, settings.slope), std::vector<double>(orders * run_),
+  Basis basis{degree_,
+              std::vector<ComplexColumns>(orders),
+              harmonic_deviations(degree_, settings.slope),
+              std::vector<double>(orders * run_),
+              std::vector<double>(orders * run_),
               std::vector<double>(orders * run_)};
   std::vector<Complex> steps(views, 1);
   for (int v = 0; v < views && settings.extra_turns_per_day != 0; ++v) {
@@ -174,7 +186,13 @@ Basis Sightings::basis(const BasisSettings& settings, Workspace& workspace) cons
             im[k] += y_scale * (x[k] * s[k] + y[k] * c[k]);
           }
         }
-        if (l > 0 && law == kLambertLaw) add_power(re, run_, 1, &basis.diffuse_power[m * run_]);
+        if (l > 0 && law == kLambertLaw) {
+          add_power(re, run_, 1, &basis.diffuse_power[m * run_]);
+          const double variance = square(x_scale) + square(y_scale);
+          for (int k = 0; k < rows; ++k) {
+            basis.typical_power[m * run_ + k] += variance * mean_power_[l * run_ + k];
+          }
+        }
         if (l > 0 && law >= kCalmGlintLaw) add_power(re, run_, 0.5, &basis.glint_power[m * run_]);
       }
     }

@@ -61,6 +61,7 @@ class Sightings {
   std::vector<double> node_days_;  // [node · stretches + stretch]
   std::vector<double> node_weights_;
   HarmonicKernels kernels_;
+  std::vector<double> mean_power_;  // [l · run + stretch]: of a harmonic, over all axes.
 };
 
 }  // namespace palemap

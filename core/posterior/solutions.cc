@@ -10,6 +10,7 @@ namespace {
 
 constexpr std::size_t kStarts = 6;
 constexpr std::size_t kStartsOverRates = 24;
+constexpr std::size_t kStartsForRival = 4;
 constexpr std::size_t kMostRefined = 16;
 // How far below the best a peak may lie, in the log, and still be climbed or kept. The rough model
 // lacks the air and the glint, so it can misjudge a peak by tens.
@@ -18,6 +19,9 @@ constexpr double kKeptDepth = 14;
 // A feature is left out when the evidence is this much higher without it.
 constexpr double kRejection = 2;
 constexpr double kFairWeather = 0.4;
+// The quoted peak is climbed until it is within about √(2 × this) standard deviations of the top.
+constexpr double kFineTolerance = 0.003;
+constexpr int kFineSteps = 8;
 constexpr Features kWeatherAlone{.ground = false, .glint = false, .seasons = false};
 
 bool same_peak(const PlanetModel& model, const Solution& a, const Solution& b) {
@@ -57,17 +61,45 @@ Solution mirror_image(const PlanetModel& model, Solution solution) {
   return solution;
 }
 
-// The first is climbed alone, and tells the others when to give up.
-std::vector<Solution> climb_all(const PlanetModel& model, std::vector<Solution> solutions,
-                                const Features& features, double depth, int threads,
-                                double floor = -HUGE_VAL) {
-  solutions[0] = climb(model, solutions[0], features, floor);
-  floor = std::max(floor, solutions[0].peak.log_density - depth);
-  parallel_for(static_cast<int>(solutions.size()) - 1, threads, [&](int k, int) {
-    solutions[k + 1] = climb(model, solutions[k + 1], features, floor);
+// Climbs all but the first `done`, and keeps the distinct peaks that did not give up.
+std::vector<Solution> climb_rest(const PlanetModel& model, std::vector<Solution> solutions,
+                                 int done, const Features& features, double floor, double depth,
+                                 int threads) {
+  parallel_for(static_cast<int>(solutions.size()) - done, threads, [&](int k, int) {
+    solutions[done + k] = climb(model, solutions[done + k], features, floor);
   });
   std::erase_if(solutions, [](const Solution& s) { return s.peak.stop == PeakStop::kHopeless; });
   return distinct(model, std::move(solutions), depth);
+}
+
+std::vector<Solution> with_mirror(const PlanetModel& model, std::vector<Solution> peaks) {
+  if (peaks.empty() || !fits_axis(model.observations().target)) return peaks;
+  const double floor = peaks.front().peak.log_density - kRoughDepth;
+  const Solution mirror = climb(model, mirror_image(model, peaks.front()), kRoughFeatures, floor);
+  if (mirror.peak.stop != PeakStop::kHopeless) peaks.push_back(mirror);
+  return distinct(model, std::move(peaks), kRoughDepth);
+}
+
+void polish(const PlanetModel& model, Solution& solution) {
+  PlanetModel own = model.with(solution.hypothesis);
+  Evidence evidence(model.observations());
+  PeakSearch search = own.search();
+  search.tolerance = kFineTolerance;
+  search.most_steps = kFineSteps;
+  // The peak has already met its own tolerance, or has said that it did not.
+  const PeakStop stop = solution.peak.stop;
+  solution.peak = find_peak(evidence, search, solution.peak.at);
+  solution.peak.stop = stop;
+}
+
+// Clouds need air and do not follow Lambert's law, so a planet with weather keeps every feature.
+Features features_to_keep(const Traits& traits, const FeatureEvidence& evidence) {
+  if (traits.weather.norm() > kFairWeather * traits.ground[0].norm()) return {};
+  const bool plain =
+      evidence.optics < -kRejection && evidence.optics + evidence.glint < -kRejection;
+  return {.optics = !plain,
+          .glint = !plain && evidence.glint > -kRejection,
+          .seasons = evidence.seasons > -kRejection};
 }
 
 }  // namespace
@@ -93,8 +125,7 @@ bool count_turns_alike(const PlanetModel& model, const Solution& a, const Soluti
 }
 
 std::vector<Solution> rough_solutions(const PlanetModel& model,
-                                      const std::vector<WeightedOrbitPrior>& orbits, int threads,
-                                      double floor) {
+                                      const std::vector<WeightedOrbitPrior>& orbits, int threads) {
   const Observations& observations = model.observations();
   const RatePrior& rate = model.hypothesis().rate;
   const bool many_rates = rate.reach_per_day * observations.span_days() > 0.5;
@@ -118,20 +149,37 @@ std::vector<Solution> rough_solutions(const PlanetModel& model,
           {hypothesis, {.at = std::move(at)}, cluster, std::log(orbits[cluster].probability)});
     }
   }
-  std::vector<Solution> peaks =
-      climb_all(model, std::move(starts), kRoughFeatures, kRoughDepth, threads, floor);
-  if (peaks.empty() || !fits_axis(observations.target)) return peaks;
-  const double lowest = std::max(floor, peaks.front().peak.log_density - kRoughDepth);
-  const Solution mirror = climb(model, mirror_image(model, peaks.front()), kRoughFeatures, lowest);
-  if (mirror.peak.stop != PeakStop::kHopeless) peaks.push_back(mirror);
-  return distinct(model, std::move(peaks), kRoughDepth);
+  const double floor = starts.front().peak.log_density - kRoughDepth;
+  return with_mirror(
+      model, climb_rest(model, std::move(starts), 1, kRoughFeatures, floor, kRoughDepth, threads));
 }
 
+std::vector<Solution> rival_solutions(const PlanetModel& model, const Solution& given,
+                                      bool anywhere, int threads) {
+  const PlanetModel rough = model.with(kRoughFeatures);
+  Solution same{rough.hypothesis(), {.at = rough.start(given.peak.at.axis)}};
+  std::copy_n(given.peak.at.x.begin(), model.rate_index() + 1, same.peak.at.x.begin());
+  std::vector<Solution> starts{same};
+  if (!anywhere) return {climb(rough, same, kRoughFeatures)};
+  for (Parameters& at :
+       scan_for_peaks(rough, rough.guesses_from(same.peak.at), kStartsForRival, threads)) {
+    starts.push_back({rough.hypothesis(), {.at = std::move(at)}});
+  }
+  const double floor = given.peak.log_density;
+  std::vector<Solution> peaks =
+      climb_rest(rough, std::move(starts), 0, kRoughFeatures, floor, kRoughDepth, threads);
+  if (peaks.empty() || peaks.front().log_evidence() < given.log_evidence()) return peaks;
+  return with_mirror(rough, std::move(peaks));
+}
+
+// The first is climbed alone, and tells the others when to give up.
 std::vector<Solution> refined(const PlanetModel& model, const std::vector<Solution>& solutions,
                               const Features& features, int threads) {
   const auto count = static_cast<std::ptrdiff_t>(std::min(solutions.size(), kMostRefined));
-  return climb_all(model, {solutions.begin(), solutions.begin() + count}, features, kKeptDepth,
-                   threads);
+  std::vector<Solution> starts(solutions.begin(), solutions.begin() + count);
+  starts[0] = climb(model, starts[0], features);
+  const double floor = starts[0].peak.log_density - kKeptDepth;
+  return climb_rest(model, std::move(starts), 1, features, floor, kKeptDepth, threads);
 }
 
 double gain_over_noise(const PlanetModel& model, const Solution& solution) {
@@ -145,29 +193,30 @@ double ground_evidence(const PlanetModel& model, const Solution& solution) {
 }
 
 Selection select_features(const PlanetModel& model, const std::vector<Solution>& solutions,
-                          int threads) {
-  const Solution& best = solutions.front();
-  const std::array<Features, 4> variants{
+                          int threads, const Selection* earlier) {
+  enum Variant { kNoGlint, kNoSeasons, kNoOptics, kNoGround, kVariants };
+  const std::array<Features, kVariants> variants{
       {{.glint = false}, {.seasons = false}, {.optics = false, .glint = false}, kWeatherAlone}};
-  std::vector<Solution> without(variants.size(), best);
-  parallel_for(static_cast<int>(variants.size()), threads,
-               [&](int k, int) { without[k] = climb(model, best, variants[k]); });
-  const auto lead = [&](int k) { return best.log_evidence() - without[k].log_evidence(); };
-  Selection selection{solutions, best, {lead(2) - lead(0), lead(0), lead(1), lead(3)}};
+  const Solution& best = solutions.front();
+  std::vector<Solution> without = earlier ? earlier->without : std::vector(kVariants, best);
+  parallel_for(kVariants, threads,
+               [&](int k, int) { without[k] = climb(model, without[k], variants[k]); });
+  const auto lead = [&](Variant k) { return best.log_evidence() - without[k].log_evidence(); };
+  const FeatureEvidence evidence{lead(kNoOptics) - lead(kNoGlint), lead(kNoGlint), lead(kNoSeasons),
+                                 lead(kNoGround)};
+  Selection selection{solutions, best, evidence, without};
 
-  const FeatureEvidence& evidence = selection.evidence;
-  // Clouds need air and do not follow Lambert's law, so a planet with weather keeps every feature.
-  const Traits traits = model.with(best.hypothesis).traits(best.peak.at);
-  if (traits.weather.norm() > kFairWeather * traits.ground[0].norm()) return selection;
-  const bool plain = evidence.optics < -kRejection && lead(2) < -kRejection;
-  const Features chosen{.optics = !plain,
-                        .glint = !plain && evidence.glint > -kRejection,
-                        .seasons = evidence.seasons > -kRejection};
-  if (chosen == Features{}) return selection;
-  selection.solutions.front() = without[plain ? 2 : chosen.glint ? 1 : 0];
-  selection.solutions = refined(model, selection.solutions, chosen, threads);
-  selection.evidence.ground =
-      selection.solutions.front().log_evidence() - without[3].log_evidence();
+  const Features chosen =
+      features_to_keep(model.with(best.hypothesis).traits(best.peak.at), evidence);
+  if (chosen != Features{}) {
+    const bool as_before = earlier && earlier->solutions.front().hypothesis.features == chosen;
+    const Variant nearest = !chosen.optics ? kNoOptics : chosen.glint ? kNoSeasons : kNoGlint;
+    selection.solutions.front() = as_before ? earlier->solutions.front() : without[nearest];
+    selection.solutions = refined(model, selection.solutions, chosen, threads);
+    selection.evidence.ground =
+        selection.solutions.front().log_evidence() - without[kNoGround].log_evidence();
+  }
+  polish(model, selection.solutions.front());
   return selection;
 }
 

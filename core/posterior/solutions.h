@@ -24,11 +24,14 @@ Solution climb(const PlanetModel& model, Solution from, const Features& features
 // Whether two solutions have the same orbit cluster and count the same number of turns.
 bool count_turns_alike(const PlanetModel& model, const Solution& a, const Solution& b);
 
-// The peaks of the rough model, best first, for each of the orbits and the model's rate. Those that
-// seem unable to reach the log density `floor` are given up, which may leave none.
+// The peaks of the rough model, best first, for each of the orbits and the model's rate.
 std::vector<Solution> rough_solutions(const PlanetModel& model,
-                                      const std::vector<WeightedOrbitPrior>& orbits, int threads,
-                                      double floor = -HUGE_VAL);
+                                      const std::vector<WeightedOrbitPrior>& orbits, int threads);
+
+// The peaks of the rough model that may beat `given`, which is one under another orbit or rate.
+// Best first. Without `anywhere`, only the peak nearest to the given one is looked for.
+std::vector<Solution> rival_solutions(const PlanetModel& model, const Solution& given,
+                                      bool anywhere, int threads);
 
 // Climbs on with these features from each of the solutions that may still matter. Best first.
 std::vector<Solution> refined(const PlanetModel& model, const std::vector<Solution>& solutions,
@@ -53,10 +56,12 @@ struct Selection {
   std::vector<Solution> solutions;  // Best first, without the features that the data reject.
   Solution fullest;                 // The best one, with every feature.
   FeatureEvidence evidence;
+  std::vector<Solution> without;  // The best one, without each feature in turn.
 };
 
-// `solutions` must have every feature.
+// `solutions` must have every feature. The climbs set out from the peaks of `earlier`, if it is
+// given: a selection on nearly the same data.
 Selection select_features(const PlanetModel& model, const std::vector<Solution>& solutions,
-                          int threads);
+                          int threads, const Selection* earlier = nullptr);
 
 }  // namespace palemap

@@ -4,7 +4,7 @@
 
 #include "palemap/core/posterior/observations.h"
 
-// The planet's traits besides its axis, orbit and maps, with their priors. docs/posterior.md gives
+// The planet's traits besides its axis, orbit and maps, with their priors. docs/model.md gives
 // the equations that they enter.
 namespace palemap {
 

@@ -7,9 +7,9 @@
 namespace palemap {
 namespace {
 
-constexpr double kLongestLagDays = 12;
+constexpr double kLongestLagDays = 24;
 constexpr int kFewestLags = 3;
-constexpr int kMostLags = 30;
+constexpr int kMostLags = 60;
 constexpr int kFewestPairs = 10;
 constexpr int kGroups = 10;
 constexpr int kNeighbourTurns = 25;
@@ -120,23 +120,23 @@ double loss_of_likeness(const std::vector<double>& covariance) {
 }
 
 // The log of the time, in turns, of the exponential that fits best. Each turn is a mean over it.
-double log_time(const std::vector<double>& covariance) {
+// Where all the lags are measured, the last third give the level to which it falls.
+double log_time(const std::vector<double>& covariance, bool all_lags) {
+  Moments far;
+  for (std::size_t lag = 2 * covariance.size() / 3; lag < covariance.size(); ++lag) {
+    far.add(all_lags ? covariance[lag] : 0);
+  }
   double best = 0, best_gain = -HUGE_VAL;
   for (int step = -150; step <= 400; ++step) {
-    const double x = std::exp(-step / 100.0);
-    std::vector<double> shape{2 * (x - 1 + std::exp(-x)) / (x * x)};
-    Moments moments;
-    moments.add(shape[0]);
-    const double fall = std::exp(-x);
-    for (double value = 2 * (std::cosh(x) - 1) / (x * x) * fall; shape.size() < covariance.size();
-         value *= fall) {
-      shape.push_back(value);
-      moments.add(value);
+    const double x = std::exp(-step / 100.0), fall = std::exp(-x);
+    const double first = 2 * (x - 1 + fall) / (x * x);
+    double later = 2 * (std::cosh(x) - 1) / (x * x), product = 0, squares = 0;
+    for (std::size_t lag = 0; lag < covariance.size(); ++lag, later *= fall) {
+      const double shape = lag == 0 ? first : later;
+      product += shape * (covariance[lag] - far.mean());
+      squares += square(shape);
     }
-    double gain = 0;
-    for (std::size_t lag = 0; lag < shape.size(); ++lag) {
-      gain += (shape[lag] - moments.mean()) / moments.deviation() * covariance[lag];
-    }
+    const double gain = product / std::sqrt(squares);
     if (gain <= best_gain) continue;
     best_gain = gain;
     best = step / 100.0;
@@ -164,10 +164,12 @@ WeatherTime weather_time(const Observations& observations, const Colour& colour,
   const Products products = products_of(turns, lags);
   const std::vector<double> covariance = products.covariance(-1);
   if (covariance.size() < kFewestLags) return {};
-  const double days = std::exp(log_time(covariance)) / rate;
+  const bool all_lags = std::ssize(covariance) == lags;
+  const auto log_turns = [=](const std::vector<double>& c) { return log_time(c, all_lags); };
+  const double days = std::exp(log_turns(covariance)) / rate;
   return {true,
           loss_of_likeness(covariance) / std::max(1e-300, error_of(products, loss_of_likeness)),
-          days, days * error_of(products, log_time)};
+          days, days * error_of(products, log_turns)};
 }
 
 }  // namespace palemap

@@ -23,6 +23,15 @@ enum Size {
   kSizeCount
 };
 
+// This share gave the best maps of simulated planets with air or seasons, among 0, 0.1, 0.2 and
+// 0.3.
+constexpr double kMisfit = 0.2;
+constexpr double kLikePhases = radians(5);
+// Frost lies mostly in rings of latitude, so it exceeds the seasons that turn with the planet. It
+// is at most snow's contrast with the sea.
+constexpr double kFrostOverSeasons = 15;
+constexpr double kMostFrost = 0.7;
+
 Features with_seasons(Features features) {
   features.seasons = true;
   return features;
@@ -58,6 +67,50 @@ void add_phase_curve(const Sightings& sightings, const Colour& colour, std::vect
   }));
 }
 
+// Frost, which covers high latitudes on land and sea alike, and is gone at midsummer:
+// |x|³ sin ζ − x³ d, with x and d the sines of the latitude and of the star's declination some
+// weeks before. Here the powers are in Legendre polynomials, up to the fourth and less the
+// constant.
+Field frost_term(const Sightings& sightings, const Basis& basis, const Colour& colour,
+                 const Traits& traits, const Axis& axis) {
+  const Complex summer = std::polar(std::sin(radians(axis.obliquity_deg)),
+                                    radians(axis.theta_s_deg) - traits.winter_lag);
+  return term(sightings, colour, [&](const Sightings::Place& place) {
+    const auto legendre = [&](int l) {
+      return basis.column(0, kLambertLaw, l)[&place - sightings.places().data()] /
+             basis.deviation[l] * std::sqrt(4 * kPi / (2 * l + 1));
+    };
+    return std::abs(summer) * (5 * legendre(2) / 8 + 9 * legendre(4) / 64) -
+           std::real(summer * place.season) * (3 * legendre(1) + 2 * legendre(3)) / 5;
+  });
+}
+
+// Towards the crescent, air, glint and snow add far more light than the continents do. The terms
+// for them are good only to a share of that light, and the maps must not take up the rest.
+// Returns that variance at each block, from the blocks of about its phase angle.
+std::vector<double> misfit_variances(const Observations& data, const Sightings& sightings) {
+  const auto [colours, run] = data.runs;
+  std::vector<double> departures(data.rows()), variances;
+  for (int row = 0; row < data.rows(); ++row) {
+    for (int c = 0; c < colours; ++c) {
+      departures[row] += square(data.data.at(c * run + row, 0).real() - data.mean[c]);
+    }
+    // A block too faint to measure has a departure of noise, and tells nothing of the others.
+    departures[row] = std::max(0.0, departures[row] - 4 * colours * data.noise[0][row]);
+  }
+  for (const Sightings::Place& place : sightings.places()) {
+    double sum = 0, weights = 0;
+    for (int row = 0; row < data.rows(); ++row) {
+      const double apart = sightings.places()[row].phase_angle - place.phase_angle;
+      const double weight = std::exp(-square(apart / kLikePhases) / 2);
+      sum += weight * departures[row];
+      weights += weight;
+    }
+    variances.push_back(square(kMisfit) * sum / weights);
+  }
+  return variances;
+}
+
 }  // namespace
 
 struct ZonalModel::Parts {
@@ -65,6 +118,7 @@ struct ZonalModel::Parts {
   std::vector<Field> fields;
   std::vector<std::optional<Size>> sizes;  // For each field.
   AlignedVector weather;
+  std::vector<double> misfit;  // For each block; empty for a plain planet.
 };
 
 ZonalModel::Parts ZonalModel::parts_at(const Parameters& at) const {
@@ -86,9 +140,7 @@ ZonalModel::Parts ZonalModel::parts_at(const Parameters& at) const {
   fields.back().highest_degree = kMapDegree;
   sized(kBelts);
 
-  fields.push_back(
-      {0, 0, kLawsWithSeasons, AlignedVector(kLawsWithSeasons * fields.back().loads.size())});
-  planet_.add_winter(mean_winter_colour(), traits_, at.axis, sightings, fields.back());
+  fields.push_back(frost_term(sightings, *parts.basis, frost_colour(), traits_, at.axis));
   sized(std::nullopt);
 
   const Colour grey = data.mean_albedo * data.grey;
@@ -120,6 +172,7 @@ ZonalModel::Parts ZonalModel::parts_at(const Parameters& at) const {
   std::vector<AlignedVector> weather{AlignedVector(data.noise[0].size())};
   planet_.add_weather(traits_, sightings, *parts.basis, weather);
   parts.weather = std::move(weather[0]);
+  if (fitted_.optics || fitted_.seasons) parts.misfit = misfit_variances(data, sightings);
   return parts;
 }
 
@@ -142,6 +195,10 @@ LinearModel ZonalModel::assemble(const Parts& parts, const std::vector<double>& 
     for (int k = entry * run; k < entry * run + data.rows(); ++k) {
       model.noise[0][k] = speckle * model.noise[0][k] + weather * parts.weather[k] + of_gain;
     }
+  }
+  for (int c = 0; c < colours; ++c) {
+    double* diagonal = &model.noise[0][(c * colours + c) * run];
+    for (const double variance : parts.misfit) *diagonal++ += variance;
   }
   return model;
 }
@@ -166,12 +223,12 @@ LinearModel ZonalModel::build(const Parameters& at) const { return assemble(part
 
 Colour ZonalModel::belt_colour() const { return size_of(x_, kBelts) * traits_.weather; }
 
-// Ground that covers a third of a planet has a mean about as large as the scatter of its smoothed
-// map.
-Colour ZonalModel::mean_winter_colour() const {
-  const int colours = planet_.observations().colours();
-  return std::ranges::max(std::span(traits_.winter).first(colours), {},
-                          [](const Colour& c) { return c.squaredNorm(); });
+Colour ZonalModel::frost_colour() const {
+  const Observations& data = planet_.observations();
+  double variance = fitted_.seasons ? traits_.seasons[0].squaredNorm() : 0;
+  for (int f = 0; f < data.colours(); ++f) variance += traits_.winter[f].squaredNorm();
+  const double albedo = kFrostOverSeasons * std::sqrt(variance) / std::max(1e-9, data.grey.norm());
+  return std::min(albedo, kMostFrost * planet_.albedo_scale()) * data.grey;
 }
 
 double ZonalModel::season_factor() const { return size_of(x_, kSeasons); }

@@ -21,8 +21,8 @@ class ZonalModel {
   int belt_field() const { return belt_field_; }
   // The colour that one standard deviation of the belts adds.
   Colour belt_colour() const;
-  // The winter of the ground's mean, as Traits::winter. Its term follows the belts.
-  Colour mean_winter_colour() const;
+  // The colour that one standard deviation of polar frost adds. Its term follows the belts.
+  Colour frost_colour() const;
   // The zonal seasons over those that turn with the planet.
   double season_factor() const;
 

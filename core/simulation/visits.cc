@@ -131,7 +131,9 @@ std::vector<PlannedExposure> planned_exposures(const Simulation& simulation) {
   // The limit is for four bands, and keeps the exposures within about a gigabyte.
   const double most = kMaxExposures / std::max(1.0, std::ssize(simulation.telescope.bands) / 4.0);
   if (count > most) {
-    throw InvalidInput("exposure_s", "gives " + show(count) + " exposures; the limit is " + show(std::floor(most)) + ". Lengthen it, or observe for fewer days");
+    throw InvalidInput("exposure_s", "gives " + show(count) + " exposures; the limit is " +
+                                         show(std::floor(most)) +
+                                         ". Lengthen it, or observe for fewer days");
   }
   const Photometer photometer(simulation);
   std::vector<PlannedExposure> exposures;

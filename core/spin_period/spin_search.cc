@@ -22,8 +22,10 @@ constexpr double kBinsInShortestTurn = 20;
 constexpr double kPriorWidening = 1.3;
 constexpr double kReachSigmas = 3.5;
 // Reductions at unrelated rates keep slightly different parts of the data, so their gains over
-// noise differ by up to this share where the rates are exact twins of the cadence.
+// noise are trusted only beyond this share. Twins of the cadence fit exactly alike, and with one
+// sample a turn their gains have been seen to differ by 3 %.
 constexpr double kReductionJitter = 0.01;
+constexpr double kTwinJitter = 0.1;
 constexpr double kConfident = 0.95;
 // The turns are counted in so many orbits first, if a run is too long for blocks of one orbit each.
 constexpr double kFirstOrbits = 4;
@@ -121,23 +123,34 @@ std::vector<Candidate> counts_near(Target target, const Series& series, double t
   return counts;
 }
 
-// The apparent rates to try. Samples at equal steps cannot tell a rate from its twins, which are
-// faster or slower by a turn a step, or turn the other way. Those are tried whatever their odds.
+// Samples a day, if they come at equal steps.
+std::optional<double> regular_cadence(const Series& series) {
+  std::vector<double> steps;
+  for (int i = 1; i < series.size(); ++i) steps.push_back(series.days[i] - series.days[i - 1]);
+  const double cadence = 1 / quantile(steps, 0.5);
+  Moments regularity;
+  for (const double step : steps) regularity.add(std::cos(2 * kPi * step * cadence));
+  return regularity.mean() < kLeastRegularity ? std::nullopt : std::optional(cadence);
+}
+
+// Samples at equal steps cannot tell a rate from its twins, which are faster or slower by a turn a
+// step, or turn the other way. This is the slowest of them.
+double slowest_twin(double turns_per_day, double cadence) {
+  return std::abs(std::remainder(turns_per_day, cadence));
+}
+
+// The apparent rates to try. The twins of the best are tried whatever their odds.
 std::vector<ApparentRate> rates_to_try(const Series& series, const ApparentPeriod& apparent,
                                        const Interval& range) {
   std::vector<ApparentRate> rates;
   for (const ApparentRate& rate : apparent.rates) {
     if (rates.size() < kRatesTried) rates.push_back(rate);
   }
-  std::vector<double> steps;
-  for (int i = 1; i < series.size(); ++i) steps.push_back(series.days[i] - series.days[i - 1]);
-  const double cadence = 1 / quantile(steps, 0.5);
-  Moments regularity;
-  for (const double step : steps) regularity.add(std::cos(2 * kPi * step * cadence));
-  if (regularity.mean() < kLeastRegularity) return rates;
+  const std::optional<double> regular = regular_cadence(series);
+  if (!regular) return rates;
 
   const ApparentRate best = rates.front();
-  const double folded = std::abs(std::remainder(best.turns_per_day, cadence));
+  const double cadence = *regular, folded = slowest_twin(best.turns_per_day, cadence);
   for (double k = std::floor(range.low / cadence);
        k * cadence - folded <= range.high && rates.size() < kRatesAndTwins; ++k) {
     for (const double twin : {k * cadence - folded, k * cadence + folded}) {
@@ -164,10 +177,17 @@ std::vector<Candidate> candidates_of(const Target& target, const Series& series,
   }
   std::ranges::stable_sort(families, std::greater(),
                            [](const auto& family) { return family[0].log_weight; });
+  const std::optional<double> cadence = regular_cadence(series);
+  const auto are_twins = [&](const Candidate& a, const Candidate& b) {
+    return cadence &&
+           std::abs(slowest_twin(a.turns_per_day, *cadence) -
+                    slowest_twin(b.turns_per_day, *cadence)) < 1 / target.orbit.period_days;
+  };
   std::vector<Candidate> candidates;
   for (const std::vector<Candidate>& family : families) {
     const double best = families[0][0].log_weight;
-    const double forgiven = std::min(best - family[0].log_weight, kReductionJitter * best);
+    const double jitter = are_twins(families[0][0], family[0]) ? kTwinJitter : kReductionJitter;
+    const double forgiven = std::min(best - family[0].log_weight, jitter * best);
     for (Candidate candidate : family) {
       candidate.log_weight += forgiven - best;
       candidates.push_back(candidate);

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "palemap/core/infra/log_sums.h"
 #include "palemap/core/surfaces/colour_space.h"
 
 namespace palemap {
@@ -60,20 +61,13 @@ Eigen::VectorXd log_cover_priors(const Mixture& mixture, const Eigen::MatrixXd& 
 Eigen::ArrayXf cover_odds(const Mixture& mixture, const Eigen::MatrixXd& covers,
                           const Eigen::MatrixXf& likelihoods, Eigen::ArrayXXf& odds) {
   const Eigen::MatrixXf terms = quadratic_terms(mixture.corners.lazyProduct(covers));
-  const Eigen::VectorXd priors = log_cover_priors(mixture, covers);
+  const Eigen::VectorXf priors = log_cover_priors(mixture, covers).cast<float>();
   odds.resize(likelihoods.rows(), covers.cols());
-  Eigen::ArrayXf highest = Eigen::ArrayXf::Constant(odds.rows(), -INFINITY);
-  for (Eigen::Index n = 0; n < odds.cols(); ++n) {
-    odds.col(n) = likelihoods.lazyProduct(terms.col(n)).array() + static_cast<float>(priors[n]);
-    highest = highest.max(odds.col(n));
-  }
-  Eigen::ArrayXf sum = Eigen::ArrayXf::Zero(odds.rows());
-  for (Eigen::Index n = 0; n < odds.cols(); ++n) {
-    // The floor avoids subnormal numbers, which are slow.
-    odds.col(n) = (odds.col(n) - highest).max(-40.0F).exp();
-    sum += odds.col(n);
-  }
-  return highest + sum.log();
+  Eigen::ArrayXf log_evidence(odds.rows());
+  log_sum_exp({likelihoods.data(), terms.data(), priors.data(), static_cast<int>(odds.rows()),
+               static_cast<int>(terms.rows()), static_cast<int>(odds.cols())},
+              odds.data(), log_evidence.data());
+  return log_evidence;
 }
 
 }  // namespace palemap

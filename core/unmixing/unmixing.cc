@@ -1,12 +1,17 @@
 #include "palemap/core/unmixing/unmixing.h"
 
 #include "palemap/core/geometry/sphere.h"
+#include "palemap/core/infra/parallel.h"
 #include "palemap/core/infra/random.h"
 #include "palemap/core/infra/statistics.h"
 #include "palemap/core/solver/active_set.h"
 
 namespace palemap {
 namespace {
+
+bool is_epoch(const CellKey& key, const Cell& cell) {
+  return key.part == Part::kWindow && cell.weight > 0;
+}
 
 Epoch describe(const Target& target, const CellKey& key, const Cell& cell, double area_scale) {
   const int orbit = orbit_of(target, key.phase);
@@ -95,23 +100,32 @@ Unmixed unmix(const std::vector<Surface>& surfaces, const std::vector<BandSums>&
   return result;
 }
 
+void EpochUnmixer::unmix_changed(const Stacks& stacks, int threads) {
+  std::vector<Stacks::const_iterator> changed;
+  for (auto entry = stacks.begin(); entry != stacks.end(); ++entry) {
+    const auto& [key, cell] = *entry;
+    if (is_epoch(key, cell) && known_[key].bands != cell.bands) changed.push_back(entry);
+  }
+  unmixed_last_time_ = static_cast<int>(changed.size());
+  parallel_for(unmixed_last_time_, threads, [&](int k, int) {
+    const auto& [key, cell] = *changed[k];
+    const auto index = static_cast<std::uint64_t>(key.phase) << 16 | key.spin_bin;
+    known_.at(key) = {cell.bands,
+                      unmix(surfaces_, cell.bands, random_stream(seed_, Stream::kUnmixing, index))};
+  });
+}
+
 std::vector<Epoch> EpochUnmixer::epochs(const Target& target, const Stacks& stacks,
-                                        std::uint32_t seed, double area_scale) {
+                                        std::uint32_t seed, double area_scale, int threads) {
   if (target.surfaces != surfaces_ || seed != seed_) known_.clear();
   surfaces_ = target.surfaces;
   seed_ = seed;
-  unmixed_last_time_ = 0;
+  unmix_changed(stacks, threads);
   std::vector<Epoch> epochs;
   std::vector<double> noise;
   for (const auto& [key, cell] : stacks) {
-    if (key.part != Part::kWindow || cell.weight <= 0) continue;
-    Known& known = known_[key];
-    if (known.bands != cell.bands) {
-      const auto index = static_cast<std::uint64_t>(key.phase) << 16 | key.spin_bin;
-      known = {cell.bands,
-               unmix(surfaces_, cell.bands, random_stream(seed, Stream::kUnmixing, index))};
-      ++unmixed_last_time_;
-    }
+    if (!is_epoch(key, cell)) continue;
+    const Known& known = known_.at(key);
     Epoch epoch = describe(target, key, cell, area_scale);
     for (const double area : known.unmixed.areas) epoch.areas.push_back(area / area_scale);
     epoch.land = area_of(Role::kLand, surfaces_, epoch.areas);

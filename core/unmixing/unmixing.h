@@ -33,7 +33,7 @@ class EpochUnmixer {
  public:
   // Albedos and areas are divided by `area_scale`: the squared radius, where that is estimated.
   std::vector<Epoch> epochs(const Target& target, const Stacks& stacks, std::uint32_t seed,
-                            double area_scale = 1);
+                            double area_scale = 1, int threads = 1);
 
   int unmixed_last_time() const { return unmixed_last_time_; }
 
@@ -42,6 +42,8 @@ class EpochUnmixer {
     std::vector<BandSums> bands;
     Unmixed unmixed;
   };
+
+  void unmix_changed(const Stacks& stacks, int threads);
 
   std::vector<Surface> surfaces_;
   std::uint32_t seed_ = 0;

@@ -81,7 +81,10 @@ Estimate update(Estimator& estimator, const Snapshot& snapshot, const Stream& st
   std::optional<SpinSearch> search;
   if (stream.progress.has_spin_search()) search = from_proto(stream.progress.spin_search());
   const ExposureReader read = stored_exposures(snapshot, target, due);
-  return estimator.update(target, stacks, read, options, warm, search);
+  // Any other revision searches afresh, so a flush gives just what `palemap solve` does.
+  SolveOptions own = options;
+  own.follow_posterior = due.new_phase;
+  return estimator.update(target, stacks, read, own, warm, search);
 }
 
 std::uint64_t count_exposures(const Stacks& stacks) {

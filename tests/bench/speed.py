@@ -1,7 +1,6 @@
 """The posterior's speed beside that of release 1.0.0, and how it scales."""
 import argparse
 import json
-import os
 import resource
 import shutil
 import statistics
@@ -22,6 +21,7 @@ from daemons import Daemon  # noqa: E402
 RELEASE = "b886998"
 EXPOSURE_S = 86400 / 23
 EARTH_5_PC = {"obliquity_deg": 60}
+EARTHLIKE = {"preset": "earth", "inclination_deg": 50, "noise_scale": 0.2, "no_spectra": True}
 
 
 def built_release() -> Path:
@@ -117,8 +117,7 @@ class Bench:
 
 
 def against_release(bench: Bench) -> None:
-    unknown = {"preset": "earth", "inclination_deg": 50, "noise_scale": 0.2, "no_spectra": True}
-    earthlike = bench.log("earthlike", **unknown)
+    earthlike = bench.log("earthlike", **EARTHLIKE)
     old, new, hard = bench.medians(
         Job(bench.earth, bench.baseline), Job(bench.earth), Job(earthlike)
     )
@@ -143,36 +142,44 @@ def threads(bench: Bench) -> None:
 
 
 def _cpu_s(daemon: Daemon) -> float:
-    fields = Path(f"/proc/{daemon.process.pid}/stat").read_text().rpartition(")")[2].split()
-    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+    threads = Path(f"/proc/{daemon.process.pid}/task").glob("*/schedstat")
+    return sum(int(path.read_text().split()[0]) for path in threads) / 1e9
 
 
-def update(bench: Bench) -> None:
-    """The log ends inside the last phase's window, so that its exposures bring one revision."""
-    log = bench.log("update", **EARTH_5_PC, days=363)
-    header, *rows = log.read_text().splitlines(keepends=True)
-    parts = [log.with_stem("before"), log.with_stem("last")]
-    cut = 365 * 22  # Of 23 exposures a day: the first 22 of the 23 phases.
-    parts[0].write_text("".join([header, *rows[:cut]]))
-    parts[1].write_text("".join([header, *rows[cut:]]))
-    with Daemon(method="posterior", threads=1) as daemon:
-        daemon.start()
-        for part in parts:
-            before_s = _cpu_s(daemon)
-            words = ["replay", part, "--target", log.with_suffix(".toml"), "--wait"]
-            daemon.run(*words, timeout=None)
-        seconds = _cpu_s(daemon) - before_s
-        estimate = json.loads(daemon.run("get", "earth", "--json").stdout)
-        warm = Timing(seconds, seconds, daemon.memory_mb(), estimate)
-    cold, reading = bench.medians(Job(log), bench.reading(log))
-    cold_s = cold.cpu_s - reading.cpu_s
-    bench.ratio("The daemon's update, against a cold solve", seconds, cold_s, 1 / 3, warm)
-    ours, theirs = estimate["posterior"], cold.estimate["posterior"]
-    apart = max(
+def _apart(ours: dict[str, Any], theirs: dict[str, Any]) -> float:
+    return max(
         abs(ours[f"{angle}_deg"] - theirs[f"{angle}_deg"]) / theirs[f"{angle}_error_deg"]
         for angle in ("obliquity", "theta_s")
     )
-    bench.report.line("  their axes differ by", f"{apart:.2g}σ", "≤ 0.1σ", apart <= 0.1)
+
+
+def update(bench: Bench) -> None:
+    """Each of the year's last phases is sent with one exposure more, which completes it."""
+    for name, settings in [("Earth at 5 pc", EARTH_5_PC), ("Earth-like", EARTHLIKE)]:
+        log = bench.log(f"update {name}", **settings)
+        target, part = log.with_suffix(".toml"), log.with_stem("part")
+        shutil.copy(target, part.with_suffix(".toml"))
+        header, *rows = log.read_text().splitlines(keepends=True)
+        warm_s = cold_s = apart = 0.0
+        with Daemon(method="posterior", threads=1) as daemon:
+            daemon.start()
+            sent = 0
+            for phase in range(14, 23):
+                part.write_text("".join([header, *rows[sent: 365 * phase]]))
+                sent, before_s = 365 * phase, _cpu_s(daemon)
+                daemon.run("replay", part, "--target", target)
+                daemon.run("watch", "earth", "--phases", phase, timeout=None)
+                if phase == 14:
+                    continue
+                warm_s += _cpu_s(daemon) - before_s
+                estimate = json.loads(daemon.run("get", "earth", "--json").stdout)
+                part.write_text("".join([header, *rows[: int(estimate["exposures"])]]))
+                cold, reading = Job(part).run(), bench.reading(part).run()
+                cold_s += cold.cpu_s - reading.cpu_s
+                apart = max(apart, _apart(estimate["posterior"], cold.estimate["posterior"]))
+            warm = Timing(warm_s, warm_s, daemon.memory_mb(), estimate)
+        bench.ratio(f"{name}: 8 updates, against cold solves", warm_s, cold_s, 1 / 3, warm)
+        bench.report.line("  their axes differ by up to", f"{apart:.2g}σ", "≤ 0.1σ", apart <= 0.1)
 
 
 def scaling(bench: Bench) -> None:

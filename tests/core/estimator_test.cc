@@ -104,6 +104,28 @@ TEST(Estimator, NeitherOrderNorThreadsNorAWrongStartChangeTheResult) {
   }
 }
 
+TEST(Estimator, FollowingTheLastPeakGivesTheAnswerOfAWholeSearch) {
+  const Simulation simulation = year({.axis = {50, 100}, .pressure_bar = 1, .noise_scale = 0.3});
+  const Target target = simulated_target(simulation);
+  const std::vector<Exposure> exposures = simulate(simulation);
+  const std::vector<Exposure> most(exposures.begin(), exposures.end() - 300);
+  const SolveOptions following{.bvls = false, .follow_posterior = true};
+  Estimator estimator;
+  estimator.update(target, fold_all(target, most), reader_of(most), following);
+  const auto update = [&](const SolveOptions& options) {
+    return estimator.update(target, fold_all(target, exposures), reader_of(exposures), options)
+        .posterior.value();
+  };
+  const Fit followed = update(following), searched = update(kPosterior);
+  ASSERT_TRUE(followed.constrained) << followed.reason;
+  const double apart = separation_deg(followed.axis.value(), searched.axis.value());
+  EXPECT_NE(followed.axis.value().obliquity_deg, searched.axis.value().obliquity_deg)
+      << "the last peak was not used";
+  EXPECT_LT(apart, 0.2 * searched.obliquity_error_deg.value());
+  EXPECT_EQ(searched.axis.value().obliquity_deg,
+            solve(target, exposures, kPosterior).posterior.value().axis.value().obliquity_deg);
+}
+
 TEST(Estimator, ACosmicRayIsFlaggedAndDoesNotMoveTheAxis) {
   const Target target = simulated_target({});
   std::vector<Exposure> exposures = simulate(year());

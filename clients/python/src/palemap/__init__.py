@@ -19,7 +19,7 @@ from ._errors import (
 from ._estimate import Estimate
 from ._solve import solve
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = [
     "Client",
     "Conflict",
