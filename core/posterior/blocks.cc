@@ -20,6 +20,8 @@ constexpr int cosine_term(int order) { return 1 + 2 * order; }
 
 // Bands are fitted together while the ratio of their weights changes by less than this.
 constexpr double kWeightRatio = 3;
+// With k samples a turn, order m passes for k − m. Beyond this k the model has no such pair.
+constexpr int kHighestAlias = 2 * kHighestOrder;
 
 // The weighted least-squares problem that some bands share.
 struct Fitter {
@@ -121,8 +123,28 @@ double lost_differences(const Columns& terms, const Fitter& fitter) {
   return products.cwiseProduct(fitter.covariance).sum();
 }
 
+// Where a block's times cannot tell two orders apart, each is noise for the other. If every block
+// samples the same spin phases, as with three exposures a turn, that noise repeats and does not
+// average out. Returns how many blocks share it, from the likeness of their neighbours' phases.
+double blocks_sharing_aliases(const Series& series, const std::vector<std::vector<int>>& cuts,
+                              double turns_per_day) {
+  std::array<Complex, kHighestAlias> last{};
+  std::array<double, kHighestAlias> likeness{};
+  for (const std::vector<int>& samples : cuts) {
+    std::array<Complex, kHighestAlias> window{};
+    for (const int i : samples) {
+      const Complex step = std::polar(1.0, spin_angle(series, i, turns_per_day));
+      Complex wave = step / static_cast<double>(samples.size());
+      for (int k = 0; k < kHighestAlias; ++k, wave *= step) window[k] += wave;
+    }
+    for (int k = 0; k < kHighestAlias; ++k) likeness[k] += std::real(window[k] * conj(last[k]));
+    last = window;
+  }
+  return 1 + std::max(0.0, std::ranges::max(likeness));
+}
+
 Fitter make_fitter(const Columns& terms, std::vector<double> weights,
-                   const Eigen::VectorXd& deviations) {
+                   const Eigen::VectorXd& deviations, double sharing) {
   Fitter fitter{std::move(weights), terms};
   for (int j = 0; j < kTerms; ++j) {
     for (int k = 0; k < terms.rows(); ++k) fitter.weighted[j][k] *= fitter.weights[k];
@@ -145,7 +167,13 @@ Fitter make_fitter(const Columns& terms, std::vector<double> weights,
     const bool measured = determinant > 1e-8 * kept.trace() && kept.trace() > 1e-12;
     fitter.unshrink[m] << kept(1, 1), -kept(0, 1), -kept(1, 0), kept(0, 0);
     fitter.unshrink[m] *= measured ? 1 / determinant : 0;
-    fitter.variance[m] = measured ? (fitter.unshrink[m] * posterior).trace() : HUGE_VAL;
+    // The part of that covariance that comes from the other terms' priors.
+    Eigen::Matrix<double, 2, Eigen::Dynamic> leaks =
+        fitter.unshrink[m] * fitter.covariance.middleRows<2>(cosine_term(m));
+    leaks.middleCols<2>(cosine_term(m)).setZero();
+    const double aliased = leaks.colwise().squaredNorm().dot(prior);
+    fitter.variance[m] =
+        measured ? (fitter.unshrink[m] * posterior).trace() + (sharing - 1) * aliased : HUGE_VAL;
   }
   return fitter;
 }
@@ -166,8 +194,8 @@ std::optional<double> variance_ratio(const Fitter& fitter, const std::vector<dou
   return most > kWeightRatio * least ? std::nullopt : std::optional(spread / sum);
 }
 
-void fit_block(const Target& target, const Series& series, const Blocks& blocks, Block& block,
-               NeighbourScatter& scatter) {
+void fit_block(const Target& target, const Series& series, const Blocks& blocks, double sharing,
+               Block& block, NeighbourScatter& scatter) {
   const int bands = series.bands;
   const Columns terms = terms_of(target, series, block, blocks.turns_per_day);
   const std::vector<const double*> term_list = terms.pointers();
@@ -192,7 +220,7 @@ void fit_block(const Target& target, const Series& series, const Blocks& blocks,
     std::optional<double> ratio = fitter ? variance_ratio(*fitter, weights) : std::nullopt;
     if (!fitter || !ratio) {
       const double scale = std::abs(blocks.mean_albedo[band]) + 1 / std::sqrt(total);
-      fitter = make_fitter(terms, weights, scale * deviations);
+      fitter = make_fitter(terms, weights, scale * deviations, sharing);
     }
     Eigen::VectorXd projections(kTerms);
     dot_columns(fitter->weighted.pointers(), albedo.pointers(), terms.stride(), projections.data(),
@@ -254,10 +282,12 @@ double exposure_damping(int order, double smear_turns) {
 Blocks reduce_to_blocks(const Target& target, const Series& series, double turns_per_day) {
   Blocks blocks{series.bands, turns_per_day, {}, mean_albedos(series)};
   NeighbourScatter scatter(series.bands);
-  for (std::vector<int>& samples : cut_into_blocks(target, series, turns_per_day)) {
+  std::vector<std::vector<int>> cuts = cut_into_blocks(target, series, turns_per_day);
+  const double sharing = blocks_sharing_aliases(series, cuts, turns_per_day);
+  for (std::vector<int>& samples : cuts) {
     Block block{std::move(samples)};
     place_in_time(target, series, block);
-    fit_block(target, series, blocks, block, scatter);
+    fit_block(target, series, blocks, sharing, block, scatter);
     blocks.list.push_back(std::move(block));
   }
   blocks.noise_scale = scatter.noise_scale();

@@ -62,7 +62,7 @@ FittedPlanet::FittedPlanet(const Inference& inference, const Axis& quoted)
       axis(quoted),
       model(inference.model.with(solution.hypothesis)),
       traits(model.traits(solution.peak.at)),
-      zonal(model, solution.peak.at),
+      zonal(model, solution.peak.at, inference.selection.evidence.seasons > 0),
       maps(model, zonal, solution.peak.at, axes_round(solution.peak), axis) {}
 
 ColourMap FittedPlanet::colour_map(const PixelFields& fields, const std::vector<double>& exposure,

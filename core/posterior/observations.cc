@@ -16,6 +16,8 @@ using Eigen::VectorXd;
 // Many faint channels would have principal components of noise, so neighbours are averaged first.
 constexpr int kMostGroups = 10;
 constexpr int kStrongOrders = 3;
+// Order 4 adds to the map even where each block's own is lost in the noise.
+constexpr int kFewestOrders = 4;
 // The precision that an unmeasured colour is given, over that of a typical measurement.
 constexpr double kLeastPrecision = 1e-9;
 
@@ -119,17 +121,17 @@ void project(Observations& observations) {
   }
 }
 
-// The highest order whose power in the first colour is 2σ beyond the noise, and at least 3.
+// The highest order whose power in the first colour is 2σ beyond the noise.
 int orders_above_noise(const Observations& observations) {
   const int rows = observations.rows();
-  for (int m = kHighestOrder; m > kStrongOrders; --m) {
+  for (int m = kHighestOrder; m > kFewestOrders; --m) {
     double power = 0;
     for (int row = 0; row < rows; ++row) {
       power += std::norm(observations.data.at(row, m)) / observations.noise[m][row];
     }
     if (power > rows + 2 * std::sqrt(rows)) return m;
   }
-  return kStrongOrders;
+  return kFewestOrders;
 }
 
 // The first principal component of the second differences between blocks.

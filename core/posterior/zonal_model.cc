@@ -203,10 +203,11 @@ LinearModel ZonalModel::assemble(const Parts& parts, const std::vector<double>& 
   return model;
 }
 
-ZonalModel::ZonalModel(const PlanetModel& planet, const Parameters& at)
+ZonalModel::ZonalModel(const PlanetModel& planet, const Parameters& at, bool has_frost)
     : planet_(planet.with(with_seasons(planet.hypothesis().features))),
       fitted_(planet.hypothesis().features),
-      traits_(planet.traits(at)) {
+      traits_(planet.traits(at)),
+      has_frost_(has_frost) {
   const Parts parts = parts_at(at);
   belt_field_ = static_cast<int>(std::ranges::find(parts.sizes, kBelts) - parts.sizes.begin());
   PeakSearch search{.model = [&](const Parameters& sizes) { return assemble(parts, sizes.x); },
@@ -225,7 +226,8 @@ Colour ZonalModel::belt_colour() const { return size_of(x_, kBelts) * traits_.we
 
 Colour ZonalModel::frost_colour() const {
   const Observations& data = planet_.observations();
-  double variance = fitted_.seasons ? traits_.seasons[0].squaredNorm() : 0;
+  if (!has_frost_) return Colour::Zero(data.colours());
+  double variance = traits_.seasons[0].squaredNorm();
   for (int f = 0; f < data.colours(); ++f) variance += traits_.winter[f].squaredNorm();
   const double albedo = kFrostOverSeasons * std::sqrt(variance) / std::max(1e-9, data.grey.norm());
   return std::min(albedo, kMostFrost * planet_.albedo_scale()) * data.grey;

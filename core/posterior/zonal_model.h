@@ -12,8 +12,9 @@ namespace palemap {
 // The fields are PlanetModel's with seasons, then the belts, then the terms that are not maps.
 class ZonalModel {
  public:
-  // Fits the sizes, for a planet with these parameters.
-  ZonalModel(const PlanetModel& planet, const Parameters& at);
+  // Fits the sizes, for a planet with these parameters. `has_frost` is for one whose turning light
+  // favours seasons, since order 0 cannot show them by itself.
+  ZonalModel(const PlanetModel& planet, const Parameters& at, bool has_frost);
 
   // `at` must have the same traits as before.
   LinearModel build(const Parameters& at) const;
@@ -34,6 +35,7 @@ class ZonalModel {
   PlanetModel planet_;
   Features fitted_;  // Those of the planet as it was given.
   Traits traits_;
+  bool has_frost_;
   int belt_field_ = 0;
   std::vector<double> x_;
 };

@@ -54,6 +54,18 @@ TEST(Estimator, CloudsAreMeasuredInEachEpochAndLeftOffTheMap) {
   EXPECT_GT(cover.deviation(), 0.03);
 }
 
+TEST(Estimator, ExposuresAtTheSameFewPhasesOfEveryTurnMisleadNoFit) {
+  for (const double samples_in_turn : {3.0, 3.004, 4.0, 8.0}) {
+    Simulation simulation{.axis = {77, 200}, .exposure_s = 86400 / samples_in_turn};
+    simulation.noise_scale = 0.2;
+    simulation.orbit.inclination_deg = 48;
+    const Fit fit = solved(simulation, kPosterior).posterior.value();
+    if (fit.constrained) expect_within_its_errors(fit, simulation.axis);
+    EXPECT_LT(fit.obliquity_interval_deg.value().p95.low, 77) << samples_in_turn;
+    EXPECT_GT(fit.obliquity_interval_deg.value().p95.high, 77) << samples_in_turn;
+  }
+}
+
 TEST(Estimator, ABandThatIsMissingForHalfTheYearBiasesNothing) {
   std::vector<Exposure> exposures = simulate(year({.noise_scale = 0.2}));
   for (std::size_t i = 0; i < exposures.size() / 2; ++i) exposures[i].flux[3] = NAN;

@@ -18,8 +18,8 @@ def python_client(link):
     return palemap.Client(link.endpoint, silence_timeout=1, retry_timeout=20)
 
 
-def command(link, *words):
-    options = ["--connect", link.endpoint, "--silence-s", "1", "--retry-s", "20"]
+def command(link, *words, silence_s=1):
+    options = ["--connect", link.endpoint, "--silence-s", str(silence_s), "--retry-s", "20"]
     return [BIN / "palemap", *words, *options]
 
 
@@ -68,7 +68,8 @@ def test_a_link_that_falls_silent_is_given_up_for_a_new_one(daemon, planet):
     with SlowLink(daemon, 1e7) as link:
         client = python_client(link)
         client.status()
-        watch = command(link, "watch", "p", "--phases", "2", "--json")
+        # It asks once a second, so a request is under way when the silence has run out.
+        watch = command(link, "watch", "p", "--phases", "2", "--json", silence_s=3)
         with subprocess.Popen(watch, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as watcher:
             try:
                 assert watcher.stdout.readline()
