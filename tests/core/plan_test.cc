@@ -39,9 +39,10 @@ std::string refusal(const Simulation& planet, const PlanRequest& request) {
 TEST(Plan, AFaintPlanetsAxisWantsBrightPhasesAndItsGlintWantsTheCrescent) {
   Simulation planet = inclined();
   planet.noise_scale = 1;
+  // Even spacing puts a visit at 155°, where a sea glints most and the ground is all but dark.
   const auto crescents = [&](const Plan& plan) {
     return std::ranges::count_if(
-        plan.visits, [&](const Interval& visit) { return phase_angle_deg(planet, visit) > 120; });
+        plan.visits, [&](const Interval& visit) { return phase_angle_deg(planet, visit) > 140; });
   };
   const Plan axis = first_plan(planet, {.visits = 5, .visit_days = 4});
   EXPECT_EQ(crescents(axis), 0);
