@@ -22,7 +22,7 @@ PACKAGES = ["palemap", "python3-palemap", "libpalemap-dev"]
 SOLVE_IN_PYTHON = """
 import palemap
 print(palemap.__file__)
-print(palemap.solve("year.csv", target="year.toml", method="bvls", bootstrap=0).bvls.obliquity_deg)
+print(palemap.solve("year.csv", target="bare.toml").posterior.obliquity_deg)
 """
 
 
@@ -71,6 +71,8 @@ def prefix(request):
 
 def simulate_a_year(user):
     run("palemap", "simulate", "--obliquity-deg=60", "--out=year.csv", **user)
+    target = (user["cwd"] / "year.toml").read_text()
+    (user["cwd"] / "bare.toml").write_text(target.partition("[[surface]]")[0])
 
 
 @contextmanager
@@ -99,6 +101,18 @@ def test_it_simulates_and_solves_a_year_and_writes_every_format(prefix, tmp_path
     assert estimate["posterior"]["obliquity_deg"] == pytest.approx(60, abs=6)
     written = {path.suffix for path in (tmp_path / "out").iterdir()}
     assert written >= {".png", ".fits", ".html", ".csv"}
+
+
+def test_it_solves_a_year_with_no_spectra_given(prefix, tmp_path):
+    user = user_of(prefix, tmp_path)
+    planet = ["--preset=earth", "--inclination-deg=50", "--noise-scale=0.2", "--no-spectra"]
+    run("palemap", "simulate", *planet, "--out=year.csv", **user)
+    solve = ["solve", "year.csv", "--target=year.toml", "--json"]
+    estimate = json.loads(run("palemap", *solve, **user))
+    fit = estimate["posterior"]
+    assert estimate["settings"]["surface"] == []
+    assert fit["constrained"] and len(fit["surfaces"]) >= 2
+    assert fit["obliquity_deg"] == pytest.approx(23.4, abs=3 * fit["obliquity_error_deg"])
 
 
 def test_an_outside_program_finds_the_library_and_reads_the_daemon(prefix, tmp_path):
