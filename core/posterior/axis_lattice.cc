@@ -15,6 +15,7 @@ constexpr double kBaseStepDeg = 15;
 constexpr int kBaseSpan = 1 << 12;  // A base cell, in the lattice's finest steps.
 constexpr int kTurn = static_cast<int>(360 / kBaseStepDeg) * kBaseSpan;
 constexpr double kNegligible = 11;  // Below the peak, in the logarithm.
+constexpr double kNearTop = 6;
 
 double combine(const Four& weights, const Four& values) {
   return weights[0] * values[0] + weights[1] * values[1] + weights[2] * values[2] +
@@ -84,7 +85,8 @@ class Lattice {
   }
 
   // Splits cells until the rest are negligible or resolved, and returns all that were not split.
-  std::vector<Patch> leaves(std::size_t most_nodes) {
+  std::vector<Patch> leaves(std::size_t most_nodes, const std::optional<Axis>& peak) {
+    const double at_peak = peak ? function_(*peak, 0) : -HUGE_VAL;
     std::vector<Patch> open, done;
     for (int i = 0; i < base_rows_; ++i) {
       for (int j = 0; j < kTurn; j += kBaseSpan) open.push_back({i * kBaseSpan, j, kBaseSpan});
@@ -96,7 +98,9 @@ class Lattice {
       for (const Patch& patch : open) {
         const double depth = highest_ - patch.top;
         // A cubic's error is about a fiftieth of the third difference, and matters less in a tail.
-        const bool resolved = depth > kNegligible || patch.roughness() < 2 + std::max(0.0, depth);
+        const bool hides_peak = peak && is_near(patch, *peak) && highest_ < at_peak - kNearTop;
+        const bool resolved =
+            !hides_peak && (depth > kNegligible || patch.roughness() < 2 + std::max(0.0, depth));
         if (resolved || patch.span == 1 || nodes_.size() + next.size() > most_nodes) {
           if (!resolved) stop_ = LatticeStop::kOutOfBudget;
           done.push_back(patch);
@@ -116,6 +120,15 @@ class Lattice {
 
  private:
   using Node = std::pair<int, int>;
+
+  // Within half a cell of it.
+  bool is_near(const Patch& patch, const Axis& axis) const {
+    const Axis centre = axis_at(patch.i + patch.span / 2.0, patch.j + patch.span / 2.0);
+    return std::abs(axis.obliquity_deg - centre.obliquity_deg) <=
+               patch.span * step().obliquity_deg &&
+           std::abs(wrap_180(axis.theta_s_deg - centre.theta_s_deg)) <=
+               patch.span * step().theta_s_deg;
+  }
 
   // Across a pole the lattice goes on at Θs + 180°, and at the pole Θs means nothing.
   Node node(const Patch& patch, int a, int b) const {
@@ -210,9 +223,9 @@ AxisSurface surface_of(const Lattice& lattice, const std::vector<Patch>& leaves,
 
 AxisDistribution explore_axes(const LogLikelihood& log_likelihood,
                               const Interval& obliquity_range_deg, int threads,
-                              std::size_t most_evaluations) {
+                              std::size_t most_evaluations, const std::optional<Axis>& known_peak) {
   Lattice lattice(log_likelihood, obliquity_range_deg, threads);
-  const std::vector<Patch> leaves = lattice.leaves(most_evaluations);
+  const std::vector<Patch> leaves = lattice.leaves(most_evaluations, known_peak);
   AxisDistribution result{.stop = lattice.stop()};
   double highest = -INFINITY;
   for (const Patch& patch : leaves) {

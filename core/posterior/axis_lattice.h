@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <vector>
 
 #include "palemap/core/estimate.h"
@@ -31,9 +32,11 @@ using LogLikelihood = std::function<double(const Axis&, int)>;
 // The posterior under an isotropic prior. The function is evaluated on a 15° lattice and
 // interpolated by cubics. A cell of the lattice is split while it may hold probability and its
 // cubic is not yet good enough, so a peak of any width is resolved, and so is every mode,
-// unless `most_evaluations` stops it.
+// unless `most_evaluations` stops it. A spike that no node feels would be missed, so the cells
+// round `known_peak` are split until their nodes come close to its value.
 AxisDistribution explore_axes(const LogLikelihood& log_likelihood,
                               const Interval& obliquity_range_deg, int threads,
-                              std::size_t most_evaluations = 5000);
+                              std::size_t most_evaluations = 5000,
+                              const std::optional<Axis>& known_peak = {});
 
 }  // namespace palemap

@@ -54,7 +54,7 @@ AxisDistribution map_solution(const PlanetModel& model, const Solution& solution
         const LinearModel linear = models[worker].build({stretching(axis), peak.at.x});
         return (offset + evidences[worker].evaluate(linear).value_or(NAN)) / square(widening);
       },
-      observations.target.planet.obliquity_range_deg, threads, most_evaluations);
+      observations.target.planet.obliquity_range_deg, threads, most_evaluations, peak.at.axis);
 }
 
 }  // namespace

@@ -192,7 +192,7 @@ Peak find_peak(Evidence& evidence, const PeakSearch& search, const Parameters& s
     const double promise = climb.promise(trust < 1 ? climb.step(peak.at, 1) : step);
     if (promise < search.tolerance) break;
     // Later steps have been seen to add a few times what the next one promises.
-    if (steps >= 2 && peak.log_density + 5 * promise + 3 < search.hopeless_below) {
+    if (steps >= 2 && peak.log_density + 8 * promise + 3 < search.hopeless_below) {
       peak.stop = PeakStop::kHopeless;
       break;
     }

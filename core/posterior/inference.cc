@@ -20,11 +20,14 @@ constexpr std::size_t kEvaluationsIfHopeless = 500;
 constexpr double kMissedPeak = 2;
 constexpr int kRounds = 3;
 // No real planet follows the model's laws exactly, and snow least of all. These are the measured
-// ratios of the axis's scatter to its formal error, in docs/model.md: for planets that are not
-// plain, and for those whose seasons have this log Bayes factor or more.
+// ratios of the axis's scatter to its formal error, in docs/model.md.
 constexpr double kWidening = 1.15;
-constexpr double kWideningWithSeasons = 1.5;
-constexpr double kStrongSeasons = 20;
+constexpr double kWideningWithGlint = 1.35;
+constexpr double kWideningWithSeasons = 1.65;
+constexpr double kStrongEvidence = 20;
+// With weather: for the most days observed, and for the fewest.
+constexpr Interval kWideningWithWeather{1.25, 1.65};
+constexpr Interval kDaysOfWeather{100, 300};
 
 std::optional<Solution> missed_peak(const Inference& inference) {
   const std::vector<AxisSample>& samples = inference.axis.samples;
@@ -86,12 +89,20 @@ std::string shortfall_of(const Target& target, const Series& series) {
   return coverage_shortfall(target, times, kLeastArcDeg);
 }
 
-double widening_for(const Solution& best, const FeatureEvidence& evidence) {
-  const Features& features = best.hypothesis.features;
-  const double seasons =
-      features.seasons ? std::clamp(evidence.seasons / kStrongSeasons, 0.0, 1.0) : 0;
-  return std::lerp(features.optics || features.seasons ? kWidening : 1, kWideningWithSeasons,
-                   seasons);
+double widening_for(const Observations& observations, const Selection& selection) {
+  const Features& features = selection.solutions.front().hypothesis.features;
+  if (!features.optics && !features.seasons) return 1;
+  const auto up_to = [](double most, double evidence) {
+    return std::lerp(kWidening, most, std::clamp(evidence / kStrongEvidence, 0.0, 1.0));
+  };
+  const double widening = std::max(up_to(kWideningWithGlint, selection.evidence.glint),
+                                   up_to(kWideningWithSeasons, selection.evidence.seasons));
+  if (!selection.has_weather) return widening;
+  double days = 0;
+  for (const Block& block : observations.blocks.list) days += block.observed_days;
+  const double lacking = (kDaysOfWeather.high - days) / (kDaysOfWeather.high - kDaysOfWeather.low);
+  return std::max(widening, std::lerp(kWideningWithWeather.low, kWideningWithWeather.high,
+                                      std::clamp(lacking, 0.0, 1.0)));
 }
 
 Inference infer(const Target& target, const Series& series, const InferenceSettings& settings) {
@@ -103,11 +114,10 @@ Inference infer(const Target& target, const Series& series, const InferenceSetti
   const int threads = settings.threads;
 
   // Returns a peak that the solutions lack, if the map of the axes shows one.
-  const auto settle = [&](const std::vector<Solution>& starts,
+  const auto settle = [&](const std::vector<Solution>& peaks,
                           const Selection* earlier) -> std::optional<Solution> {
-    inference.selection =
-        select_features(model, refined(model, starts, {}, threads), threads, earlier);
-    inference.widening = widening_for(inference.best(), inference.selection.evidence);
+    inference.selection = select_features(model, peaks, threads, earlier);
+    inference.widening = widening_for(model.observations(), inference.selection);
     if (!fits_axis(target)) return std::nullopt;
     inference.axis = axis_posterior(model, inference.selection.solutions, inference.widening,
                                     hopeless ? kEvaluationsIfHopeless : kEvaluations, threads);
@@ -116,11 +126,13 @@ Inference infer(const Target& target, const Series& series, const InferenceSetti
 
   const Selection* earlier = settings.earlier;
   const bool can_follow = earlier && settings.earlier_colours == model.observations().colours();
-  if (!can_follow || settle({earlier->fullest}, earlier)) {
+  if (!can_follow || settle(refined(model, {earlier->fullest}, {}, threads), earlier)) {
     inference.rough = rough_solutions(model, orbit_priors(target), threads);
     std::vector<Solution> solutions = inference.rough;
     if (hopeless) solutions.erase(solutions.begin() + 1, solutions.end());
     for (int round = 0; round < kRounds; ++round) {
+      solutions = refined(model, solutions, {}, threads);
+      if (round == 0 && !hopeless) solutions = with_hidden_peaks(model, solutions, threads);
       const std::optional<Solution> missed = settle(solutions, nullptr);
       if (!missed) break;
       solutions = inference.selection.solutions;

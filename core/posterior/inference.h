@@ -44,8 +44,8 @@ double turns_per_day_of(const Target& target);
 // Why exposures at the series' times cannot fix the axis; empty when they may.
 std::string shortfall_of(const Target& target, const Series& series);
 
-// The factor by which errors are widened for a planet whose features have this evidence.
-double widening_for(const Solution& best, const FeatureEvidence& evidence);
+// The factor by which errors are widened for what the model leaves out.
+double widening_for(const Observations& observations, const Selection& selection);
 
 // The probability of each of the solutions.
 std::vector<double> solution_probabilities(const Inference& inference);

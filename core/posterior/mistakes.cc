@@ -4,6 +4,7 @@
 #include "palemap/core/infra/parallel.h"
 #include "palemap/core/infra/statistics.h"
 #include "palemap/core/infra/text.h"
+#include "palemap/core/posterior/inference.h"
 
 namespace palemap {
 namespace {
@@ -89,7 +90,7 @@ void add_orbits(const PlanetModel& model, std::vector<Neighbour>& neighbours) {
 }  // namespace
 
 std::optional<Mistake> find_mistake(const PlanetModel& model, const std::vector<Solution>& rough,
-                                    int threads) {
+                                    std::optional<Selection> selection, int threads) {
   std::vector<Neighbour> neighbours;
   add_periods(model, neighbours);
   add_orbits(model, neighbours);
@@ -100,7 +101,6 @@ std::optional<Mistake> find_mistake(const PlanetModel& model, const std::vector<
                                 neighbours[k].far, threads);
   });
 
-  std::optional<Solution> given;
   std::optional<Mistake> mistake;
   double highest = kClearPreference;
   for (std::size_t k = 0; k < neighbours.size(); ++k) {
@@ -110,16 +110,22 @@ std::optional<Mistake> find_mistake(const PlanetModel& model, const std::vector<
         starts.front().log_evidence() < rough.front().log_evidence() + kWorthTrying) {
       continue;
     }
-    if (!given) given = refined(model, rough, {}, threads).front();
+    if (!selection) {
+      selection = select_features(
+          model, with_hidden_peaks(model, refined(model, rough, {}, threads), threads), threads);
+    }
+    const Solution& given = selection->fullest;
     const Solution rival = refined(model, starts, {}, threads).front();
-    const double lead = rival.log_evidence() - given->log_evidence();
+    // What the model leaves out can pass for a shift of the orbit, as it can for one of the axis.
+    const double lead = (rival.log_evidence() - given.log_evidence()) /
+                        square(widening_for(model.observations(), *selection));
     if (lead <= highest) continue;
     highest = lead;
-    const Eigen::Vector2d step = step_between(given->peak.at.axis, rival.peak.at.axis);
+    const Eigen::Vector2d step = step_between(given.peak.at.axis, rival.peak.at.axis);
     mistake = {"the data prefer another value than the target file's (log Bayes factor " +
                    fixed(lead, 0) +
                    "): " + neighbour.advice(model.with(rival.hypothesis), rival.peak.at),
-               step.dot(Cholesky(given->peak.axis_covariance).solve(step).col(0)) > square(2)};
+               step.dot(Cholesky(given.peak.axis_covariance).solve(step).col(0)) > square(2)};
   }
   return mistake;
 }

@@ -16,8 +16,9 @@ struct Mistake {
 };
 
 // The neighbour that the data prefer most, if they clearly prefer one. `rough` are the model's
-// rough solutions. The spin period is tested only if it was given.
+// rough solutions, and `selection` what they led to, if that is known already. The spin period is
+// tested only if it was given.
 std::optional<Mistake> find_mistake(const PlanetModel& model, const std::vector<Solution>& rough,
-                                    int threads);
+                                    std::optional<Selection> selection, int threads);
 
 }  // namespace palemap

@@ -29,6 +29,8 @@ constexpr double kGrowthForSearch = 1.5;
 // The axis is constrained when this much of the probability lies within this angle of it.
 constexpr double kConstrainedProbability = 0.9;
 constexpr double kConstrainedAngleDeg = 30;
+// A separate mode beyond that angle would make the quoted axis wrong by many times its error.
+constexpr double kMostInDistantMode = 0.02;
 // With fewer blocks, a pattern that lasts cannot be told from weather.
 constexpr int kBlocksToTellWeather = 3;
 
@@ -66,7 +68,11 @@ void add_axis(const AxisPosterior& posterior, Fit& fit) {
             percent(second.probability) + " of the probability";
   }
   const double near = probability_near(posterior.samples, summary.axis, kConstrainedAngleDeg);
-  if (near < kConstrainedProbability) {
+  const bool distant_mode = std::ranges::any_of(fit.modes, [&](const Mode& mode) {
+    return mode.probability > kMostInDistantMode &&
+           separation_deg(mode.axis, summary.axis) > kConstrainedAngleDeg;
+  });
+  if (near < kConstrainedProbability || distant_mode) {
     fit.reason = "only " + percent(near) + " of the probability lies within " +
                  show(kConstrainedAngleDeg) + "° of this axis" +
                  (rival.empty() ? "" : "; " + rival);
@@ -105,8 +111,7 @@ void add_quality(const FittedPlanet& planet, const Misfit& misfit, Fit& fit) {
   }
 }
 
-TargetDoubt doubt_of(const PlanetModel& model, const std::vector<Solution>& rough, int threads) {
-  const std::optional<Mistake> mistake = find_mistake(model, rough, threads);
+TargetDoubt doubt_of(const std::optional<Mistake>& mistake) {
   return mistake ? TargetDoubt{mistake->advice, mistake->moves_axis} : TargetDoubt{};
 }
 
@@ -149,7 +154,8 @@ PosteriorFit assemble(const Target& target, const Series& series, std::vector<Ep
     if (task == 0) {
       add_planet(inference, series, has_pattern, settings, epochs, fit);
     } else if (searched && fits_axis(target) && inference.shortfall.empty()) {
-      result.doubt = doubt_of(inference.model, inference.rough, settings.threads);
+      result.doubt = doubt_of(
+          find_mistake(inference.model, inference.rough, inference.selection, settings.threads));
     }
   });
   if (fit.constrained && result.doubt.advice.empty() && inference.selection.solutions.size() == 1) {
@@ -178,8 +184,9 @@ TargetDoubt doubt_target(const Target& target, const Series& series,
   try {
     const Observations observations = observe(target, series, turns_per_day_of(target));
     const PlanetModel model = model_of(observations, settings.rate);
-    return doubt_of(model, rough_solutions(model, orbit_priors(target), settings.threads),
-                    settings.threads);
+    const int threads = settings.threads;
+    return doubt_of(
+        find_mistake(model, rough_solutions(model, orbit_priors(target), threads), {}, threads));
   } catch (const std::runtime_error& error) {
     return {std::string("the target file cannot be tested against these data: ") + error.what(),
             true};

@@ -18,7 +18,15 @@ constexpr double kRoughDepth = 40;
 constexpr double kKeptDepth = 14;
 // A feature is left out when the evidence is this much higher without it.
 constexpr double kRejection = 2;
+// The weather and the seasons that count as strong, over the fixed map.
 constexpr double kFairWeather = 0.4;
+constexpr double kMildSeasons = 0.2;
+// The x at which a scan's seasons are half as strong as the fixed map.
+constexpr double kScanSeasons = 1.2;
+constexpr std::size_t kHiddenStarts = 4;
+constexpr int kMirrored = 3;
+// A start this close to a known peak would only climb to that.
+constexpr double kKnownDeg = 12;
 // The quoted peak is climbed until it is within about √(2 × this) standard deviations of the top.
 constexpr double kFineTolerance = 0.003;
 constexpr int kFineSteps = 8;
@@ -92,9 +100,16 @@ void polish(const PlanetModel& model, Solution& solution) {
   solution.peak.stop = stop;
 }
 
-// Clouds need air and do not follow Lambert's law, so a planet with weather keeps every feature.
-Features features_to_keep(const Traits& traits, const FeatureEvidence& evidence) {
-  if (traits.weather.norm() > kFairWeather * traits.ground[0].norm()) return {};
+bool has_weather(const Traits& traits) {
+  return traits.weather.norm() > kFairWeather * traits.ground[0].norm();
+}
+
+bool has_strong_seasons(const Traits& traits) {
+  return std::max({traits.winter[0].norm(), traits.winter[1].norm(), traits.seasons[0].norm()}) >
+         kMildSeasons * traits.ground[0].norm();
+}
+
+Features features_to_keep(const FeatureEvidence& evidence) {
   const bool plain =
       evidence.optics < -kRejection && evidence.optics + evidence.glint < -kRejection;
   return {.optics = !plain,
@@ -182,6 +197,47 @@ std::vector<Solution> refined(const PlanetModel& model, const std::vector<Soluti
   return climb_rest(model, std::move(starts), 1, features, floor, kKeptDepth, threads);
 }
 
+std::vector<Solution> with_hidden_peaks(const PlanetModel& model, std::vector<Solution> solutions,
+                                        int threads) {
+  const Solution best = solutions.front();
+  const PlanetModel own = model.with(best.hypothesis);
+  const Traits traits = own.traits(best.peak.at);
+  const bool cloudy = has_weather(traits);
+  if (!fits_axis(model.observations().target) || !(cloudy || has_strong_seasons(traits))) {
+    return solutions;
+  }
+  // The seasons that follow the map may have been bent to suit a wrong axis. Those that do not can
+  // stand in for any winter.
+  std::vector<Parameters> guesses = own.guesses_from(best.peak.at);
+  guesses.resize(2);
+  for (Parameters& guess : guesses) {
+    if (!cloudy) guess.x[own.indices_of(Feature::kSeasons).front()] = kScanSeasons;
+  }
+  const int done = static_cast<int>(solutions.size());
+  for (Parameters& at : scan_for_peaks(own, guesses, done + kHiddenStarts, threads)) {
+    Solution start = best;
+    start.peak.at = std::move(at);
+    const auto same = [&](const Solution& known) {
+      return count_turns_alike(model, known, start) &&
+             separation_deg(known.peak.at.axis, start.peak.at.axis) < kKnownDeg;
+    };
+    if (solutions.size() < done + kHiddenStarts && std::ranges::none_of(solutions, same)) {
+      solutions.push_back(std::move(start));
+    }
+  }
+  solutions = climb_rest(model, std::move(solutions), done, {}, best.peak.log_density - kKeptDepth,
+                         kKeptDepth, threads);
+  // A mirror image has the same winter, so it keeps all the traits.
+  const int found = static_cast<int>(solutions.size());
+  for (int k = 0; k < std::min(found, kMirrored); ++k) {
+    Solution image = solutions[k];
+    image.peak.at.axis.theta_s_deg = wrap_360(image.peak.at.axis.theta_s_deg + 180);
+    solutions.push_back(std::move(image));
+  }
+  const double floor = solutions.front().peak.log_density - kKeptDepth;
+  return climb_rest(model, std::move(solutions), found, {}, floor, kKeptDepth, threads);
+}
+
 double gain_over_noise(const PlanetModel& model, const Solution& solution) {
   const Observations& observations = model.observations();
   const LinearModel noise{1, observations.orders, nullptr, {}, observations.noise};
@@ -204,10 +260,11 @@ Selection select_features(const PlanetModel& model, const std::vector<Solution>&
   const auto lead = [&](Variant k) { return best.log_evidence() - without[k].log_evidence(); };
   const FeatureEvidence evidence{lead(kNoOptics) - lead(kNoGlint), lead(kNoGlint), lead(kNoSeasons),
                                  lead(kNoGround)};
-  Selection selection{solutions, best, evidence, without};
+  const bool cloudy = has_weather(model.with(best.hypothesis).traits(best.peak.at));
+  Selection selection{solutions, best, evidence, cloudy, without};
 
-  const Features chosen =
-      features_to_keep(model.with(best.hypothesis).traits(best.peak.at), evidence);
+  // Clouds need air and do not follow Lambert's law, so a planet with weather keeps every feature.
+  const Features chosen = cloudy ? Features{} : features_to_keep(evidence);
   if (chosen != Features{}) {
     const bool as_before = earlier && earlier->solutions.front().hypothesis.features == chosen;
     const Variant nearest = !chosen.optics ? kNoOptics : chosen.glint ? kNoSeasons : kNoGlint;

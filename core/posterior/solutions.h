@@ -37,6 +37,11 @@ std::vector<Solution> rival_solutions(const PlanetModel& model, const Solution& 
 std::vector<Solution> refined(const PlanetModel& model, const std::vector<Solution>& solutions,
                               const Features& features, int threads);
 
+// Adds the peaks that the rough model hides on a planet with weather or strong seasons, from a scan
+// with the whole model. `solutions` must have every feature. Best first.
+std::vector<Solution> with_hidden_peaks(const PlanetModel& model, std::vector<Solution> solutions,
+                                        int threads);
+
 // The log of the solution's evidence over that of noise alone. Unlike the evidence itself, it can
 // be compared between blocks that were reduced at different spin rates.
 double gain_over_noise(const PlanetModel& model, const Solution& solution);
@@ -56,6 +61,7 @@ struct Selection {
   std::vector<Solution> solutions;  // Best first, without the features that the data reject.
   Solution fullest;                 // The best one, with every feature.
   FeatureEvidence evidence;
+  bool has_weather = false;
   std::vector<Solution> without;  // The best one, without each feature in turn.
 };
 

@@ -151,7 +151,8 @@ def parse(rows: dict[str, Row]) -> argparse.Namespace:
     add("names", nargs="*", metavar="ROW", help="or a pattern such as 'bvls*': " + ", ".join(rows))
     add("--planets", type=int, help="in each row (default: mostly 100)")
     add("--quick", action="store_const", const=2, dest="planets", help="two planets in each row")
-    add("--first-seed", type=int, default=0, help="the planets have consecutive seeds from this")
+    # The model's constants were set on the seeds below 100 and from 500 on.
+    add("--first-seed", type=int, default=100, help="the planets have consecutive seeds from this")
     add("--seeds", type=seed_list, metavar="N,N,...", help="only these planets")
     add("--worst", type=int, default=3, help="how many of each row's worst planets to list")
     add("--jobs", type=int, default=os.cpu_count(), help="planets at once")

@@ -56,6 +56,16 @@ TEST(AxisLattice, WeighsANarrowModeAgainstABroadOne) {
   EXPECT_LT(separation_deg(modes[1].axis, {120, 217}), 1);
 }
 
+TEST(AxisLattice, FindsASpikeThatNoNodeFeelsIfItIsToldWhere) {
+  const Axis spike{82, 8};
+  const auto function = [&](const Axis& axis, int) {
+    return std::max(100 + peak(axis, spike, 0.1), peak(axis, {120, 217}, 8));
+  };
+  const AxisDistribution found = explore_axes(function, {0, 180}, 1, 5000, spike);
+  EXPECT_LT(separation_deg(summarise(found.samples).axis, spike), 0.02);
+  EXPECT_EQ(found.stop, LatticeStop::kResolved);
+}
+
 TEST(AxisLattice, SaysWhenItRunsOutOfBudget) {
   const auto function = [](const Axis& axis, int) { return -separation_deg(axis, {52, 37}) * 30; };
   EXPECT_EQ(explore_axes(function, {0, 180}, 1, 300).stop, LatticeStop::kOutOfBudget);
