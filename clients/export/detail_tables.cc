@@ -34,10 +34,9 @@ std::vector<float> floats(const std::vector<double>& values) {
 
 }  // namespace
 
-Table samples_table(std::vector<ParameterSamples> samples) {
+Table samples_table(const std::vector<ParameterSamples>& samples) {
   Table table{"samples"};
-  for (auto& [name, values] : samples)
-    table.columns.push_back({name, std::move(values), unit_of(name)});
+  for (const auto& [name, values] : samples) table.columns.push_back({name, values, unit_of(name)});
   return table;
 }
 

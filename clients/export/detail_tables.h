@@ -10,7 +10,7 @@
 // columns.
 namespace palemap::exports {
 
-Table samples_table(std::vector<ParameterSamples> samples);
+Table samples_table(const std::vector<ParameterSamples>& samples);
 Table map_samples_table(const Target& target, MapSamples samples);
 Table model_table(const Target& target, const std::vector<Exposure>& exposures,
                   const std::vector<ModelPoint>& points);

@@ -2,8 +2,14 @@
 
 #include <cstring>
 
+#include "palemap/core/infra/parallel.h"
+
 namespace palemap {
 namespace {
+
+// The parameters are dealt into this many shares however many threads there are, so that each
+// model's memory, and with it the rounding, is always the same.
+constexpr int kShares = 4;
 
 double order_weight(int order) { return order == 0 ? 0.5 : 1; }
 
@@ -78,38 +84,39 @@ void scale_column(ComplexColumns& matrix, int column, double factor) {
 }  // namespace
 
 void Evidence::build_columns(const Field& field, const Basis& basis, int order, const double* base,
-                             double* out) {
+                             AlignedVector& loads, double* out) const {
   const Runs runs = observations_.runs;
-  loads_.resize(std::max(loads_.size(), field.loads.size()));
+  loads.resize(std::max(loads.size(), field.loads.size()));
   multiply_at_places(runs, orders_[order].whitening.data(), field.loads.data(), field.laws,
-                     loads_.data());
+                     loads.data());
   std::array<const double*, kLawsWithSeasons> kernels{};
   for (int law = 0; law < field.laws; ++law) {
     kernels[law] = basis.column(order, law, field.first_degree(order));
   }
-  scale_at_places(runs, loads_.data(), std::span(kernels).first(field.laws), field.columns(order),
+  scale_at_places(runs, loads.data(), std::span(kernels).first(field.laws), field.columns(order),
                   base, out);
 }
 
-void Evidence::build_change(const Field& field, const FieldChange& change, int order, double* out) {
+void Evidence::build_change(const Field& field, const FieldChange& change, int order,
+                            AlignedVector& loads, double* out) const {
   const Runs runs = observations_.runs;
   const int laws = static_cast<int>(change.laws.size());
-  loads_.resize(std::max(loads_.size(), change.loads.size()));
+  loads.resize(std::max(loads.size(), change.loads.size()));
   multiply_at_places(runs, orders_[order].whitening.data(), change.loads.data(), laws,
-                     loads_.data());
+                     loads.data());
   std::array<const double*, kLawsWithSeasons> kernels{};
   for (int k = 0; k < laws; ++k) {
     kernels[k] = model_.basis->column(order, change.laws[k], field.first_degree(order));
   }
-  scale_at_places(runs, loads_.data(), std::span(kernels).first(laws), field.columns(order),
-                  nullptr, out);
+  scale_at_places(runs, loads.data(), std::span(kernels).first(laws), field.columns(order), nullptr,
+                  out);
 }
 
-void Evidence::find_changes(const LinearModel& moved) {
+void Evidence::find_changes(const LinearModel& moved, std::vector<FieldChange>& changes) const {
   const int length = observations_.runs.size * observations_.runs.run;
-  changes_.resize(model_.fields.size());
-  for (std::size_t f = 0; f < changes_.size(); ++f) {
-    FieldChange& change = changes_[f];
+  changes.resize(model_.fields.size());
+  for (std::size_t f = 0; f < changes.size(); ++f) {
+    FieldChange& change = changes[f];
     change.laws.clear();
     change.loads.resize(model_.fields[f].loads.size());
     for (int law = 0; law < model_.fields[f].laws; ++law) {
@@ -139,7 +146,7 @@ std::optional<double> Evidence::evaluate(LinearModel model) {
     int first = 0;
     for (const Field& field : model_.fields) {
       if (field.columns(m) > 0)
-        build_columns(field, *model_.basis, m, nullptr, order.design[first]);
+        build_columns(field, *model_.basis, m, nullptr, loads_, order.design[first]);
       first += field.columns(m);
     }
     multiply_at_places(runs, order.whitening.data(), observations_.data[m], 2, order.design[count]);
@@ -266,54 +273,60 @@ void Evidence::find_noise_gradient(Order& order) {
 }
 
 // Returns the change of the log evidence, and adds δK K⁻¹ y to `out`, both to first order.
-double Evidence::respond(int m, const LinearModel& moved, double* out) {
+double Evidence::respond(int m, const LinearModel& moved, Scratch& scratch, double* out) const {
   const Runs runs = observations_.runs;
   const Order& order = orders_[m];
   double change = 0;
   const double *before = model_.noise[m].data(), *after = moved.noise[m].data();
-  const std::size_t entries = matrices_.size();
+  const std::size_t entries = scratch.matrices.size();
   if (!same_bits(before, after, entries)) {
-    double* difference = matrices_.data();
+    double* difference = scratch.matrices.data();
     const double* gradient = order.raw_noise_gradient.data();
 #pragma omp simd reduction(+ : change)
     for (std::size_t k = 0; k < entries; ++k) {
       difference[k] = after[k] - before[k];
       change += difference[k] * gradient[k];
     }
-    work_.reshape(order.design.length(), 1);
-    multiply_at_places(runs, matrices_.data(), order.raw_residual[0], 2, work_[0]);
-    multiply_at_places(runs, order.whitening.data(), work_[0], 2, out);
+    scratch.work.reshape(order.design.length(), 1);
+    multiply_at_places(runs, scratch.matrices.data(), order.raw_residual[0], 2, scratch.work[0]);
+    multiply_at_places(runs, order.whitening.data(), scratch.work[0], 2, out);
   }
-  for (int f = 0, first = 0; f < std::ssize(changes_); first += moved.fields[f++].columns(m)) {
+  for (int f = 0, first = 0; f < std::ssize(scratch.changes);
+       first += moved.fields[f++].columns(m)) {
     const int count = moved.fields[f].columns(m);
     if (count == 0) continue;
     if (moved.basis != model_.basis) {
-      build_columns(moved.fields[f], *moved.basis, m, order.design[first], change_[0]);
-    } else if (changes_[f].laws.empty()) {
+      build_columns(moved.fields[f], *moved.basis, m, order.design[first], scratch.loads,
+                    scratch.change[0]);
+    } else if (scratch.changes[f].laws.empty()) {
       continue;
     } else {
-      build_change(moved.fields[f], changes_[f], m, change_[0]);
+      build_change(moved.fields[f], scratch.changes[f], m, scratch.loads, scratch.change[0]);
     }
-    const ComplexView difference = change_.view(0, count);
-    inner_products(difference, order.residual.view(), products_);
+    const ComplexView difference = scratch.change.view(0, count);
+    inner_products(difference, order.residual.view(), scratch.products);
     for (int j = 0; j < count; ++j) {
-      coefficients_[j] = products_.at(j, 0);
-      change += 2 * std::real(std::conj(coefficients_[j]) * order.mean[first + j]);
+      scratch.coefficients[j] = scratch.products.at(j, 0);
+      change += 2 * std::real(std::conj(scratch.coefficients[j]) * order.mean[first + j]);
     }
     change -= 2 * real_trace(order.gain.view(first, count), difference);
     add_combination(difference, &order.mean[first], out);
-    add_combination(order.design.view(first, count), coefficients_.data(), out);
+    add_combination(order.design.view(first, count), scratch.coefficients.data(), out);
   }
   return change;
 }
 
 Evidence::Derivatives Evidence::differentiate(int parameters, double step,
-                                              const std::function<LinearModel(int)>& moved) {
+                                              const std::function<LinearModel(int)>& moved,
+                                              int threads) {
   const int length = observations_.data.length();
-  matrices_.resize(observations_.noise[0].size());
-  change_.reshape(length, kHighestDegree + 1);
-  products_.reshape(kHighestDegree + 1, 1);
-  coefficients_.resize(kHighestDegree + 1);
+  scratches_.resize(std::min(threads, kShares));
+  for (Scratch& scratch : scratches_) {
+    scratch.matrices.resize(observations_.noise[0].size());
+    scratch.change.reshape(length, kHighestDegree + 1);
+    scratch.products.reshape(kHighestDegree + 1, 1);
+    scratch.coefficients.resize(kHighestDegree + 1);
+  }
   for (int m = model_.lowest_order; m <= model_.highest_order; ++m) {
     find_noise_gradient(orders_[m]);
     orders_[m].responses.reset(length, parameters);
@@ -322,13 +335,18 @@ Evidence::Derivatives Evidence::differentiate(int parameters, double step,
   Derivatives result{Eigen::VectorXd::Zero(parameters),
                      Eigen::MatrixXd::Zero(parameters, parameters)};
 
-  for (int i = 0; i < parameters; ++i) {
-    const LinearModel other = moved(i);
-    find_changes(other);
-    for (int m = model_.lowest_order; m <= model_.highest_order; ++m) {
-      result.gradient[i] += order_weight(m) * respond(m, other, orders_[m].responses[i]);
+  parallel_for(kShares, threads, [&](int share, int worker) {
+    // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): a model has a memory.
+    const std::function<LinearModel(int)> own = moved;
+    Scratch& scratch = scratches_[worker];
+    for (int i = share; i < parameters; i += kShares) {
+      const LinearModel other = own(i);
+      find_changes(other, scratch.changes);
+      for (int m = model_.lowest_order; m <= model_.highest_order; ++m) {
+        result.gradient[i] += order_weight(m) * respond(m, other, scratch, orders_[m].responses[i]);
+      }
     }
-  }
+  });
 
   ComplexColumns whole(parameters, parameters), explained(parameters, parameters), projected;
   for (int m = model_.lowest_order; m <= model_.highest_order; ++m) {

@@ -43,8 +43,9 @@ class Evidence {
     Eigen::VectorXd gradient;
     Eigen::MatrixXd information;
   };
+  // `moved` is copied for each share of the parameters, and the copies may run at once.
   Derivatives differentiate(int parameters, double step,
-                            const std::function<LinearModel(int)>& moved);
+                            const std::function<LinearModel(int)>& moved, int threads = 1);
 
  private:
   // All but `raw_` are whitened, by a matrix W with W N Wᵀ = 1.
@@ -68,22 +69,31 @@ class Evidence {
     AlignedVector loads;  // Their differences, law after law.
   };
 
+  // The memory that one thread works in.
+  struct Scratch {
+    std::vector<FieldChange> changes;
+    AlignedVector loads, matrices;
+    ComplexColumns change, products, work;
+    std::vector<Complex> coefficients;
+  };
+
   void build_columns(const Field& field, const Basis& basis, int order, const double* base,
-                     double* out);
-  void build_change(const Field& field, const FieldChange& change, int order, double* out);
-  void find_changes(const LinearModel& moved);
+                     AlignedVector& loads, double* out) const;
+  void build_change(const Field& field, const FieldChange& change, int order, AlignedVector& loads,
+                    double* out) const;
+  void find_changes(const LinearModel& moved, std::vector<FieldChange>& changes) const;
   void find_half_gain(Order& order);
   void solve_order(Order& order);
   void find_noise_gradient(Order& order);
-  double respond(int m, const LinearModel& moved, double* out);
+  double respond(int m, const LinearModel& moved, Scratch& scratch, double* out) const;
 
   const Observations& observations_;
   LinearModel model_;
   std::array<Order, kHighestOrder + 1> orders_;
-  std::vector<FieldChange> changes_;
   AlignedVector loads_, matrices_;
-  ComplexColumns change_, products_, work_;
+  ComplexColumns products_, work_;
   std::vector<Complex> coefficients_;
+  std::vector<Scratch> scratches_;
 };
 
 }  // namespace palemap

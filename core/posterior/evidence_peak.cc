@@ -66,9 +66,11 @@ class Climb {
   void differentiate(const Parameters& at, const VectorXd& taken) {
     const VectorXd before = gradient_;
     evidence_.solve();
-    auto [gradient, information] = evidence_.differentiate(unknowns_, kDifferenceStep, [&](int i) {
-      return search_.model(moved(at, kDifferenceStep * VectorXd::Unit(unknowns_, i)));
-    });
+    const auto stepped = [&, model = search_.model](int i) {
+      return model(moved(at, kDifferenceStep * VectorXd::Unit(unknowns_, i)));
+    };
+    auto [gradient, information] =
+        evidence_.differentiate(unknowns_, kDifferenceStep, stepped, search_.threads);
     gradient_ = std::move(gradient);
     curvature_ = std::move(information);
     // The axis gets the 1 too, which keeps its error below a radian.

@@ -24,6 +24,7 @@ struct PeakSearch {
   double tolerance = 0.05;                      // Stops when a step promises less, in the log.
   double hopeless_below = -HUGE_VAL;            // Stops when it seems unable to reach this.
   int most_steps = 60;
+  int threads = 1;  // Each calls a copy of `model`.
 };
 
 enum class PeakStop { kConverged, kHopeless, kOutOfSteps };

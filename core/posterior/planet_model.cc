@@ -194,8 +194,8 @@ double PlanetModel::turns_per_day(const Parameters& at) const {
          rate.error_per_day * at.x[rate_index()];
 }
 
-PeakSearch PlanetModel::search() {
-  PeakSearch search{.model = [this](const Parameters& at) { return build(at); }};
+PeakSearch PlanetModel::search() const {
+  PeakSearch search{.model = [own = *this](const Parameters& at) mutable { return own.build(at); }};
   const Features& on = hypothesis_.features;
   for (int index = 0; index < rate_index(); ++index) {
     const Feature feature = prior_->features()[index];
@@ -242,7 +242,8 @@ const PlanetModel::Seen& PlanetModel::seen_at(const Parameters& at, const BasisS
     wanted.sightings =
         std::make_shared<Sightings>(sightings(at, stretches_of(observations_->blocks)));
   }
-  wanted.basis = std::make_shared<Basis>(wanted.sightings->basis(settings, workspace_));
+  thread_local Sightings::Workspace workspace;  // Not a member, so that a model is cheap to copy.
+  wanted.basis = std::make_shared<Basis>(wanted.sightings->basis(settings, workspace));
   seen_[1] = std::exchange(seen_[0], std::move(wanted));
   return seen_[0];
 }

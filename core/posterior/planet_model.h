@@ -57,8 +57,8 @@ class PlanetModel {
   Orbit orbit(const Parameters& at) const;
   double turns_per_day(const Parameters& at) const;
 
-  // A search over all that the hypothesis leaves free. It refers to this object.
-  PeakSearch search();
+  // A search over all that the hypothesis leaves free.
+  PeakSearch search() const;
 
   LinearModel build(const Parameters& at);
 
@@ -93,7 +93,6 @@ class PlanetModel {
   };
   const Seen& seen_at(const Parameters& at, const BasisSettings& settings);
   std::array<Seen, 2> seen_;
-  Sightings::Workspace workspace_;
 };
 
 }  // namespace palemap

@@ -74,24 +74,26 @@ std::vector<Solution> climb_rest(const PlanetModel& model, std::vector<Solution>
                                  int done, const Features& features, double floor, double depth,
                                  int threads) {
   parallel_for(static_cast<int>(solutions.size()) - done, threads, [&](int k, int) {
-    solutions[done + k] = climb(model, solutions[done + k], features, floor);
+    solutions[done + k] = climb(model, solutions[done + k], features, floor, threads);
   });
   std::erase_if(solutions, [](const Solution& s) { return s.peak.stop == PeakStop::kHopeless; });
   return distinct(model, std::move(solutions), depth);
 }
 
-std::vector<Solution> with_mirror(const PlanetModel& model, std::vector<Solution> peaks) {
+std::vector<Solution> with_mirror(const PlanetModel& model, std::vector<Solution> peaks,
+                                  int threads) {
   if (peaks.empty() || !fits_axis(model.observations().target)) return peaks;
   const double floor = peaks.front().peak.log_density - kRoughDepth;
-  const Solution mirror = climb(model, mirror_image(model, peaks.front()), kRoughFeatures, floor);
+  const Solution mirror =
+      climb(model, mirror_image(model, peaks.front()), kRoughFeatures, floor, threads);
   if (mirror.peak.stop != PeakStop::kHopeless) peaks.push_back(mirror);
   return distinct(model, std::move(peaks), kRoughDepth);
 }
 
-void polish(const PlanetModel& model, Solution& solution) {
-  PlanetModel own = model.with(solution.hypothesis);
+void polish(const PlanetModel& model, Solution& solution, int threads) {
   Evidence evidence(model.observations());
-  PeakSearch search = own.search();
+  PeakSearch search = model.with(solution.hypothesis).search();
+  search.threads = threads;
   search.tolerance = kFineTolerance;
   search.most_steps = kFineSteps;
   // The peak has already met its own tolerance, or has said that it did not.
@@ -120,11 +122,11 @@ Features features_to_keep(const FeatureEvidence& evidence) {
 }  // namespace
 
 Solution climb(const PlanetModel& model, Solution from, const Features& features,
-               double hopeless_below) {
+               double hopeless_below, int threads) {
   from.hypothesis.features = features;
-  PlanetModel own = model.with(from.hypothesis);
   Evidence evidence(model.observations());
-  PeakSearch search = own.search();
+  PeakSearch search = model.with(from.hypothesis).search();
+  search.threads = threads;
   search.hopeless_below = hopeless_below;
   if (features.rough) search.tolerance = 0.3;
   from.peak = find_peak(evidence, search, from.peak.at);
@@ -153,7 +155,7 @@ std::vector<Solution> rough_solutions(const PlanetModel& model,
     if (!tuned) {
       Solution first{hypothesis,
                      {.at = scan_for_peaks(rough, {rough.start(held)}, 1, threads).front()}};
-      starts.push_back(climb(rough, first, kRoughFeatures));
+      starts.push_back(climb(rough, first, kRoughFeatures, -HUGE_VAL, threads));
       starts.back().log_prior = std::log(orbits[cluster].probability);
       tuned = starts.back().peak.at;
     }
@@ -166,7 +168,8 @@ std::vector<Solution> rough_solutions(const PlanetModel& model,
   }
   const double floor = starts.front().peak.log_density - kRoughDepth;
   return with_mirror(
-      model, climb_rest(model, std::move(starts), 1, kRoughFeatures, floor, kRoughDepth, threads));
+      model, climb_rest(model, std::move(starts), 1, kRoughFeatures, floor, kRoughDepth, threads),
+      threads);
 }
 
 std::vector<Solution> rival_solutions(const PlanetModel& model, const Solution& given,
@@ -175,7 +178,7 @@ std::vector<Solution> rival_solutions(const PlanetModel& model, const Solution& 
   Solution same{rough.hypothesis(), {.at = rough.start(given.peak.at.axis)}};
   std::copy_n(given.peak.at.x.begin(), model.rate_index() + 1, same.peak.at.x.begin());
   std::vector<Solution> starts{same};
-  if (!anywhere) return {climb(rough, same, kRoughFeatures)};
+  if (!anywhere) return {climb(rough, same, kRoughFeatures, -HUGE_VAL, threads)};
   for (Parameters& at :
        scan_for_peaks(rough, rough.guesses_from(same.peak.at), kStartsForRival, threads)) {
     starts.push_back({rough.hypothesis(), {.at = std::move(at)}});
@@ -184,7 +187,7 @@ std::vector<Solution> rival_solutions(const PlanetModel& model, const Solution& 
   std::vector<Solution> peaks =
       climb_rest(rough, std::move(starts), 0, kRoughFeatures, floor, kRoughDepth, threads);
   if (peaks.empty() || peaks.front().log_evidence() < given.log_evidence()) return peaks;
-  return with_mirror(rough, std::move(peaks));
+  return with_mirror(rough, std::move(peaks), threads);
 }
 
 // The first is climbed alone, and tells the others when to give up.
@@ -192,7 +195,7 @@ std::vector<Solution> refined(const PlanetModel& model, const std::vector<Soluti
                               const Features& features, int threads) {
   const auto count = static_cast<std::ptrdiff_t>(std::min(solutions.size(), kMostRefined));
   std::vector<Solution> starts(solutions.begin(), solutions.begin() + count);
-  starts[0] = climb(model, starts[0], features);
+  starts[0] = climb(model, starts[0], features, -HUGE_VAL, threads);
   const double floor = starts[0].peak.log_density - kKeptDepth;
   return climb_rest(model, std::move(starts), 1, features, floor, kKeptDepth, threads);
 }
@@ -255,8 +258,9 @@ Selection select_features(const PlanetModel& model, const std::vector<Solution>&
       {{.glint = false}, {.seasons = false}, {.optics = false, .glint = false}, kWeatherAlone}};
   const Solution& best = solutions.front();
   std::vector<Solution> without = earlier ? earlier->without : std::vector(kVariants, best);
-  parallel_for(kVariants, threads,
-               [&](int k, int) { without[k] = climb(model, without[k], variants[k]); });
+  parallel_for(kVariants, threads, [&](int k, int) {
+    without[k] = climb(model, without[k], variants[k], -HUGE_VAL, threads);
+  });
   const auto lead = [&](Variant k) { return best.log_evidence() - without[k].log_evidence(); };
   const FeatureEvidence evidence{lead(kNoOptics) - lead(kNoGlint), lead(kNoGlint), lead(kNoSeasons),
                                  lead(kNoGround)};
@@ -273,7 +277,7 @@ Selection select_features(const PlanetModel& model, const std::vector<Solution>&
     selection.evidence.ground =
         selection.solutions.front().log_evidence() - without[kNoGround].log_evidence();
   }
-  polish(model, selection.solutions.front());
+  polish(model, selection.solutions.front(), threads);
   return selection;
 }
 

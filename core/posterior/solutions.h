@@ -19,7 +19,7 @@ struct Solution {
 
 // Climbs from a solution's peak under other features.
 Solution climb(const PlanetModel& model, Solution from, const Features& features,
-               double hopeless_below = -HUGE_VAL);
+               double hopeless_below = -HUGE_VAL, int threads = 1);
 
 // Whether two solutions have the same orbit cluster and count the same number of turns.
 bool count_turns_alike(const PlanetModel& model, const Solution& a, const Solution& b);
