@@ -41,12 +41,16 @@ Series SeriesCache::update(const Target& target, const Stacks& screened, const E
   for (const auto& [key, cell] : screened) merge(cell, totals[key.phase]);
   std::erase_if(phases_, [&](const auto& entry) { return !totals.contains(entry.first); });
 
-  Series series{.bands = static_cast<int>(target.bands.size())};
+  std::size_t values = 0;
   for (const auto& [phase, total] : totals) {
     Phase& kept = phases_[phase];
     if (kept.total != total) kept = {total, read_phase(target, phase, read, binning)};
-    append(kept.series, binning.area_scale, series);
+    values += kept.series.albedo.size();
   }
+  Series series{.bands = static_cast<int>(target.bands.size())};
+  series.albedo.reserve(values);
+  series.weight.reserve(values);
+  for (const auto& [phase, kept] : phases_) append(kept.series, binning.area_scale, series);
   return series;
 }
 

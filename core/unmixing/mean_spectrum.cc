@@ -70,18 +70,23 @@ double reach_of_sum(const Target& target, const std::vector<BandSums>& bands, do
 
 MeanSpectrum mean_spectrum(const Stacks& stacks) {
   const Cell all = total(stacks);
+  const int most_bands = measured_bands(all.bands);
   double complete = 0;
   for (const auto& [key, cell] : stacks)
-    complete += measured_bands(cell.bands) == measured_bands(all.bands) ? cell.weight : 0;
-  MeanSpectrum mean{.fewest_bands = complete >= 0.05 * all.weight ? measured_bands(all.bands) : 0};
+    complete += measured_bands(cell.bands) == most_bands ? cell.weight : 0;
+  MeanSpectrum mean{.fewest_bands = complete >= 0.05 * all.weight ? most_bands : 0};
+  std::vector<const Cell*> used;
+  for (const auto& [key, cell] : stacks) {
+    if (measured_bands(cell.bands) >= mean.fewest_bands) used.push_back(&cell);
+  }
   for (std::size_t b = 0; b < all.bands.size(); ++b) {
     double weights = 0, albedos = 0, variances = 0;
-    for (const auto& [key, cell] : stacks) {
-      const BandSums& sums = cell.bands[b];
-      if (sums.count == 0 || measured_bands(cell.bands) < mean.fewest_bands) continue;
-      weights += cell.weight;
-      albedos += cell.weight * sums.albedo / sums.weight;
-      variances += cell.weight / sums.weight * cell.weight;
+    for (const Cell* cell : used) {
+      const BandSums& sums = cell->bands[b];
+      if (sums.count == 0) continue;
+      weights += cell->weight;
+      albedos += cell->weight * sums.albedo / sums.weight;
+      variances += cell->weight / sums.weight * cell->weight;
     }
     const double weight = weights > 0 ? weights / variances * weights : 0;
     mean.bands.push_back({weights > 0, weight, weights > 0 ? weight * albedos / weights : 0});
@@ -109,6 +114,7 @@ std::optional<Radius> radius_from_areas(const Target& target, const Stacks& stac
 
 std::vector<std::string> spectrum_warnings(const Target& target, const Stacks& stacks,
                                            double area_scale) {
+  if (target.surfaces.empty()) return {};
   const std::vector<BandSums> bands = mean_spectrum(stacks).bands;
   const std::vector<double> areas = unmix(target.surfaces, bands).areas;
   std::vector<std::string> warnings;
