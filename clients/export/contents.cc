@@ -1,6 +1,5 @@
 #include "palemap/clients/export/contents.h"
 
-#include <numeric>
 #include <stdexcept>
 
 #include "palemap/clients/export/text.h"
@@ -86,11 +85,6 @@ v1::Layer mean_layer(const google::protobuf::Map<std::string, v1::Layer>& layers
     take_in(layer->second.error(), mean.mutable_error());
   }
   return mean;
-}
-
-double mean_albedo(const v1::FoundSurface& surface) {
-  const auto& albedo = surface.albedo();
-  return std::accumulate(albedo.begin(), albedo.end(), 0.0) / std::max(albedo.size(), 1);
 }
 
 std::string element_text(const v1::FittedElement& element) {

@@ -59,8 +59,6 @@ std::vector<BandGroup> named_band_groups(const v1::Target& target, int most);
 v1::Layer mean_layer(const google::protobuf::Map<std::string, v1::Layer>& layers,
                      const std::vector<std::string>& names);
 
-double mean_albedo(const v1::FoundSurface& surface);
-
 inline constexpr const char* kExactOrbit = "taken as exact: the target gives no errors for it";
 
 // "inclination_deg = 61.2 ± 0.8 (given 60.0 ± 3.0)"

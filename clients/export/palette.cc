@@ -91,12 +91,9 @@ std::vector<SurfaceColour> surface_colours(const v1::Estimate& estimate) {
   const auto& found = estimate.posterior().surfaces();
   if (found.empty()) return surface_colours(estimate.settings());
   std::vector<SurfaceColour> result;
-  for (int k = 0; k < found.size(); ++k) {
-    std::size_t rank = 0;
-    for (int other = 0; other < found.size(); ++other) {
-      rank += std::pair(mean_albedo(found[other]), other) < std::pair(mean_albedo(found[k]), k);
-    }
-    result.push_back({found[k].name(), "other", rgb(kFound[rank % kFound.size()])});
+  result.reserve(found.size());
+  for (const v1::FoundSurface& surface : found) {
+    result.push_back({surface.name(), "other", rgb(kFound[result.size() % kFound.size()])});
   }
   return result;
 }

@@ -155,14 +155,13 @@ std::string surfaces_toml(const v1::Estimate& estimate) {
   if (surfaces.empty()) {
     throw std::runtime_error("no spectra were found: " + why_no_spectra(estimate));
   }
-  const auto darkest = std::ranges::min_element(surfaces, {}, mean_albedo);
   std::string text =
       "\n# Spectra that palemap found. Added to the target file, they are taken as exact.\n"
-      "# A target needs a surface with the role \"land\", so all but the darkest are given it.\n"
+      "# A target needs a surface with the role \"land\", so all but the first are given it.\n"
       "# That is a guess: change the names and roles to what you take these surfaces for.\n";
   for (const v1::FoundSurface& surface : surfaces) {
     text += "\n[[surface]]\nname = \"" + ascii_escaped(surface.name(), "\"\\") + "\"\nrole = \"" +
-            (&surface == &*darkest ? "other" : "land") + "\"\nalbedo = [";
+            (&surface == &surfaces[0] ? "other" : "land") + "\"\nalbedo = [";
     for (int band = 0; band < surface.albedo_size(); ++band) {
       const char* gap = band == 0 ? "" : band % 8 == 0 ? ",\n  " : ", ";
       text += gap + fixed(std::max(surface.albedo(band), 0.0), 6);

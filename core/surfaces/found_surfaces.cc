@@ -15,13 +15,23 @@ constexpr int kSampledPixels = 128;  // A map to degree 8 has 81 numbers.
 constexpr int kBroadBands = 6;
 constexpr int kCoverDraws = 24;
 
+std::optional<int> reddest_of(const Target& target, const std::vector<std::vector<int>>& groups) {
+  std::vector<double> wavelengths;
+  for (const std::vector<int>& group : groups) {
+    const std::optional<double>& wavelength = target.bands[group.back()].center_um;
+    if (!wavelength) return std::nullopt;
+    wavelengths.push_back(*wavelength);
+  }
+  return static_cast<int>(std::ranges::max_element(wavelengths) - wavelengths.begin());
+}
+
 MixtureData mixture_data(const Target& target, const ColourMap& map,
                          const Eigen::MatrixXd& to_bands, const Eigen::MatrixXf& likelihoods) {
   const std::vector<std::vector<int>> groups = band_groups(target, kBroadBands);
   const Eigen::Index count = std::ssize(groups);
   MixtureData data{Eigen::MatrixXf(kSampledPixels, likelihoods.cols()),
                    Eigen::VectorXd::Zero(count), Eigen::VectorXd::Zero(count),
-                   Eigen::MatrixXd::Zero(count, to_bands.cols())};
+                   Eigen::MatrixXd::Zero(count, to_bands.cols()), reddest_of(target, groups)};
   for (int k = 0; k < kSampledPixels; ++k) {  // Fibonacci's lattice.
     const double lat_deg = std::asin((2 * k + 1.0) / kSampledPixels - 1) * 180 / kPi;
     const Vec3 point = unit_vector(lat_deg, 360 * k / std::numbers::phi);
@@ -126,8 +136,8 @@ void add_found_surfaces(const Target& target, const ColourMap& map, std::uint32_
   fit.surfaces_note =
       note_on_count(target, space.resolved + 1, used + 1) +
       " Other spectra fit the light curve as well: more extreme ones, more evenly mixed. These "
-      "assume "
-      "that most regions 20° across are mainly of one surface, and that albedos lie in 0–1 and "
+      "assume that most regions 20° across are mainly of one surface, and that albedos lie in 0–1 "
+      "and "
       "change moderately with wavelength. The errors span what those assumptions allow.";
 }
 

@@ -184,8 +184,10 @@ void match_surfaces(const MixtureData& data, std::vector<Mixture>& draws) {
   }
   std::vector<int> order(reference.cols());
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(
-      order, {}, [&](int k) { return data.to_bands.lazyProduct(reference.col(k)).sum(); });
+  std::ranges::stable_sort(order, {}, [&](int k) {
+    const Eigen::VectorXd albedos = data.to_bands.lazyProduct(reference.col(k));
+    return data.reddest ? albedos[*data.reddest] : albedos.sum();
+  });
   for (Mixture& draw : draws) reorder(order, draw);
 }
 

@@ -90,6 +90,22 @@ Fit found(const ColourMap& map, std::optional<int> surfaces = {}) {
   return fit;
 }
 
+TEST(FoundSurfaces, TheDarkestInTheReddestBandComesFirstAndWithoutWavelengthsTheDarkestOnAverage) {
+  // In the plane of the other spectra. Beside kRed it is dark on average and bright in band 3.
+  Spectrum leaves{};
+  for (int b = 0; b < 4; ++b) leaves[b] = kDark[b] + 1.7 * (kGreen[b] - kDark[b]);
+  const MockPlanet world = planet({kDark, leaves, kRed}, 0.01);
+  Target target = simulated_target({.no_spectra = true});
+  const auto leaves_come_last = [&] {
+    Fit fit;
+    add_found_surfaces(target, world.map, 1, fit);
+    return fit.surfaces.at(2).albedo[2] < fit.surfaces.at(1).albedo[2];
+  };
+  EXPECT_TRUE(leaves_come_last());
+  for (Band& band : target.bands) band.center_um.reset();
+  EXPECT_FALSE(leaves_come_last());
+}
+
 TEST(FoundSurfaces, ThreeSpectraAndTheirCoversComeBackWithinTheirErrors) {
   const std::array spectra{kDark, kGreen, kRed};
   const MockPlanet world = planet(spectra, 0.02);

@@ -10,7 +10,7 @@ from PIL import Image
 from test_files import rows_of, where
 from test_fits import at, verified
 
-DARKEST, NEXT, BRIGHTEST = (0x33, 0x51, 0x8A), (0xD9, 0xA4, 0x41), (0x2F, 0xB5, 0xA0)
+FIRST, SECOND, THIRD = (0x33, 0x51, 0x8A), (0xD9, 0xA4, 0x41), (0x2F, 0xB5, 0xA0)
 DEEP_RED, CURVE = (0xB2, 0x18, 0x2B), (0x00, 0x72, 0xB2)
 
 
@@ -97,13 +97,13 @@ def test_found_spectra_become_surface_tables_or_the_reason_is_given(tmp_path):
     assert "no spectra were found: one band cannot tell surfaces apart" in refused.stderr
 
 
-def test_the_figure_colours_found_surfaces_by_brightness_and_signed_maps_by_sign(tmp_path):
+def test_the_figure_colours_found_surfaces_in_order_and_signed_maps_by_sign(tmp_path):
     path = made_up.export(tmp_path / "map.png", made_up.without_spectra())
-    rows, columns = where(path, DARKEST)
+    rows, columns = where(path, FIRST)
     left, top = columns[rows < 700].min(), rows.min()
     width = columns[rows < 700].max() - left
     picture = Image.open(path)
-    for place, colour in ((made_up.SOIL_ISLAND, BRIGHTEST), (made_up.GREEN_ISLAND, NEXT)):
+    for place, colour in ((made_up.SOIL_ISLAND, SECOND), (made_up.GREEN_ISLAND, THIRD)):
         x, y = made_up.hammer(place[0] + 8, place[1])  # Clear of the graticule.
         assert picture.getpixel((int(left + x * width), int(top + y * width / 2))) == colour
     assert len(where(path, DEEP_RED)[0]) > 1000  # The snow and the clouds.

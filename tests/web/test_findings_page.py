@@ -6,7 +6,7 @@ from selenium.webdriver import Keys
 from test_saved_page import choose, colour_at
 
 # The PNG export's test expects the same.
-DARKEST, NEXT, BRIGHTEST = [0x33, 0x51, 0x8A, 255], [0xD9, 0xA4, 0x41, 255], [0x2F, 0xB5, 0xA0, 255]
+FIRST, SECOND, THIRD = [0x33, 0x51, 0x8A, 255], [0xD9, 0xA4, 0x41, 255], [0x2F, 0xB5, 0xA0, 255]
 # The ends of the signed scale, and the top of viridis.
 BLUE, RED, YELLOW = [5, 48, 97, 255], [103, 0, 31, 255], [0xFD, 0xE7, 0x25, 255]
 
@@ -21,7 +21,7 @@ def cards(page):
 def test_found_surfaces_are_mapped_with_their_spectra_and_nothing_speaks_of_land(page, show):
     show(made_up.without_spectra())
     places = (made_up.OPEN_SEA, made_up.GREEN_ISLAND, made_up.SOIL_ISLAND)
-    assert [colour_at(page, place) for place in places] == [DARKEST, NEXT, BRIGHTEST]
+    assert [colour_at(page, place) for place in places] == [FIRST, THIRD, SECOND]
     assert page.text("#spectra-key").split() == ["surface_1", "surface_2", "surface_3"]
     assert page.text("#spectra-note") == "These are the least extreme spectra that fit"
     assert "land" not in page.text("#estimate").lower() and page.text("#method") == ""

@@ -1,4 +1,3 @@
-import { range, sum } from "d3";
 import type { Estimate, Fit, Surface } from "./messages";
 
 /** Okabe and Ito's sky blue and orange, which stay apart under colour blindness. */
@@ -35,13 +34,7 @@ export interface MappedSurface extends Surface {
 /** The same colours as surface_colours in clients/export/palette.h gives the figures. */
 export function mappedSurfaces(estimate: Estimate, fit: Fit): MappedSurface[] {
   if (fit.surfaces.length > 0) {
-    const brightness = fit.surfaces.map(({ albedo }) => sum(albedo));
-    const order = range(brightness.length).sort((a, b) => brightness[a] - brightness[b]);
-    return fit.surfaces.map(({ name }, i) => ({
-      name,
-      role: "other",
-      colour: FOUND[order.indexOf(i)],
-    }));
+    return fit.surfaces.map(({ name }, i) => ({ name, role: "other", colour: FOUND[i] }));
   }
   const mapped: MappedSurface[] = [];
   for (const { name, role } of estimate.settings?.surface ?? []) {
