@@ -20,7 +20,7 @@ constexpr double kCostOfLostCount = 3;
 // The Fisher information is local, and takes the model's faults as new in each visit. So it rewards
 // a second look from the same place, which shares those faults and rules out no distant axis. Views
 // that are θ apart along the orbit count as correlated by exp(−(θ / this)²).
-constexpr double kAlikeRadians = radians(30);
+constexpr double kAlikeRadians = radians(20);
 
 // In a thinner crescent, glint and forward scattering outshine the ground, and would pass for land.
 constexpr double kLargestFittedPhase = radians(110);

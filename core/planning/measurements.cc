@@ -156,22 +156,32 @@ std::vector<Eigen::Matrix4d> colour_precisions(const PlanetSignal& signal, doubl
   return precisions;
 }
 
-// The first field is taken for land against sea, so the glint is where that field is low. It is
-// taken to be as grey as cloud. That colour and the field's give a row each. The rows are those of
-// half the glint, which is midway between the two hypotheses.
+// The glint of a uniform sea, dimmed by the air.
+Harmonics sparkle_of(const FrameKernels& kernels, std::size_t view, int order, double phase_angle) {
+  return std::exp(-kRedAirDepth * mean_air_mass(phase_angle)) / 2 *
+         (kernels.at(view, order, kCalmGlintLaw) + kernels.at(view, order, kRoughGlintLaw));
+}
+
+// The first field is taken for land against sea, so the glint is where that field is low.
+double glint_load(const PlanetSignal& signal) {
+  return -(1 - signal.cloud_cover) * cover_deviation(kEarthSeaShare);
+}
+
+// The glint is taken to be as grey as cloud, and clouds that hide it add noise in that colour.
+Eigen::Matrix4d with_glint_noise(const Eigen::Matrix4d& precision, const PlanetSignal& signal,
+                                 const Harmonics& sparkle, double days) {
+  const double hidden = square(kEarthSeaShare * cover_deviation(signal.cloud_cover));
+  const double variance = hidden * weather_kept(days) + square(kUnmodelled * glint_load(signal));
+  return with_noise(precision, 3, variance * sparkle.squaredNorm());
+}
+
+// The glint's colour and the first field's give a row each. The rows are those of half the glint,
+// which is midway between the two hypotheses.
 std::vector<KernelRow> glint_rows(const PlanetSignal& signal, const FrameKernels& kernels,
-                                  std::size_t view, int order, double phase_angle, double days,
-                                  Eigen::Matrix4d precision) {
+                                  std::size_t view, int order, double phase_angle,
+                                  const Harmonics& glint, const Eigen::Matrix4d& precision) {
   const double from_quadrature = std::min(phase_angle, radians(160)) - kPi / 2;
   const Harmonics ground = kernels.at(view, order);
-  const Harmonics sparkle =
-      std::exp(-kRedAirDepth * mean_air_mass(phase_angle)) / 2 *
-      (kernels.at(view, order, kCalmGlintLaw) + kernels.at(view, order, kRoughGlintLaw));
-  const Harmonics glint = -(1 - signal.cloud_cover) * cover_deviation(kEarthSeaShare) * sparkle;
-  const double hidden = square(kEarthSeaShare * cover_deviation(signal.cloud_cover));
-  precision = with_noise(precision, 3,
-                         hidden * weather_kept(days) * sparkle.squaredNorm() +
-                             square(kUnmodelled) * glint.squaredNorm());
   if (precision(3, 3) <= 0) return {};
 
   const double grey = std::sqrt(precision(3, 3)), shared = precision(0, 3) / grey;
@@ -201,7 +211,8 @@ std::vector<OrderPower> order_powers(const Scenario& scenario,
 std::vector<Measurement> measure(const Scenario& scenario, const PlanetSignal& signal, Goal goal,
                                  const std::vector<ObservedStretch>& stretches) {
   const std::vector<Directions> views = views_of(scenario.target, stretches);
-  const HarmonicKernels shapes(views, goal == Goal::kGlint ? kLawCount : 1, kDegree);
+  const bool glints = scenario.has_sea || goal == Goal::kGlint;
+  const HarmonicKernels shapes(views, glints ? kLawCount : 1, kDegree);
   const SpinFrame frame = spin_frame(scenario.target, scenario.axis);
   const FrameKernels kernels(shapes, views.size(), frame);
   const FrameKernels steeper(shapes, views.size(), tilted(frame, frame.x, -kStepRadians));
@@ -234,10 +245,26 @@ std::vector<Measurement> measure(const Scenario& scenario, const PlanetSignal& s
         measurement.rows[3 * (m - 1) + field].push_back(
             {scale * g, {scale * row.slope[0], scale * row.slope[1], scale * row.slope[2]}});
       }
-      if (goal != Goal::kGlint) continue;
+
+      if (!glints) continue;
       const double phase_angle = angle_between(views[k].to_star, views[k].to_observer);
+      const Harmonics sparkle = sparkle_of(kernels, k, m, phase_angle);
+      const Eigen::Matrix4d with_glint =
+          with_glint_noise(precision, signal, sparkle, stretches[k].length_days);
+      const double scale = glint_load(signal) * std::sqrt(std::max(0.0, with_glint(3, 3)));
+      const auto slope = [&](const FrameKernels& tilted) -> Harmonics {
+        return scale * (sparkle_of(tilted, k, m, phase_angle) - sparkle) / kStepRadians;
+      };
+      // The glint comes from a small spot, so in the crescent it tells much about the axis too.
+      if (scenario.has_sea) {
+        measurement.rows[3 * (m - 1)].push_back(
+            {scale * sparkle,
+             {slope(steeper), slope(across),
+              std::complex(0.0, 2 * kPi * m * days * scale) * sparkle}});
+      }
+      if (goal != Goal::kGlint) continue;
       measurement.rows[kAxisFields + m - 1] =
-          glint_rows(signal, kernels, k, m, phase_angle, stretches[k].length_days, precision);
+          glint_rows(signal, kernels, k, m, phase_angle, glint_load(signal) * sparkle, with_glint);
     }
   }
   return measurements;

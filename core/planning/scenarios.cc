@@ -63,6 +63,11 @@ Orbit drawn_orbit(const Target& target, int k) {
           .periastron_time = drawn.periastron_time};
 }
 
+double probability_of_sea(const Estimate& estimate) {
+  if (!estimate.posterior || !estimate.posterior->glint) return 0.5;
+  return 1 / (1 + std::exp(-estimate.posterior->glint->log_bayes_factor.value_or(0)));
+}
+
 }  // namespace
 
 std::optional<KnownRate> known_rate(const Target& target, const Estimate& estimate) {
@@ -91,11 +96,13 @@ std::vector<Scenario> draw_scenarios(const Target& target, const Estimate& estim
   } else if (estimate.posterior && !estimate.posterior->axis_surface.delta_chi2.empty()) {
     axes = likely_axes(estimate.posterior->axis_surface, count);
   }
+  const double sea = probability_of_sea(estimate);
   std::vector<Scenario> scenarios;
   for (int k = 0; k < count; ++k) {
     Scenario scenario{
         target, axes.empty() ? even_axis(target.planet.obliquity_range_deg, k, count) : axes[k]};
     scenario.target.orbit = drawn_orbit(target, k);
+    scenario.has_sea = std::fmod((k + 0.5) * std::numbers::sqrt3, 1) < sea;
     if (rate) {
       scenario.target.planet.spin_period_hours = 24 / rate->per_day;
     } else {

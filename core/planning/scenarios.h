@@ -11,6 +11,7 @@ namespace palemap {
 struct Scenario {
   Target target;  // With an exact orbit, and a spin period.
   Axis axis;
+  bool has_sea = false;
 };
 
 // The best value of the spin rate so far, in turns a day.
@@ -22,7 +23,8 @@ std::optional<KnownRate> known_rate(const Target& target, const Estimate& estima
 
 // Equally likely ones, and the same on every call. The axes follow the estimate's posterior, or are
 // even over the sphere while there is none. The orbits follow the target's errors or samples. A
-// period that is unknown is even in its logarithm over the range to search.
+// period that is unknown is even in its logarithm over the range to search. The odds of a sea
+// are the posterior's Bayes factor for glint, or even.
 std::vector<Scenario> draw_scenarios(const Target& target, const Estimate& estimate, int count);
 
 }  // namespace palemap

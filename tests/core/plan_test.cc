@@ -36,7 +36,7 @@ std::string refusal(const Simulation& planet, const PlanRequest& request) {
   return "accepted";
 }
 
-TEST(Plan, AFaintPlanetsAxisWantsBrightPhasesAndItsGlintWantsTheCrescent) {
+TEST(Plan, AFaintDryPlanetsAxisWantsBrightPhasesAndASeaWantsTheCrescent) {
   Simulation planet = inclined();
   planet.noise_scale = 1;
   // Even spacing puts a visit at 155°, where a sea glints most and the ground is all but dark.
@@ -44,8 +44,15 @@ TEST(Plan, AFaintPlanetsAxisWantsBrightPhasesAndItsGlintWantsTheCrescent) {
     return std::ranges::count_if(
         plan.visits, [&](const Interval& visit) { return phase_angle_deg(planet, visit) > 140; });
   };
-  const Plan axis = first_plan(planet, {.visits = 5, .visit_days = 4});
+  const auto plan_with_glint = [&](double log_bayes_factor) {
+    const Estimate known{.posterior = Fit{.glint = Glint{log_bayes_factor}}};
+    return plan_visits(simulated_target(planet), {}, known,
+                       {.visits = 5, .visit_days = 4, .setup = planet});
+  };
+  const Plan axis = plan_with_glint(-20), with_sea = plan_with_glint(20);
   EXPECT_EQ(crescents(axis), 0);
+  EXPECT_GE(crescents(with_sea), 1);
+  EXPECT_LT(with_sea.forecast.axis_error_deg.value(), axis.forecast.axis_error_deg.value());
   EXPECT_LT(axis.forecast.axis_error_deg.value(), axis.even_spacing.axis_error_deg.value());
   EXPECT_GE(crescents(first_plan(planet, {.visits = 5, .visit_days = 4, .goal = Goal::kGlint})), 1);
 }
