@@ -87,7 +87,9 @@ def climate_rows() -> Rows:
     yield "glint_wet", Row("Earth-like, at i ≥ 35°", planets.wet, [partial(gates.glint, least=0.8)])
     yield "glint_dry", Row("No sea, but its mimics", planets.dry, [partial(gates.glint, most=0.01)])
     yield "no_change", Row("No seasons and no weather", planets.air_glint, [gates.no_change])
-    yield "climate", Row("Maps of the seasons and the clouds", planets.earthlike, [gates.climate])
+    yield "seasons_map", Row("The map of the seasons", planets.seasons, [gates.seasons_map])
+    both: list[Gate] = [gates.seasons_map, gates.cloud_map]
+    yield "climate", Row("The same under cloud, and the clouds' map", planets.earthlike, both)
     sampled: list[Gate] = [gates.coasts, partial(gates.cost, most_s=60)]
     coasts = Solve(options=("--coasts",))
     yield "coasts", Row("Earth at 5 pc, with coasts", planets.case_a, sampled, 6, coasts, Solve())

@@ -181,9 +181,16 @@ def no_change(report: Report, results: list[Score]) -> None:
     _line(report, "says that no change is detected", share, "{:.0%}", 0.95)
 
 
-def climate(report: Report, results: list[Score]) -> None:
-    for what, key in [("winter less summer", "seasons_r"), ("the mean cloud", "cloud_r")]:
-        _line(report, f"median r with {what}", _median(results, key, 0), "{:.2f}", 0.5)
+def seasons_map(report: Report, results: list[Score]) -> None:
+    """Seasons that are not detected give no map, which scores 0."""
+    detected = _share(results, lambda result: result.get("changes", False))
+    _line(report, "seasons are detected", detected, "{:.0%}")
+    r = _median(results, "seasons_r", 0)
+    _line(report, "median r with winter less summer", r, "{:.2f}", 0.5)
+
+
+def cloud_map(report: Report, results: list[Score]) -> None:
+    _line(report, "median r with the mean cloud", _median(results, "cloud_r", 0), "{:.2f}", 0.5)
 
 
 def bootstrap(report: Report, results: list[Score]) -> None:
