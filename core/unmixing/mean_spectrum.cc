@@ -125,7 +125,8 @@ std::vector<std::string> spectrum_warnings(const Target& target, const Stacks& s
   if (!may_sum_to(target, bands, sum, nearest)) {
     warnings.push_back("the surfaces' areas sum to " + show(sum / area_scale, 2) +
                        " and not 1, which biases the cover fractions; check the radius, the "
-                       "semi-major axis and the surfaces' albedos");
+                       "semi-major axis and the surfaces' albedos. Air does this too, and the "
+                       "posterior's axis is not affected");
   }
   for (std::size_t b = 0; b < bands.size(); ++b) {
     if (bands[b].count == 0) continue;

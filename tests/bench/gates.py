@@ -63,6 +63,9 @@ def axis(
     off, sure = _median(results, "off_deg", 180), len(_constrained(results)) / len(results)
     _line(report, "median angle from the true axis", off, "{:.2f}°", most=most_deg)
     _line(report, "constrained", sure, "{:.0%}", least_constrained)
+    if 0 < sure < 1:
+        off = _median(_constrained(results), "off_deg", 180)
+        _line(report, "median angle of the constrained", off, "{:.2f}°")
     if least_r or any("land_r" in result for result in results):
         _line(report, "median land r", _median(results, "land_r", 0), "{:.2f}", least_r)
 

@@ -59,6 +59,9 @@ def summary_png(study: Study, summaries: dict[Setting, Summary]) -> bytes:
         coverage.axhline(claimed, color="0.3", linestyle=":")
     quality.set(title="land map against the truth", ylabel="mean correlation")
     quality.set_ylim(min(0, quality.get_ylim()[0]), 1)
+    if all(summary.map_correlation is None for summary in summaries.values()):
+        note = "No fit gave a map of land.\nThat takes given spectra."
+        quality.text(0.5, 0.5, note, ha="center", va="center", transform=quality.transAxes)
     searched = any(summary.day_found is not None for summary in summaries.values())
     day.set_title(f"day found to {DAY_PERCENT} %" if searched else "day: given, not searched for")
     found = f"ζ found to {study.goal_deg:g}° (solid), " if study.goal_deg else ""

@@ -131,7 +131,8 @@ def verdict(curve: Curve, key: str, goal_deg: float) -> str:
     (x0, y0), (x1, y1) = crossings[0]
     share = math.log(goal_deg / y0) / math.log(y1 / y0)
     crossing = x0 * (x1 / x0) ** share if x0 > 0 else x0 + share * (x1 - x0)
-    return f"met at {key} = {met}; crossed near {crossing:.2g}"
+    rounded = float(f"{crossing:.2g}")
+    return f"met at {key} = {met}; crossed near {rounded:g}"
 
 
 def cells_csv(study: Study, scores: dict[Cell, Score]) -> str:
