@@ -88,7 +88,7 @@ Layer yearly_change(const FittedPlanet& planet, const PixelFields& fields, const
 
 Glint glint_of(const Inference& inference, const FittedPlanet& planet, const PixelFields& fields,
                const SurfaceMap& grid) {
-  const double evidence = inference.selection.evidence.glint;
+  const double evidence = glint_log_bayes_factor(inference.selection.evidence);
   Glint glint{.log_bayes_factor = evidence,
               .observable = evidence >= kDetection || could_show_sea(inference)};
   if (evidence >= kDetection) {

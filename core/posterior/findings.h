@@ -6,9 +6,6 @@
 // What the planet is like, besides its axis and its ground: its sea, its seasons and its weather.
 namespace palemap {
 
-// A natural log of a Bayes factor that counts as a detection: odds of 150 to 1.
-inline constexpr double kDetection = 5;
-
 // Sets fit.glint, fit.seasons and fit.weather. Seasons need the orbit to give the geometry.
 void add_findings(const Inference& inference, const FittedPlanet& planet, const Series& series,
                   const LightCurve& curve, Fit& fit);

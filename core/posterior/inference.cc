@@ -29,6 +29,10 @@ constexpr double kStrongEvidence = 20;
 constexpr Interval kWideningWithWeather{1.25, 1.65};
 constexpr Interval kDaysOfWeather{100, 300};
 
+double up_to(double most, double evidence) {
+  return std::lerp(kWidening, most, std::clamp(evidence / kStrongEvidence, 0.0, 1.0));
+}
+
 std::optional<Solution> missed_peak(const Inference& inference) {
   const std::vector<AxisSample>& samples = inference.axis.samples;
   const auto top = std::ranges::max_element(samples, {}, &AxisSample::log_density);
@@ -92,9 +96,6 @@ std::string shortfall_of(const Target& target, const Series& series) {
 double widening_for(const Observations& observations, const Selection& selection) {
   const Features& features = selection.solutions.front().hypothesis.features;
   if (!features.optics && !features.seasons) return 1;
-  const auto up_to = [](double most, double evidence) {
-    return std::lerp(kWidening, most, std::clamp(evidence / kStrongEvidence, 0.0, 1.0));
-  };
   const double widening = std::max(up_to(kWideningWithGlint, selection.evidence.glint),
                                    up_to(kWideningWithSeasons, selection.evidence.seasons));
   if (!selection.has_weather) return widening;
@@ -103,6 +104,11 @@ double widening_for(const Observations& observations, const Selection& selection
   const double lacking = (kDaysOfWeather.high - days) / (kDaysOfWeather.high - kDaysOfWeather.low);
   return std::max(widening, std::lerp(kWideningWithWeather.low, kWideningWithWeather.high,
                                       std::clamp(lacking, 0.0, 1.0)));
+}
+
+double glint_log_bayes_factor(const FeatureEvidence& evidence) {
+  if (evidence.seasons < kDetection) return evidence.glint;
+  return evidence.glint / square(up_to(kWideningWithSeasons, evidence.seasons));
 }
 
 Inference infer(const Target& target, const Series& series, const InferenceSettings& settings) {

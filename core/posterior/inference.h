@@ -9,6 +9,9 @@
 // light curve that turns with the planet. docs/model.md has the model.
 namespace palemap {
 
+// A natural log of a Bayes factor that counts as a detection: odds of 150 to 1.
+inline constexpr double kDetection = 5;
+
 struct InferenceSettings {
   std::optional<RatePrior> rate;  // For a period that was searched for.
   int threads = 1;
@@ -46,6 +49,10 @@ std::string shortfall_of(const Target& target, const Series& series);
 
 // The factor by which errors are widened for what the model leaves out.
 double widening_for(const Observations& observations, const Selection& selection);
+
+// The factor to quote. The model fits snow only roughly, and glint can take up what it leaves. So
+// with seasons the evidence is tempered as the axis's is.
+double glint_log_bayes_factor(const FeatureEvidence& evidence);
 
 // The probability of each of the solutions.
 std::vector<double> solution_probabilities(const Inference& inference);

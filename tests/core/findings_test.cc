@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include "palemap/core/posterior/inference.h"
 #include "palemap/core/simulation/score.h"
 #include "simulated_years.h"
 
@@ -36,6 +37,12 @@ TEST(Findings, ASeaIsFoundAndLiesWhereTheLandIsNot) {
   const Glint glint = fitted(simulation, 60).glint.value();
   EXPECT_GT(glint.log_bayes_factor.value(), 5);
   EXPECT_LT(correlation(true_map(simulation, 8), "land", glint.map, "glint"), -0.5);
+}
+
+TEST(Findings, SnowRaisesTheBarForASea) {
+  EXPECT_EQ(glint_log_bayes_factor({.glint = 8, .seasons = 1}), 8);
+  EXPECT_LT(glint_log_bayes_factor({.glint = 8, .seasons = 100}), 5);
+  EXPECT_GT(glint_log_bayes_factor({.glint = 20, .seasons = 100}), 5);
 }
 
 TEST(Findings, ASeaThatCouldNotShowIsNotDenied) {
