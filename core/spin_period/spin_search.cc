@@ -6,7 +6,7 @@
 #include "palemap/core/infra/statistics.h"
 #include "palemap/core/infra/text.h"
 #include "palemap/core/posterior/block_cuts.h"
-#include "palemap/core/posterior/findings.h"
+#include "palemap/core/posterior/inference.h"
 #include "palemap/core/spin_period/apparent_period.h"
 
 namespace palemap {

@@ -66,8 +66,9 @@ def axis(
     if 0 < sure < 1:
         off = _median(_constrained(results), "off_deg", 180)
         _line(report, "median angle of the constrained", off, "{:.2f}°")
-    if least_r or any("land_r" in result for result in results):
-        _line(report, "median land r", _median(results, "land_r", 0), "{:.2f}", least_r)
+    # Only given spectra say which surface is land.
+    if told := [result for result in results if not result["simulated"].get("no_spectra")]:
+        _line(report, "median land r", _median(told, "land_r", 0), "{:.2f}", least_r)
 
 
 def _few_wrong(report: Report, results: list[Score], among: list[Score]) -> None:
