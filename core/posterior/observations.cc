@@ -136,7 +136,7 @@ int orders_above_noise(const Observations& observations) {
 
 // The first principal component of the second differences between blocks.
 Colour restless_colour(const Observations& observations) {
-  const auto [colours, run] = observations.runs;
+  const int colours = observations.colours(), run = observations.runs.run;
   MatrixXd power = MatrixXd::Zero(colours, colours), parts(colours, 2);
   power(0, 0) = 1e-9;
   for (int m = 1; m <= observations.orders; ++m) {
