@@ -7,9 +7,6 @@
 namespace palemap {
 namespace {
 
-// Solutions this far below the best, in the log, hold under 0.3 % of the probability each.
-constexpr double kNegligible = 6;
-
 Eigen::MatrixXd matrix_power(const Eigen::MatrixXd& matrix, double exponent) {
   const SymmetricEigen eigen = symmetric_eigen(matrix);
   return eigen.vectors * eigen.values.array().pow(exponent).matrix().asDiagonal() *
@@ -63,7 +60,7 @@ AxisPosterior axis_posterior(const PlanetModel& model, const std::vector<Solutio
                              double widening, std::size_t most_evaluations, int threads) {
   const double best = solutions.front().log_evidence();
   const auto count = static_cast<int>(std::ranges::count_if(solutions, [&](const Solution& s) {
-    return s.log_evidence() > best - kNegligible * square(widening);
+    return s.log_evidence() > best - kNegligiblePeak * square(widening);
   }));
   AxisPosterior posterior;
   std::vector<double> log_density;

@@ -5,6 +5,9 @@
 
 namespace palemap {
 
+// Solutions this far below the best, in the log, hold under 0.3 % of the probability each.
+inline constexpr double kNegligiblePeak = 6;
+
 struct AxisPosterior {
   std::vector<AxisSample> samples;  // Their probabilities sum to 1.
   std::vector<int> solution_of;     // For each sample.

@@ -180,7 +180,7 @@ void Evidence::find_half_gain(Order& order) {
 
 // The phases enter only through |(G L⁻ᴴ)ᴴ y|², which is a sum over the blocks.
 std::vector<double> Evidence::gains_with_phases(const std::vector<ComplexColumns>& phases) {
-  const auto [size, run] = observations_.runs;
+  const int size = observations_.runs.size, run = observations_.runs.run;
   const int trials = phases[model_.highest_order].columns();
   std::vector<double> gains(trials);
   for (int m = model_.lowest_order; m <= model_.highest_order; ++m) {

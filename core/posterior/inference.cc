@@ -7,6 +7,7 @@
 #include "palemap/core/infra/decompositions.h"
 #include "palemap/core/infra/random.h"
 #include "palemap/core/infra/statistics.h"
+#include "palemap/core/solver/axis_search.h"
 
 namespace palemap {
 namespace {
@@ -19,6 +20,12 @@ constexpr std::size_t kEvaluationsIfHopeless = 500;
 // A sample this much higher than every solution, in the log, lies on a peak that was missed.
 constexpr double kMissedPeak = 2;
 constexpr int kRounds = 3;
+// The map of the axes holds the best peak's traits, so another peak shows in it as a mere bump.
+// Bumps are climbed if their Δχ² is below this, and they lie this far from every known peak.
+constexpr double kBumpDeltaChi2 = 24;
+constexpr double kBumpApartDeg = 12;
+constexpr std::size_t kMostBumps = 2;
+
 // No real planet follows the model's laws exactly, and snow least of all. These are the measured
 // ratios of the axis's scatter to its formal error, in docs/model.md.
 constexpr double kWidening = 1.15;
@@ -45,6 +52,22 @@ std::optional<Solution> missed_peak(const Inference& inference) {
   Solution start = inference.selection.solutions[inference.axis.solution_of[top - samples.begin()]];
   start.peak.at.axis = top->axis;
   return start;
+}
+
+// Highest first.
+std::vector<Axis> bumps_in(const AxisSurface& surface, const std::vector<Solution>& solutions) {
+  std::vector<Axis> bumps;
+  if (surface.delta_chi2.empty()) return bumps;
+  for (const auto& minimum : local_minima(surface, solutions.size() + kMostBumps)) {
+    const auto known = [&](const Solution& solution) {
+      return separation_deg(minimum.axis, solution.peak.at.axis) < kBumpApartDeg;
+    };
+    if (bumps.size() < kMostBumps && minimum.value < kBumpDeltaChi2 &&
+        std::ranges::none_of(solutions, known)) {
+      bumps.push_back(minimum.axis);
+    }
+  }
+  return bumps;
 }
 
 // The free x at a given axis: a Gaussian, whose mean moves with the axis.
@@ -140,9 +163,17 @@ Inference infer(const Target& target, const Series& series, const InferenceSetti
       solutions = refined(model, solutions, {}, threads);
       if (round == 0 && !hopeless) solutions = with_hidden_peaks(model, solutions, threads);
       const std::optional<Solution> missed = settle(solutions, nullptr);
-      if (!missed) break;
-      solutions = inference.selection.solutions;
-      solutions.insert(solutions.begin(), *missed);
+      if (missed) {
+        solutions = inference.selection.solutions;
+        solutions.insert(solutions.begin(), *missed);
+        continue;
+      }
+      if (hopeless || round > 0) break;
+      const auto more =
+          with_peaks_near(model, solutions, bumps_in(inference.axis.surface, solutions),
+                          kNegligiblePeak * square(inference.widening), threads);
+      if (!more) break;
+      solutions = *more;
     }
   }
   inference.model = model.with(inference.best().hypothesis);

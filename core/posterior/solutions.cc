@@ -241,6 +241,26 @@ std::vector<Solution> with_hidden_peaks(const PlanetModel& model, std::vector<So
   return climb_rest(model, std::move(solutions), found, {}, floor, kKeptDepth, threads);
 }
 
+std::optional<std::vector<Solution>> with_peaks_near(const PlanetModel& model,
+                                                     std::vector<Solution> solutions,
+                                                     const std::vector<Axis>& axes, double depth,
+                                                     int threads) {
+  const std::vector<Solution> known = solutions;
+  const Solution& best = known.front();
+  for (const Axis& axis : axes) {
+    solutions.push_back(best);
+    solutions.back().peak.at.axis = axis;
+  }
+  solutions = climb_rest(model, std::move(solutions), static_cast<int>(known.size()), {},
+                         best.peak.log_density - depth, kKeptDepth, threads);
+  const auto matters = [&](const Solution& found) {
+    const auto same = [&](const Solution& old) { return same_peak(model, old, found); };
+    return found.log_evidence() > best.log_evidence() - depth && std::ranges::none_of(known, same);
+  };
+  if (std::ranges::none_of(solutions, matters)) return std::nullopt;
+  return solutions;
+}
+
 double gain_over_noise(const PlanetModel& model, const Solution& solution) {
   const Observations& observations = model.observations();
   const LinearModel noise{1, observations.orders, nullptr, {}, observations.noise};

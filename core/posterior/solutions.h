@@ -42,6 +42,13 @@ std::vector<Solution> refined(const PlanetModel& model, const std::vector<Soluti
 std::vector<Solution> with_hidden_peaks(const PlanetModel& model, std::vector<Solution> solutions,
                                         int threads);
 
+// Climbs from the best solution's traits at each of these axes. Returns the solutions with the new
+// peaks, best first, if any of those lies less than `depth` below the best so far, in the log.
+std::optional<std::vector<Solution>> with_peaks_near(const PlanetModel& model,
+                                                     std::vector<Solution> solutions,
+                                                     const std::vector<Axis>& axes, double depth,
+                                                     int threads);
+
 // The log of the solution's evidence over that of noise alone. Unlike the evidence itself, it can
 // be compared between blocks that were reduced at different spin rates.
 double gain_over_noise(const PlanetModel& model, const Solution& solution);

@@ -30,6 +30,18 @@ TEST(Estimator, ThePosteriorFindsAFaintPlanetThatThePapersMethodDeclines) {
   }
 }
 
+// The scans lead only to a broad peak 35° from the true one, which is narrow and far higher.
+TEST(Estimator, APeakThatShowsOnlyAsABumpIsClimbed) {
+  Simulation simulation{.axis = {59.735796733433155, 112.11360967727896}, .noise_scale = 0.2};
+  simulation.seed = 112;
+  simulation.world = World::kRandom;
+  simulation.spin_period_hours = 30.857647248493766;
+  simulation.orbit.inclination_deg = 61.663164424647;
+  simulation.orbit.periastron_deg = 178.38420191089998;
+  simulation.exposure_s = 36143.47679081611;
+  expect_within_its_errors(solved(simulation, kPosterior).posterior.value(), simulation.axis);
+}
+
 TEST(Estimator, AnEdgeOnOrbitHasTwoModesThatMirrorEachOther) {
   Simulation simulation = year({.axis = {50, 70}, .inner_working_angle_mas = 60});
   simulation.orbit.inclination_deg = 90;
