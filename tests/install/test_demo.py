@@ -16,6 +16,8 @@ def demo(folder, *flags):
     with subprocess.Popen(
         [ROOT / "deploy/dev/demo", *flags], cwd=folder, env=environment, start_new_session=True,
         stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True,
+        # A test run that was started in the background ignores Ctrl-C, and would pass that on.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         try:
             yield process
