@@ -10,7 +10,7 @@ namespace palemap {
 namespace {
 
 using enum ColourFit::Parameter;
-using Hyperparameters = std::array<double, kParameters>;
+using Hyperparameters = std::array<double, ColourFit::kParameters>;
 
 // −ln of each harmonic's usual variance. A Lambertian disc averages away fine detail, and the
 // decline is steeper towards full phase and towards the poles; hence its wide prior.

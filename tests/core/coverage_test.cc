@@ -12,8 +12,8 @@ Target spinning(double period_hours) {
 }
 
 std::vector<double> daily(int days) {
-  std::vector<double> times;
-  for (int day = 0; day < days; ++day) times.push_back(2461041.5 + day);
+  std::vector<double> times(days);
+  for (int day = 0; day < days; ++day) times[day] = 2461041.5 + day;
   return times;
 }
 
