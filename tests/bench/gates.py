@@ -67,7 +67,8 @@ def axis(
         off = _median(_constrained(results), "off_deg", 180)
         _line(report, "median angle of the constrained", off, "{:.2f}°")
     # Only given spectra say which surface is land.
-    if told := [result for result in results if not result["simulated"].get("no_spectra")]:
+    told = [result for result in results if not result["simulated"].get("no_spectra")]
+    if least_r or any("land_r" in result for result in told):
         _line(report, "median land r", _median(told, "land_r", 0), "{:.2f}", least_r)
 
 
