@@ -4,3 +4,4 @@ foreach(name campaign client details orbit_samples plots records solve)
   set_tests_properties(python.${name} PROPERTIES TIMEOUT 600
     ENVIRONMENT "PALEMAP_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY};PYTEST_DISABLE_PLUGIN_AUTOLOAD=1")
 endforeach()
+set_tests_properties(python.campaign PROPERTIES COST 50)
