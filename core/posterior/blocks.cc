@@ -125,11 +125,13 @@ double lost_differences(const Columns& terms, const Fitter& fitter) {
 
 // Where a block's times cannot tell two orders apart, each is noise for the other. If every block
 // samples the same spin phases, as with three exposures a turn, that noise repeats and does not
-// average out. Returns how many blocks share it, from the likeness of their neighbours' phases.
+// average out. Nor does it if the phases advance by a steady step, because it then turns steadily,
+// as the map's own light does. Returns how many blocks share it, from the likeness of their
+// neighbours' phases.
 double blocks_sharing_aliases(const Series& series, const std::vector<std::vector<int>>& cuts,
                               double turns_per_day) {
   std::array<Complex, kHighestAlias> last{};
-  std::array<double, kHighestAlias> likeness{};
+  std::array<Complex, kHighestAlias> likeness{};
   for (const std::vector<int>& samples : cuts) {
     std::array<Complex, kHighestAlias> window{};
     for (const int i : samples) {
@@ -137,10 +139,10 @@ double blocks_sharing_aliases(const Series& series, const std::vector<std::vecto
       Complex wave = step / static_cast<double>(samples.size());
       for (int k = 0; k < kHighestAlias; ++k, wave *= step) window[k] += wave;
     }
-    for (int k = 0; k < kHighestAlias; ++k) likeness[k] += std::real(window[k] * conj(last[k]));
+    for (int k = 0; k < kHighestAlias; ++k) likeness[k] += window[k] * conj(last[k]);
     last = window;
   }
-  return 1 + std::max(0.0, std::ranges::max(likeness));
+  return 1 + std::abs(std::ranges::max(likeness, {}, [](Complex sum) { return std::norm(sum); }));
 }
 
 Fitter make_fitter(const Columns& terms, std::vector<double> weights,

@@ -47,6 +47,7 @@ def real_planet_rows() -> Rows:
         (planets.earthlike, "Air, glint, seasons and clouds", (4, 0.75, 0.6)),
         (planets.mission, "The same in 16 visits of 4 days, with 5 % drifts", (10,)),
         (planets.long_exposures, "Exposures of a quarter to a third of the day", ()),
+        (planets.in_step, "Nearly three, four or five exposures a turn", ()),
         (planets.case_a, "The paper's case A", ()),
         (planets.faint, "Any orbit and viewpoint, at 10 pc", ()),
         (planets.faint_cloudy, "The same at 5 pc under 45 % cloud", ()),

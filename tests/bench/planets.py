@@ -84,6 +84,14 @@ def long_exposures(seed: int) -> Planet:
     return having(planet, exposure_s=3600 * turns * planet.simulated["spin_period_hours"])
 
 
+def in_step(seed: int) -> Planet:
+    """Nearly a whole number of exposures a turn, so that the same spin phases recur for weeks."""
+    planet, draw = lambertian(seed), random.Random(f"step {seed}")
+    hours = planet.simulated["spin_period_hours"]
+    per_turn = draw.choice([3, 3, 4, 4, 5]) + draw.uniform(-0.1, 0.1) * hours / 24
+    return having(planet, exposure_s=3600 * hours / per_turn)
+
+
 def unexplained(seed: int) -> Planet:
     """A planet of sea alone, or one whose given day is 7 % too long."""
     planet = lambertian(seed)

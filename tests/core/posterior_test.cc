@@ -78,6 +78,23 @@ TEST(Estimator, ExposuresAtTheSameFewPhasesOfEveryTurnMisleadNoFit) {
   }
 }
 
+// The first planet has strong high orders. The second's phases advance by a third of their spacing
+// in each block.
+TEST(Estimator, NorDoExposuresAtPhasesThatAdvanceSlowly) {
+  const auto expect_right = [](Simulation simulation, int seed, double hours, double inclination,
+                               double periastron) {
+    simulation.seed = seed;
+    simulation.world = World::kRandom;
+    simulation.noise_scale = 0.2;
+    simulation.spin_period_hours = hours;
+    simulation.orbit.inclination_deg = inclination;
+    simulation.orbit.periastron_deg = periastron;
+    expect_within_its_errors(solved(simulation, kPosterior).posterior.value(), simulation.axis);
+  };
+  expect_right({.axis = {11.217, 23.693}, .exposure_s = 20781.242}, 523, 17.541731, 57.31, 214.05);
+  expect_right({.axis = {166.215, 263.03}, .exposure_s = 27033.353}, 623, 30.231792, 27.8, 270.62);
+}
+
 TEST(Estimator, ABandThatIsMissingForHalfTheYearBiasesNothing) {
   std::vector<Exposure> exposures = simulate(year({.noise_scale = 0.2}));
   for (std::size_t i = 0; i < exposures.size() / 2; ++i) exposures[i].flux[3] = NAN;
