@@ -114,6 +114,7 @@ double trace(ComplexView a, ComplexView b) {
 }
 
 void combine(ComplexView a, const Complex* coefficient, double* out, int first_row) {
+  if (a.columns == 0) return;  // Its data may be null.
   int k = first_row;
   for (; k + 4 * kStep <= a.length; k += 4 * kStep) combine_tile<4>(a, coefficient, k, out);
   if (k + 3 * kStep == a.length) combine_tile<3>(a, coefficient, k, out);
@@ -164,9 +165,10 @@ void outer_places(Runs runs, ComplexView columns, double* out) {
     for (int b = 0; b <= a; ++b) {
       for (int k = 0; k < run; k += kStep) {
         Vector re = hn::Zero(Tag()), im = re;
-        const double *x = columns.data + a * run + k, *y = columns.data + b * run + k;
         const int length = columns.length;
-        for (int j = 0; j < columns.columns; ++j, x += 2 * length, y += 2 * length) {
+        for (int j = 0; j < columns.columns; ++j) {
+          const double* column = columns.data + std::ptrdiff_t{2} * length * j + k;
+          const double *x = column + a * run, *y = column + b * run;
           re = hn::MulAdd(load(x), load(y), re);
           im = hn::MulAdd(load(x + length), load(y + length), im);
         }
