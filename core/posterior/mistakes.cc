@@ -87,6 +87,20 @@ void add_orbits(const PlanetModel& model, std::vector<Neighbour>& neighbours) {
   }
 }
 
+void add_obliquities(const PlanetModel& model, std::vector<Neighbour>& neighbours) {
+  const Interval given = model.obliquity_range_deg();
+  const auto advice = [](const PlanetModel&, const Parameters& at) {
+    return "try planet.obliquity_range_deg = [0, 180]; an axis outside the range, at ζ = " +
+           fixed(at.axis.obliquity_deg, 0) + "°, fits better";
+  };
+  for (const Interval outside : {Interval{0, given.low}, Interval{given.high, 180}}) {
+    if (outside.low == outside.high) continue;
+    Hypothesis hypothesis = model.hypothesis();
+    hypothesis.obliquity_range_deg = outside;
+    neighbours.push_back({std::move(hypothesis), true, advice});
+  }
+}
+
 }  // namespace
 
 std::optional<Mistake> find_mistake(const PlanetModel& model, const std::vector<Solution>& rough,
@@ -94,6 +108,7 @@ std::optional<Mistake> find_mistake(const PlanetModel& model, const std::vector<
   std::vector<Neighbour> neighbours;
   add_periods(model, neighbours);
   add_orbits(model, neighbours);
+  add_obliquities(model, neighbours);
 
   std::vector<std::vector<Solution>> rivals(neighbours.size());
   parallel_for(static_cast<int>(neighbours.size()), threads, [&](int k, int) {

@@ -6,8 +6,9 @@
 #include "palemap/core/posterior/solutions.h"
 
 // Tests the target file's values against the mistakes that are easy to make: the solar day for the
-// sidereal one, another spin period close by, angles in radians, the star's ω for the planet's, and
-// a time of periastron that is some days off.
+// sidereal one, another spin period close by, angles in radians, the star's ω for the planet's, a
+// time of periastron that is some days off, and a range of obliquities that leaves out the true
+// one.
 namespace palemap {
 
 struct Mistake {

@@ -14,9 +14,9 @@ constexpr double kNeighbourDeg = 19;
 constexpr double kRateStepTurns = 0.1;
 constexpr double kMostRateSteps = 4000;
 
-std::vector<Axis> grid_axes(const Target& target, const Axis& held) {
-  if (!fits_axis(target)) return {held};
-  const Interval& range = target.planet.obliquity_range_deg;
+std::vector<Axis> grid_axes(const PlanetModel& model, const Axis& held) {
+  if (!fits_axis(model.observations().target)) return {held};
+  const Interval range = model.obliquity_range_deg();
   const SurfaceMap grid = healpix_map(kGridNside);
   std::vector<Axis> axes;
   for (std::size_t p = 0; p < grid.lat_deg.size(); ++p) {
@@ -96,7 +96,7 @@ std::vector<Parameters> scan_for_peaks(const PlanetModel& model,
                                        int threads) {
   const Observations& observations = model.observations();
   const RatePrior& rate = model.hypothesis().rate;
-  const std::vector<Axis> axes = grid_axes(observations.target, guesses.front().axis);
+  const std::vector<Axis> axes = grid_axes(model, guesses.front().axis);
   const std::vector<double> rates = grid_rates(observations, rate);
   const std::vector<ComplexColumns> phases = phases_of(observations, rates, rate.error_per_day);
 

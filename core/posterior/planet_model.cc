@@ -143,7 +143,13 @@ PlanetModel PlanetModel::with(Hypothesis hypothesis) const {
 }
 
 PlanetModel PlanetModel::with(const Features& features) const {
-  return with({hypothesis_.orbit, hypothesis_.rate, features});
+  Hypothesis other = hypothesis_;
+  other.features = features;
+  return with(std::move(other));
+}
+
+Interval PlanetModel::obliquity_range_deg() const {
+  return hypothesis_.obliquity_range_deg.value_or(observations_->target.planet.obliquity_range_deg);
 }
 
 Parameters PlanetModel::start(const Axis& axis, int guess) const {
@@ -208,9 +214,8 @@ PeakSearch PlanetModel::search() const {
   }
   if (hypothesis_.rate.error_per_day > 0) search.free.push_back(rate_index());
   for (int k = 1; k <= hypothesis_.orbit.dimensions(); ++k) search.free.push_back(rate_index() + k);
-  const Target& target = observations_->target;
-  if (fits_axis(target) && on.ground)
-    search.obliquity_range_deg = target.planet.obliquity_range_deg;
+  if (fits_axis(observations_->target) && on.ground)
+    search.obliquity_range_deg = obliquity_range_deg();
   return search;
 }
 

@@ -28,6 +28,7 @@ struct Hypothesis {
   OrbitPrior orbit;
   RatePrior rate;
   Features features;
+  std::optional<Interval> obliquity_range_deg;  // In place of the target's.
 };
 
 // From parameters to the linear model of the orders above 0. x holds the traits, then the rate,
@@ -39,12 +40,14 @@ class PlanetModel {
  public:
   PlanetModel(const Observations& observations, Hypothesis hypothesis);
 
-  // The same priors, with other features or another orbit or rate.
+  // The same priors, with other features or another hypothesis.
   PlanetModel with(Hypothesis hypothesis) const;
   PlanetModel with(const Features& features) const;
 
   const Observations& observations() const { return *observations_; }
   const Hypothesis& hypothesis() const { return hypothesis_; }
+
+  Interval obliquity_range_deg() const;
 
   Parameters start(const Axis& axis, int guess = 0) const;
   // Where a scan sets out: each guess at the optics, with the colours and the weather of `tuned`.

@@ -33,6 +33,7 @@ constexpr double kConstrainedAngleDeg = 30;
 constexpr double kMostInDistantMode = 0.02;
 // With fewer blocks, a pattern that lasts cannot be told from weather.
 constexpr int kBlocksToTellWeather = 3;
+constexpr double kAtEndDeg = 0.1;
 
 std::string percent(double fraction) { return show(std::round(100 * fraction)) + " %"; }
 
@@ -80,6 +81,15 @@ void add_axis(const AxisPosterior& posterior, Fit& fit) {
     fit.reason = "the search over axes ran out of its budget before it had resolved the posterior";
   } else if (!rival.empty()) {
     fit.warnings.push_back(rival);
+  }
+}
+
+void warn_of_cut_interval(const Interval& range_deg, Fit& fit) {
+  const Interval likely = fit.obliquity_interval_deg.value().p68;
+  if ((range_deg.low > 0 && likely.low < range_deg.low + kAtEndDeg) ||
+      (range_deg.high < 180 && likely.high > range_deg.high - kAtEndDeg)) {
+    fit.warnings.emplace_back(
+        "the 68 % interval of ζ reaches an end of obliquity_range_deg, which cuts its error short");
   }
 }
 
@@ -143,7 +153,10 @@ PosteriorFit assemble(const Target& target, const Series& series, std::vector<Ep
   PosteriorFit result{{.reason = why_not(inference), .axis = target.planet.axis}};
   Fit& fit = result.fit;
   const bool has_pattern = fit.reason.empty();
-  if (fits_axis(target)) add_axis(inference.axis, fit);
+  if (fits_axis(target)) {
+    add_axis(inference.axis, fit);
+    warn_of_cut_interval(target.planet.obliquity_range_deg, fit);
+  }
   fit.constrained = fit.reason.empty();
   if (!inference.shortfall.empty()) {
     fit.longitude_map = longitude_map_of(target, series, turns_per_day_of(target));

@@ -46,6 +46,29 @@ TEST(Mistakes, ALatePeriastronIsCaught) {
   expect_advice(target, "orbit.periastron_time = 24611");
 }
 
+TEST(Mistakes, ARangeThatLeavesOutTheObliquityIsCaught) {
+  Target target = simulated_target(eccentric_earth());
+  for (const Interval range : {Interval{0, 25}, Interval{90, 180}}) {
+    target.planet.obliquity_range_deg = range;
+    expect_advice(target, "planet.obliquity_range_deg = [0, 180]");
+  }
+}
+
+TEST(Mistakes, ARangeThatHoldsTheObliquityStandsAndWarnsOnlyIfItCutsTheInterval) {
+  const Simulation simulation = eccentric_earth();
+  const std::vector<Exposure> exposures = simulate(simulation);
+  Target target = simulated_target(simulation);
+  target.planet.obliquity_range_deg = {10, 90};
+  const Fit wide = solve(target, exposures, kPosterior).posterior.value();
+  expect_within_its_errors(wide, simulation.axis);
+  EXPECT_FALSE(warns(wide.warnings, "an end of obliquity_range_deg"));
+
+  target.planet.obliquity_range_deg = {10, wide.axis.value().obliquity_deg};
+  const Fit cut = solve(target, exposures, kPosterior).posterior.value();
+  EXPECT_TRUE(cut.constrained) << cut.reason;
+  EXPECT_TRUE(warns(cut.warnings, "an end of obliquity_range_deg"));
+}
+
 TEST(OrbitFit, ARoughOrbitIsSharpenedAndTheAxisStaysWithinItsErrors) {
   const Simulation simulation = eccentric_earth();
   const std::vector<Exposure> exposures = simulate(simulation);
