@@ -22,10 +22,11 @@ constexpr double kBinsInShortestTurn = 20;
 constexpr double kPriorWidening = 1.3;
 constexpr double kReachSigmas = 3.5;
 // Reductions at unrelated rates keep slightly different parts of the data, so their gains over
-// noise are trusted only beyond this share. Twins of the cadence fit exactly alike, and with one
-// sample a turn their gains have been seen to differ by 3 %.
+// noise are trusted only beyond this share. Twins of the cadence differ more, through their blocks
+// alone, and those of an exact cadence are not compared at all.
 constexpr double kReductionJitter = 0.01;
 constexpr double kTwinJitter = 0.1;
+constexpr double kSamePhases = 0.99;
 constexpr double kConfident = 0.95;
 // The turns are counted in so many orbits first, if a run is too long for blocks of one orbit each.
 constexpr double kFirstOrbits = 4;
@@ -139,6 +140,19 @@ double slowest_twin(double turns_per_day, double cadence) {
   return std::abs(std::remainder(turns_per_day, cadence));
 }
 
+// Whether two rates give the samples the same spin phases, so that no data can tell them apart.
+// Opposite phases will do if the axis may be turned over.
+bool fit_alike(const Target& target, const Series& series, double rate, double other) {
+  const auto is_whole = [&](double turns_per_day) {
+    Complex sum = 0;
+    for (const double days : series.days) sum += std::polar(1.0, 2 * kPi * turns_per_day * days);
+    return std::abs(sum) > kSamePhases * series.size();
+  };
+  const Interval& range = target.planet.obliquity_range_deg;
+  return is_whole(rate - other) ||
+         (fits_axis(target) && range.low + range.high == 180 && is_whole(rate + other));
+}
+
 // The apparent rates to try. The twins of the best are tried whatever their odds.
 std::vector<ApparentRate> rates_to_try(const Series& series, const ApparentPeriod& apparent,
                                        const Interval& range) {
@@ -178,15 +192,17 @@ std::vector<Candidate> candidates_of(const Target& target, const Series& series,
   std::ranges::stable_sort(families, std::greater(),
                            [](const auto& family) { return family[0].log_weight; });
   const std::optional<double> cadence = regular_cadence(series);
-  const auto are_twins = [&](const Candidate& a, const Candidate& b) {
-    return cadence &&
-           std::abs(slowest_twin(a.turns_per_day, *cadence) -
-                    slowest_twin(b.turns_per_day, *cadence)) < 1 / target.orbit.period_days;
+  const auto jitter_between = [&](double rate, double other) {
+    if (!cadence || std::abs(slowest_twin(rate, *cadence) - slowest_twin(other, *cadence)) >=
+                        1 / target.orbit.period_days) {
+      return kReductionJitter;
+    }
+    return fit_alike(target, series, rate, other) ? 1 : kTwinJitter;
   };
   std::vector<Candidate> candidates;
   for (const std::vector<Candidate>& family : families) {
     const double best = families[0][0].log_weight;
-    const double jitter = are_twins(families[0][0], family[0]) ? kTwinJitter : kReductionJitter;
+    const double jitter = jitter_between(families[0][0].turns_per_day, family[0].turns_per_day);
     const double forgiven = std::min(best - family[0].log_weight, jitter * best);
     for (Candidate candidate : family) {
       candidate.log_weight += forgiven - best;
