@@ -90,9 +90,10 @@ class Planet:
     """A simulated log and its target, as files and as messages.
 
     A small one has an orbit of six phases of ten days, eight exposures a day and a coarse map.
+    With its axis given it is solved far faster, which suits the tests that are not about the fit.
     """
 
-    def __init__(self, folder, name="p", *flags, small=True):
+    def __init__(self, folder, name="p", *flags, small=True, axis_given=False):
         self.name, self.log, self.file = name, folder / f"{name}.csv", folder / f"{name}.toml"
         if small:
             flags = ["--period-days", 60, "--exposure-s", 10800, "--noise-scale", 0.1, *flags]
@@ -104,6 +105,9 @@ class Planet:
                 + "\n[stack]\nwindow_days = 8\norbit_bins = 6\nspin_bins = 8\n"
                 + "\n[map]\nsectors = 6\nrings = 3\nnside = 2\n"
             )
+        if axis_given:
+            axis = "[planet]\nobliquity_deg = 45\ntheta_s_deg = 180\n"
+            self.file.write_text(self.file.read_text().replace("[planet]\n", axis))
         self.target = json_format.ParseDict(tomllib.loads(self.file.read_text()), Target())
         bands = [band.name for band in self.target.band]
         with open(self.log) as lines:

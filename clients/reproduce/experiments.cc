@@ -41,13 +41,25 @@ void draw_finer_surface(Estimate& estimate, int threads) {
   for (double& chi2 : fit.axis_surface.delta_chi2) chi2 = std::max(0.0, chi2 - fit.chi2.value());
 }
 
+// A year without noise, which is unmixed and not yet fitted.
+struct CleanYear {
+  CleanYear(const Axis& axis, bool fit_the_axis, const Settings& settings)
+      : simulation{.axis = axis, .noise_scale = kNoNoise}, exposures(simulate(simulation)) {
+    Target target = paper_target(simulation);
+    if (!fit_the_axis) target.planet.axis = axis;
+    estimate = solve(target, exposures, {false, false, settings.seed});
+  }
+
+  Simulation simulation;
+  std::vector<Exposure> exposures;
+  Estimate estimate;
+};
+
 // Section 2 leaves out the photometry, and adds Gaussian noise to the true land area.
-Run from_land_area(const Axis& axis, double noise, bool fit_the_axis, const Settings& settings) {
-  Run run{{.axis = axis, .noise_scale = kNoNoise}, noise};
-  Target target = paper_target(run.simulation);
-  if (!fit_the_axis) target.planet.axis = axis;
-  const std::vector<Exposure> exposures = simulate(run.simulation);
-  run.estimate = solve(target, exposures, {false, false, settings.seed});
+Run from_land_area(const CleanYear& year, double noise, const Settings& settings) {
+  Run run{year.simulation, noise};
+  run.estimate = year.estimate;
+  const Target& target = year.estimate.target;
   Moments land;
   for (const Epoch& epoch : run.estimate.epochs) land.add(epoch.land);
   std::mt19937_64 random = random_stream(settings.seed, Stream::kNoise, 1);
@@ -57,8 +69,8 @@ Run from_land_area(const Axis& axis, double noise, bool fit_the_axis, const Sett
     epoch.land_error = std::max(noise, 0.01) * land.mean();
   }
   run.estimate.bvls =
-      fit_bvls(target, run.estimate.epochs, reader_of(exposures), {}, settings.threads);
-  if (fit_the_axis) {
+      fit_bvls(target, run.estimate.epochs, reader_of(year.exposures), {}, settings.threads);
+  if (!target.planet.axis) {
     add_bootstrap_errors(run.estimate, {settings.bootstrap, settings.threads});
     draw_finer_surface(run.estimate, settings.threads);
   }
@@ -108,14 +120,16 @@ Results run_experiments(const Settings& settings) {
 
   Results results;
   for (const double obliquity : {90.0, 23.45}) {
+    const CleanYear year({obliquity, 0}, false, settings);
     for (const double noise : {0.0, 0.01, 0.1, 0.3}) {
       step("map at ζ = " + show(obliquity) + "° with " + show(100 * noise) + " % noise", 0.02);
-      results.fixed_axis.push_back(from_land_area({obliquity, 0}, noise, false, settings));
+      results.fixed_axis.push_back(from_land_area(year, noise, settings));
     }
   }
+  const CleanYear tilted({45, 180}, true, settings);
   for (const double noise : {0.1, 0.3}) {
     step("axis with " + show(100 * noise) + " % noise", 0.5);
-    results.free_axis.push_back(from_land_area({45, 180}, noise, true, settings));
+    results.free_axis.push_back(from_land_area(tilted, noise, settings));
   }
   for (const double distance : {5, 10}) {
     for (const double obliquity : {90, 60, 45, 30}) {

@@ -92,7 +92,7 @@ class ClientTest : public testing::Test {
   Client registered() {
     start();
     Client client(options);
-    client.register_target(small_target());
+    client.register_target(quick_target());
     return client;
   }
 
@@ -193,8 +193,8 @@ TEST_F(ClientTest, ASubscriberWaitsForItsTargetAndALateOneStartsWithTheCurrentRe
   Subscription early(options, "p");
   EXPECT_FALSE(early.next(milliseconds(0)));
   Client client(options);
-  client.register_target(small_target());
-  client.register_target(small_target("p2"));
+  client.register_target(quick_target());
+  client.register_target(quick_target("p2"));
   client.send("p2", days(0, 50));
   client.send("p", days(0, 30));
   for (const std::uint32_t revision : {1, 2, 3}) EXPECT_EQ(next_revision(early), revision);
@@ -254,7 +254,7 @@ TEST_F(ClientTest, KeysDecideWhoReadsAndWhoWrites) {
     return keyed;
   };
   Client feeder(with(writer));
-  feeder.register_target(small_target());
+  feeder.register_target(quick_target());
   Subscription subscription(with(reader), "p");
   feeder.send("p", days(0, 10));
   EXPECT_EQ(next_revision(subscription), 1);

@@ -343,7 +343,7 @@ TEST_F(PipelineTest, ASlowSolveHoldsUpNeitherIngestNorOtherTargets) {
   ASSERT_TRUE(eventually([&] { return waiting > 0; }));
   EXPECT_EQ(send(days(10, 60)).accepted(), 400);
   EXPECT_EQ(pipeline->target_status("p").value().revisions_due(), 6);
-  pipeline->register_target(registration(small_target("q")));
+  pipeline->register_target(registration(quick_target("q")));
   send(days(0, 20), "q");
   EXPECT_EQ(story("q"), first_phases(2));
   held = false;
@@ -360,7 +360,7 @@ TEST_F(PipelineTest, AResultIsDiscardedIfExposuresAreRetractedWhileItIsSolved) {
 }
 
 TEST_F(PipelineTest, AFailingSolveIsReportedSparesOtherTargetsAndIsTriedAgainOnAFlush) {
-  pipeline->register_target(registration(small_target("broken")));
+  pipeline->register_target(registration(quick_target("broken")));
   send(days(0, 20), "broken");
   pipeline->flush(about<v1::FlushRequest>("broken"));
   send(days(0, 20));

@@ -39,6 +39,14 @@ inline v1::Target small_target(const std::string& name = "p") {
   return to_proto(target);
 }
 
+// With its axis given it is solved far faster, which suits the tests that are not about the fit.
+inline v1::Target quick_target(const std::string& name = "p") {
+  v1::Target target = small_target(name);
+  target.mutable_planet()->set_obliquity_deg(small_simulation().axis.obliquity_deg);
+  target.mutable_planet()->set_theta_s_deg(small_simulation().axis.theta_s_deg);
+  return target;
+}
+
 // The exposures from one day up to another, of the first two orbits.
 inline Exposures days(int first, int end) {
   static const std::vector<Exposure> all = simulate(small_simulation(120));

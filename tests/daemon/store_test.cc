@@ -72,7 +72,7 @@ TEST_F(StoreTest, APowerLossAtAnyOperationKeepsAllThatWasAcknowledgedOrPublished
     const std::string data = folder / std::to_string(operations);
     {
       Store store(data);
-      Pipeline(store, quick_options()).register_target(registration(small_target()));
+      Pipeline(store, quick_options()).register_target(registration(quick_target()));
     }
     const auto own_disk = std::make_shared<FailingDisk>();
     const auto own_env = rocksdb::NewCompositeEnv(own_disk);
@@ -115,7 +115,7 @@ TEST_F(StoreTest, AFullDiskOrAWriteErrorRefusesWritesServesReadsAndPasses) {
       SCOPED_TRACE(error.ToString() + " " + std::to_string(operations));
       Store store(folder / std::to_string(++round), env.get());
       Pipeline pipeline(store, quick_options());
-      pipeline.register_target(registration(small_target()));
+      pipeline.register_target(registration(quick_target()));
       ASSERT_EQ(feed(pipeline, 0, 12), 12);
       settle(pipeline);
 
@@ -143,7 +143,7 @@ TEST_F(StoreTest, ARevisionThatCouldNotBeStoredComesByItselfWhenSpaceReturns) {
   };
   Store store(folder / "data", env.get());
   Pipeline pipeline(store, options);
-  pipeline.register_target(registration(small_target()));
+  pipeline.register_target(registration(quick_target()));
   pipeline.send(batch(days(0, 10)));
   ASSERT_TRUE(eventually([&] { return !store.write_error().empty(); }));
   EXPECT_EQ(pipeline.status().targets(0).revision(), 0);
@@ -155,7 +155,7 @@ TEST_F(StoreTest, AStoreOpensForReadingOnADiskThatIsStillFull) {
   {
     Store store(folder / "data");
     Pipeline pipeline(store, quick_options());
-    pipeline.register_target(registration(small_target()));
+    pipeline.register_target(registration(quick_target()));
     feed(pipeline, 0, 8);
   }
   disk->fail_after(0, IOStatus::NoSpace("disk full"));

@@ -72,10 +72,10 @@ def test_other_values_are_a_conflict_until_the_first_are_retracted(daemon, plane
     assert wire.problems() == []
 
 
-def test_a_cosmic_ray_is_flagged_and_kept_and_moves_neither_axis(start_daemon, planet):
+def test_a_cosmic_ray_is_flagged_and_kept_and_moves_neither_axis(start_daemon, free_planet):
     daemon = start_daemon(method="all")
-    wire, ray = Wire(daemon), changed(planet.exposures[200], source="hit", brighter=1e4)
-    planet.feed(wire)
+    wire, ray = Wire(daemon), changed(free_planet.exposures[200], source="hit", brighter=1e4)
+    free_planet.feed(wire)
     clean = wire.final("p")
     assert wire.send(target="p", exposures=[ray]).accepted == 1
     hit = wire.final("p")

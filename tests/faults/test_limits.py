@@ -132,7 +132,8 @@ def test_a_thousand_targets_are_the_limit(capped, planet):
 @pytest.mark.skipif(SANITIZED, reason="a sanitizer cannot run under the cap")
 def test_a_solve_that_runs_out_of_memory_costs_only_its_target(capped, planet, tmp_path):
     wire = Wire(capped)
-    huge = Planet(tmp_path, "huge", "--exposure-s", 520, "--period-days", 60, small=False)
+    flags = "--exposure-s", 520, "--period-days", 60
+    huge = Planet(tmp_path, "huge", *flags, small=False, axis_given=True)
     huge.feed(wire)
     before = wire.final("huge")
     settings = huge.named("huge")  # Its design matrix alone would be past the cap.

@@ -187,8 +187,8 @@ def test_status_and_metrics_give_the_disk_use(fed):
     assert float(metrics["palemap_disk_free_bytes"]) == free
 
 
-def test_equal_solves_give_the_same_bytes(fed, planet):
-    solve = [BIN / "palemap", "solve", planet.log, "--target", planet.file, "--json"]
+def test_equal_solves_give_the_same_bytes(fed, free_planet):
+    solve = [BIN / "palemap", "solve", free_planet.log, "--target", free_planet.file, "--json"]
     solve += ["--bootstrap", "5", "--threads"]
     assert subprocess.check_output([*solve, "1"]) == subprocess.check_output([*solve, "2"])
     printed = fed.run("get", "p", "--json").stdout

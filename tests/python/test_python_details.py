@@ -54,9 +54,11 @@ def test_the_model_is_drawn_whole(year, model, tmp_path):
 
 
 def test_a_daemon_gives_what_its_log_gives(year, model, tmp_path):
+    target = tmp_path / "few-phases.toml"  # The daemon solves each phase, which is not tested here.
+    target.write_text(year.target.read_text().replace("orbit_bins = 23", "orbit_bins = 4"))
     with Daemon() as daemon:
         daemon.start()
-        daemon.run("replay", year.log, "--target", year.target)
+        daemon.run("replay", year.log, "--target", target)
         with palemap.Client(daemon.endpoint) as client:
             np.testing.assert_allclose(client.model("earth").model, model.model, rtol=1e-4)
             maps = client.map_samples("earth", 3)
