@@ -2,6 +2,6 @@ foreach(name solve plan formats log_rules stream reproduce tutorial)
   add_test(NAME end_to_end.${name}
     COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider
             ${CMAKE_CURRENT_SOURCE_DIR}/test_${name}.py)
-  set_tests_properties(end_to_end.${name} PROPERTIES TIMEOUT 900
+  set_tests_properties(end_to_end.${name} PROPERTIES TIMEOUT 900 COST 20
     ENVIRONMENT "PALEMAP_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY};PYTEST_DISABLE_PLUGIN_AUTOLOAD=1")
 endforeach()
