@@ -36,8 +36,8 @@ constexpr double kStrongEvidence = 20;
 constexpr Interval kWideningWithWeather{1.25, 1.65};
 constexpr Interval kDaysOfWeather{100, 300};
 
-double up_to(double most, double evidence) {
-  return std::lerp(kWidening, most, std::clamp(evidence / kStrongEvidence, 0.0, 1.0));
+double up_to(double most, double evidence, double evidence_for_most = kStrongEvidence) {
+  return std::lerp(kWidening, most, std::clamp(evidence / evidence_for_most, 0.0, 1.0));
 }
 
 std::optional<Solution> missed_peak(const Inference& inference) {
@@ -119,8 +119,10 @@ std::string shortfall_of(const Target& target, const Series& series) {
 double widening_for(const Observations& observations, const Selection& selection) {
   const Features& features = selection.solutions.front().hypothesis.features;
   if (!features.optics && !features.seasons) return 1;
-  const double widening = std::max(up_to(kWideningWithGlint, selection.evidence.glint),
-                                   up_to(kWideningWithSeasons, selection.evidence.seasons));
+  // Seasons that are barely detected need not be weak: a shift of the axis can stand in for them.
+  const double widening =
+      std::max(up_to(kWideningWithGlint, selection.evidence.glint),
+               up_to(kWideningWithSeasons, selection.evidence.seasons, kDetection));
   if (!selection.has_weather) return widening;
   double days = 0;
   for (const Block& block : observations.blocks.list) days += block.observed_days;

@@ -27,6 +27,8 @@ constexpr std::size_t kHiddenStarts = 4;
 constexpr int kMirrored = 3;
 // A start this close to a known peak would only climb to that.
 constexpr double kKnownDeg = 12;
+// Climbs also set out this far to each side of a peak with seasons. Anything from 15° to 30° does.
+constexpr double kAsideDeg = 25;
 // The quoted peak is climbed until it is within about √(2 × this) standard deviations of the top.
 constexpr double kFineTolerance = 0.003;
 constexpr int kFineSteps = 8;
@@ -109,6 +111,20 @@ bool has_weather(const Traits& traits) {
 bool has_strong_seasons(const Traits& traits) {
   return std::max({traits.winter[0].norm(), traits.winter[1].norm(), traits.seasons[0].norm()}) >
          kMildSeasons * traits.ground[0].norm();
+}
+
+// Winter can be fitted in several ways, each with an axis of its own, and a scan shows only one.
+// So these start afresh from `guess`, at the solution's axis and all round it.
+void add_fresh_starts(const PlanetModel& model, Solution solution, Parameters guess,
+                      std::vector<Solution>& starts) {
+  const Axis centre = solution.peak.at.axis;
+  std::copy(solution.peak.at.x.begin() + model.rate_index(), solution.peak.at.x.end(),
+            guess.x.begin() + model.rate_index());
+  solution.peak.at = std::move(guess);
+  for (const Eigen::Vector2d& way : {Eigen::Vector2d(0, 0), {1, 0}, {-1, 0}, {0, 1}, {0, -1}}) {
+    solution.peak.at.axis = moved_axis(centre, radians(kAsideDeg) * way);
+    starts.push_back(solution);
+  }
 }
 
 Features features_to_keep(const FeatureEvidence& evidence) {
@@ -228,6 +244,7 @@ std::vector<Solution> with_hidden_peaks(const PlanetModel& model, std::vector<So
       solutions.push_back(std::move(start));
     }
   }
+  if (!cloudy) add_fresh_starts(own, best, guesses.front(), solutions);
   solutions = climb_rest(model, std::move(solutions), done, {}, best.peak.log_density - kKeptDepth,
                          kKeptDepth, threads);
   // A mirror image has the same winter, so it keeps all the traits.

@@ -136,6 +136,8 @@ def print_worst(name: str, results: list[Score], count: int) -> None:
     worst = sorted(results, key=badness, reverse=True)[:count]
     for result in worst:
         state = f"{gates.sigmas(result):.1f}σ" if result["constrained"] else "not constrained"
+        if result["constrained"] and "obliquity_sigmas" not in result:
+            state = "no error given"
         off = f"{result['off_deg']:.1f}° off" if "off_deg" in result else "no axis"
         print(f"  seed {result['seed']}: {off}, {result.get('failure', state).strip()}")
         print(f"    {result['solve']}")

@@ -113,6 +113,19 @@ TEST(Estimator, AirGlintSeasonsAndCloudsDoNotMisleadThePosterior) {
   EXPECT_LT(fit.obliquity_error_deg.value(), 6);
 }
 
+// Without its seasons, this planet fits nearly as well at a Θs that is 30° greater.
+TEST(Estimator, SnowThatMimicsAnotherAxisDoesNotMisleadThePosterior) {
+  Simulation simulation{.world = World::kRandom,
+                        .seed = 112,
+                        .axis = {59.7, 112.1},
+                        .spin_period_hours = 30.86,
+                        .seasons = 1,
+                        .noise_scale = 0.2};
+  simulation.orbit.inclination_deg = 61.7;
+  simulation.orbit.periastron_deg = 178.4;
+  expect_within_its_errors(solved(simulation, kPosterior).posterior.value(), simulation.axis);
+}
+
 TEST(Estimator, OneBandAndNoSpectraGiveAnAxisAndAMapOfAlbedo) {
   const Simulation simulation = year({.no_spectra = true, .noise_scale = 0.1});
   Target target = simulated_target(simulation);
