@@ -70,11 +70,11 @@ def unknown_rows() -> Rows:
     searched, found = honest(most_s=30), partial(gates.spectra, most_deg=8, least_r=0.86)
     slow = partial(gates.cost, most_s=30)
     rows: list[tuple[Callable[[int], planets.Planet], str, list[Gate], int]] = [
-        (planets.no_spectra, "Random spectra, not given", [*searched, gates.spectra], 50),
+        (planets.no_spectra, "Random spectra, not given", [*searched, gates.spectra], 100),
         (planets.bright_earth, "Earth's, not given, at a tenth of case A's noise", [found], 10),
         (planets.one_band, "One band and no spectra", [*searched, gates.albedo], 100),
         (planets.unknown_period, "No period given", [*searched, gates.period], 100),
-        (planets.nothing_known, "No period, spectra or radius", [*searched, gates.period], 50),
+        (planets.nothing_known, "No period, spectra or radius", [*searched, gates.period], 100),
         (planets.six_visits, "Six visits, no period", [*searched, gates.apparent_period], 100),
         (planets.one_visit, "One visit, no period", [gates.one_visit, slow], 30),
         (planets.rough_orbit, "An orbit with errors", searched, 100),
