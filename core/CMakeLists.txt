@@ -1,5 +1,6 @@
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(TBB REQUIRED)
+pkg_check_modules(erfa REQUIRED IMPORTED_TARGET GLOBAL erfa)
 pkg_check_modules(hwy REQUIRED IMPORTED_TARGET libhwy)
 pkg_check_modules(nlopt REQUIRED IMPORTED_TARGET nlopt)
 pkg_check_modules(healpix REQUIRED IMPORTED_TARGET GLOBAL healpix_cxx)
@@ -8,7 +9,7 @@ find_library(PALEMAP_HEALPIX_ARCHIVE libhealpix_cxx.a REQUIRED)
 set_property(TARGET PkgConfig::healpix PROPERTY INTERFACE_LINK_LIBRARIES ${PALEMAP_HEALPIX_ARCHIVE})
 
 palemap_library(palemap_core RECURSE
-  PRIVATE Eigen3::Eigen PkgConfig::hwy PkgConfig::nlopt PkgConfig::healpix TBB::tbb
+  PRIVATE Eigen3::Eigen PkgConfig::erfa PkgConfig::hwy PkgConfig::nlopt PkgConfig::healpix TBB::tbb
     Threads::Threads)
 target_compile_options(palemap_core PRIVATE -O2 -fno-math-errno -fopenmp-simd)
 target_compile_definitions(palemap_core PRIVATE EIGEN_NO_DEBUG EIGEN_DONT_PARALLELIZE)

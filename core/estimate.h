@@ -127,6 +127,13 @@ struct LongitudeMap {
   std::map<std::string, Layer> layers;
 };
 
+// The north pole in the frame of the log's vectors, and the radius that holds 68 %.
+struct Pole {
+  double lon_deg = 0;
+  double lat_deg = 0;
+  std::optional<double> error_deg;
+};
+
 struct Fit {
   bool constrained = false;
   std::string reason;
@@ -152,6 +159,10 @@ struct Fit {
   std::vector<Axis> rival_minima;  // Where the bootstrap looks besides the best axis.
 
   // Posterior
+  std::optional<Pole> pole;
+  std::optional<double> axis_probability;
+  SurfaceMap ground;  // The layer "land". May be empty.
+  std::string ground_note;
   std::optional<Prior> prior;
   SurfaceMap albedo;  // A layer for each band.
   std::vector<FoundSurface> surfaces;

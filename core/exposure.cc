@@ -66,6 +66,50 @@ void check_band_lengths(const Target& target, const Exposure& exposure) {
   }
 }
 
+// The nearest observer is 150 km from the body's centre, and the farthest 5 Mpc.
+constexpr Interval kObserverDistanceAu{1e-6, 1e12};
+// The widest orbits known have some thousands of au. In km, even the closest has a million.
+constexpr Interval kStarDistanceAu{1e-3, 1e4};
+
+void check_vector(const std::string& name, const std::array<double, 3>& vector,
+                  const Interval& length_au) {
+  for (int k = 0; k < 3; ++k) check_range(name + '_' + "xyz"[k], vector[k], -1e30, 1e30);
+  const double length = std::hypot(vector[0], vector[1], vector[2]);
+  if (length >= length_au.low && length <= length_au.high) return;
+  const std::string subject = "with " + name + "_y and " + name + "_z, gives ";
+  if (length == 0) {
+    throw InvalidInput(name + "_x", subject + "a zero vector; give the " + name +
+                                        "'s position from the body, in au");
+  }
+  throw InvalidInput(
+      name + "_x",
+      subject + "a distance of " + show(length, 3) + " au, but it must be from " +
+          show(length_au.low) + " to " + show(length_au.high) +
+          (length > length_au.high ? "; if the vectors are in km, divide them by 149597870.7"
+                                   : ""));
+}
+
+void check_geometry(const Target& target, const Exposure& exposure) {
+  if (const auto& points = exposure.sub_points) {
+    check_range("sub_observer_lat_deg", points->observer_lat_deg, -90, 90);
+    check_range("sub_observer_lon_deg", points->observer_lon_deg, -1e9, 1e9);
+    check_range("sub_stellar_lat_deg", points->stellar_lat_deg, -90, 90);
+    check_range("sub_stellar_lon_deg", points->stellar_lon_deg, -1e9, 1e9);
+  } else if (target.geometry == Geometry::kPerExposure) {
+    throw InvalidInput(
+        "sub_observer_lat_deg",
+        "is missing; geometry = \"per_exposure\" needs the sub-observer and sub-stellar points");
+  }
+  if (const auto& vectors = exposure.vectors) {
+    check_vector("star", vectors->star, kStarDistanceAu);
+    check_vector("observer", vectors->observer, kObserverDistanceAu);
+  } else if (target.geometry == Geometry::kVectors) {
+    throw InvalidInput("star_x",
+                       "is missing; geometry = \"vectors\" needs star_x, star_y, star_z, "
+                       "observer_x, observer_y and observer_z");
+  }
+}
+
 }  // namespace
 
 std::optional<double> exposure_s_of(const Exposure& exposure, std::size_t band) {
@@ -77,7 +121,7 @@ std::optional<double> exposure_s_of(const Exposure& exposure, std::size_t band) 
 std::int64_t time_ms(double time) { return std::llround(time * 86400e3); }
 
 bool same_measurement(const Exposure& a, const Exposure& b) {
-  if (a.exposure_s != b.exposure_s || a.sub_points != b.sub_points ||
+  if (a.exposure_s != b.exposure_s || a.sub_points != b.sub_points || a.vectors != b.vectors ||
       a.error.size() != b.error.size() || !std::ranges::equal(a.flux, b.flux, same_number)) {
     return false;
   }
@@ -97,16 +141,7 @@ void check_exposure(const Target& target, const Exposure& exposure) {
   } else if (target.flux_unit == FluxUnit::kCounts) {
     throw InvalidInput("exposure_s", "is missing; flux_unit = \"counts\" needs it");
   }
-  if (const auto& points = exposure.sub_points) {
-    check_range("sub_observer_lat_deg", points->observer_lat_deg, -90, 90);
-    check_range("sub_observer_lon_deg", points->observer_lon_deg, -1e9, 1e9);
-    check_range("sub_stellar_lat_deg", points->stellar_lat_deg, -90, 90);
-    check_range("sub_stellar_lon_deg", points->stellar_lon_deg, -1e9, 1e9);
-  } else if (target.geometry == Geometry::kPerExposure) {
-    throw InvalidInput(
-        "sub_observer_lat_deg",
-        "is missing; geometry = \"per_exposure\" needs the sub-observer and sub-stellar points");
-  }
+  check_geometry(target, exposure);
   check_bands(target, exposure);
   check_band_lengths(target, exposure);
 }

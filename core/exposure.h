@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -18,6 +19,13 @@ struct SubPoints {
   bool operator==(const SubPoints&) const = default;
 };
 
+// From the body to the star and to the observer, in au, in any one frame that does not turn.
+struct Vectors {
+  std::array<double, 3> star{};
+  std::array<double, 3> observer{};
+  bool operator==(const Vectors&) const = default;
+};
+
 // One measurement in every band. It is identified by its source and its time to the millisecond.
 struct Exposure {
   double time = 0;  // Julian date at mid-exposure.
@@ -29,6 +37,7 @@ struct Exposure {
   // Empty unless the bands were exposed for different lengths of time. Then it has each band's
   // length, NaN where that is unknown, and exposure_s is the longest.
   std::vector<double> band_exposure_s;
+  std::optional<Vectors> vectors;  // Needed when the geometry is given by vectors.
 };
 
 // For how long one band was exposed, if that is known.

@@ -21,6 +21,10 @@ constexpr std::array<std::string_view, 7> kOtherColumns{"time",
                                                         "sub_stellar_lat_deg",
                                                         "sub_stellar_lon_deg"};
 
+// These may name a band of a target that has no use for them.
+constexpr std::array<std::string_view, 6> kVectorColumns{"star_x",     "star_y",     "star_z",
+                                                         "observer_x", "observer_y", "observer_z"};
+
 // As a share of the period. A Gaussian any wider would reach periods of zero within 4σ.
 constexpr double kLargestPeriodError = 0.25;
 
@@ -115,12 +119,35 @@ void check_orbit(const Target& target) {
   const Orbit& orbit = target.orbit;
   check_elements("orbit.", {orbit.period_days, orbit.inclination_deg, orbit.eccentricity,
                             orbit.periastron_deg, orbit.periastron_time.value_or(target.epoch)});
-  if (target.flux_unit != FluxUnit::kApparentAlbedo && !orbit.semi_major_axis_au) {
+  if (needs_radius(target.flux_unit) && target.geometry != Geometry::kVectors &&
+      !orbit.semi_major_axis_au) {
     throw InvalidInput("orbit.semi_major_axis_au", "is missing; it turns the flux into an albedo");
   }
   check_optional("orbit.semi_major_axis_au", orbit.semi_major_axis_au, 1e-3, 1e4);
   check_orbit_errors(orbit);
   check_orbit_samples(orbit.samples);
+}
+
+void check_clock(const Target& target) {
+  const Clock& clock = target.clock;
+  if (clock.star) {
+    check_range("star.ra_deg", clock.star->ra_deg, 0, 360);
+    check_range("star.dec_deg", clock.star->dec_deg, -90, 90);
+  }
+  if (clock.at.value_or(TimeAt::kBody) == TimeAt::kBody) return;
+  if (target.geometry == Geometry::kPerExposure) {
+    throw InvalidInput(
+        "time_at",
+        "must be \"body\" with geometry = \"per_exposure\", where the log gives the longitudes");
+  }
+  if (target.geometry == Geometry::kOrbit && !target.orbit.semi_major_axis_au) {
+    throw InvalidInput("orbit.semi_major_axis_au",
+                       "is missing; time_at needs it for the light's travel across the orbit");
+  }
+  if (clock.at == TimeAt::kEarth && !clock.star) {
+    throw InvalidInput("star.ra_deg",
+                       "is missing; time_at = \"earth\" needs ra_deg and dec_deg under [star]");
+  }
 }
 
 void check_bands(const Target& target) {
@@ -135,6 +162,8 @@ void check_bands(const Target& target) {
     }
     const auto owns_column = [&](const Band& other) { return other.name + "_err" == band.name; };
     if (std::ranges::count(kOtherColumns, band.name) > 0 ||
+        (target.geometry == Geometry::kVectors &&
+         std::ranges::count(kVectorColumns, band.name) > 0) ||
         std::ranges::any_of(target.bands, owns_column)) {
       throw InvalidInput(at + "name", "\"" + band.name + "\" names another column of the log");
     }
@@ -240,6 +269,7 @@ void check_target(const Target& target) {
   check_julian_date("epoch", target.epoch);
   check_planet(target);
   check_orbit(target);
+  check_clock(target);
   check_grids(target.stack, target.map);
   check_bands(target);
   check_surfaces(target);

@@ -6,8 +6,10 @@
 
 namespace palemap {
 
-enum class FluxUnit { kContrast, kApparentAlbedo, kCounts };
-enum class Geometry { kOrbit, kPerExposure };
+enum class FluxUnit { kContrast, kApparentAlbedo, kCounts, kRelative };
+enum class Geometry { kOrbit, kPerExposure, kVectors };
+enum class TimeAt { kBody, kBarycentre, kEarth };
+enum class TimeScale { kTdb, kTt, kUtc };
 enum class Role { kOcean, kLand, kCloud, kOther };
 
 struct Interval {
@@ -65,6 +67,24 @@ struct Orbit {
   bool operator==(const Orbit&) const = default;
 };
 
+// With geometry given by vectors the orbit is optional. Its period then only cuts time into phases.
+inline constexpr double kDefaultPeriodDays = 365.25;
+
+// Where the star is on the sky, in the ICRS.
+struct SkyPosition {
+  double ra_deg = 0;
+  double dec_deg = 0;
+  bool operator==(const SkyPosition&) const = default;
+};
+
+// The clock of the log's times and of the target's epoch.
+struct Clock {
+  std::optional<TimeAt> at;         // At the body when absent.
+  std::optional<TimeScale> scale;   // Times are taken as they are when absent.
+  std::optional<SkyPosition> star;  // Needed for a clock on Earth.
+  bool operator==(const Clock&) const = default;
+};
+
 struct StackSettings {
   double window_days = 14;
   int orbit_bins = 23;
@@ -108,8 +128,15 @@ struct Target {
   MapSettings map;
   std::vector<Band> bands;
   std::vector<Surface> surfaces;  // Empty where no spectra are known.
+  Clock clock;
   bool operator==(const Target&) const = default;
 };
+
+// Whether the fluxes are a known multiple of the star's, so that their albedo depends on the
+// radius.
+inline bool needs_radius(FluxUnit unit) {
+  return unit == FluxUnit::kContrast || unit == FluxUnit::kCounts;
+}
 
 // Throws InvalidInput at the first setting that cannot work. The rest of core assumes a target
 // that has passed.

@@ -16,6 +16,11 @@ Exposure from_proto(const v1::Exposure& message) {
     exposure.sub_points = {points.observer_lat_deg(), points.observer_lon_deg(),
                            points.stellar_lat_deg(), points.stellar_lon_deg()};
   }
+  if (message.has_vectors()) {
+    const v1::Vectors& v = message.vectors();
+    exposure.vectors = {{v.star_x(), v.star_y(), v.star_z()},
+                        {v.observer_x(), v.observer_y(), v.observer_z()}};
+  }
   return exposure;
 }
 
@@ -33,6 +38,16 @@ v1::Exposure to_proto(const Exposure& exposure) {
     points.set_observer_lon_deg(exposure.sub_points->observer_lon_deg);
     points.set_stellar_lat_deg(exposure.sub_points->stellar_lat_deg);
     points.set_stellar_lon_deg(exposure.sub_points->stellar_lon_deg);
+  }
+  if (exposure.vectors) {
+    const auto& [star, observer] = *exposure.vectors;
+    v1::Vectors& vectors = *message.mutable_vectors();
+    vectors.set_star_x(star[0]);
+    vectors.set_star_y(star[1]);
+    vectors.set_star_z(star[2]);
+    vectors.set_observer_x(observer[0]);
+    vectors.set_observer_y(observer[1]);
+    vectors.set_observer_z(observer[2]);
   }
   return message;
 }

@@ -106,6 +106,8 @@ void write_findings(const Fit& fit, v1::Fit* out) {
   if (!fit.albedo.layers.empty()) *out->mutable_albedo() = to_proto(fit.albedo);
   for (const FoundSurface& surface : fit.surfaces) write(surface, out->add_surfaces());
   out->set_surfaces_note(fit.surfaces_note);
+  if (!fit.ground.layers.empty()) *out->mutable_ground() = to_proto(fit.ground);
+  out->set_ground_note(fit.ground_note);
   if (fit.glint) write(*fit.glint, out->mutable_glint());
   if (fit.seasons) write(*fit.seasons, out->mutable_seasons());
   if (fit.weather) write(*fit.weather, out->mutable_weather());
@@ -123,6 +125,12 @@ void write_axis(const Fit& fit, v1::Fit* out) {
   if (fit.theta_s_interval_deg) {
     write(*fit.theta_s_interval_deg, out->mutable_theta_s_interval_deg());
   }
+  if (fit.pole) {
+    out->set_pole_lon_deg(fit.pole->lon_deg);
+    out->set_pole_lat_deg(fit.pole->lat_deg);
+    if (fit.pole->error_deg) out->set_pole_error_deg(*fit.pole->error_deg);
+  }
+  if (fit.axis_probability) out->set_axis_probability(*fit.axis_probability);
   for (const Mode& mode : fit.modes) {
     v1::Mode* added = out->add_modes();
     write(mode.axis, added);

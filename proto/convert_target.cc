@@ -11,8 +11,10 @@ namespace {
 
 // In the order of their enumerations.
 using Word = std::string_view;
-constexpr std::array<Word, 3> kFluxUnits{"contrast", "apparent_albedo", "counts"};
-constexpr std::array<Word, 2> kGeometries{"orbit", "per_exposure"};
+constexpr std::array<Word, 4> kFluxUnits{"contrast", "apparent_albedo", "counts", "relative"};
+constexpr std::array<Word, 3> kGeometries{"orbit", "per_exposure", "vectors"};
+constexpr std::array<Word, 3> kClockPlaces{"body", "barycentre", "earth"};
+constexpr std::array<Word, 3> kTimeScales{"tdb", "tt", "utc"};
 constexpr std::array<Word, 4> kRoles{"ocean", "land", "cloud", "other"};
 
 template <class Enum, std::size_t kCount>
@@ -85,7 +87,7 @@ std::vector<OrbitSample> read_samples(const v1::Orbit& in) {
   return samples;
 }
 
-Orbit read_orbit(const v1::Orbit& in, double epoch) {
+Orbit read_orbit(const v1::Orbit& in, double epoch, Geometry geometry) {
   Orbit orbit{.semi_major_axis_au = given(in.has_semi_major_axis_au(), in.semi_major_axis_au()),
               .inclination_error_deg = in.inclination_error_deg(),
               .eccentricity_error = in.eccentricity_error(),
@@ -100,6 +102,8 @@ Orbit read_orbit(const v1::Orbit& in, double epoch) {
     orbit.eccentricity = centre.eccentricity;
     orbit.periastron_deg = centre.periastron_deg;
     orbit.periastron_time = centre.periastron_time;
+  } else if (geometry == Geometry::kVectors) {
+    orbit.period_days = kDefaultPeriodDays;
   } else if (!in.has_period_days()) {
     throw InvalidInput("orbit.period_days", "is missing");
   }
@@ -109,6 +113,28 @@ Orbit read_orbit(const v1::Orbit& in, double epoch) {
   if (in.has_periastron_deg()) orbit.periastron_deg = in.periastron_deg();
   if (in.has_periastron_time()) orbit.periastron_time = in.periastron_time();
   return orbit;
+}
+
+Clock read_clock(const v1::Target& in) {
+  Clock clock;
+  if (in.has_time_at()) clock.at = parse<TimeAt>("time_at", in.time_at(), kClockPlaces);
+  if (in.has_time_scale())
+    clock.scale = parse<TimeScale>("time_scale", in.time_scale(), kTimeScales);
+  const v1::Star& star = in.star();
+  if (star.has_ra_deg() != star.has_dec_deg()) {
+    throw InvalidInput(star.has_ra_deg() ? "star.ra_deg" : "star.dec_deg",
+                       "is given alone; give ra_deg and dec_deg");
+  }
+  if (star.has_ra_deg()) clock.star = SkyPosition{star.ra_deg(), star.dec_deg()};
+  return clock;
+}
+
+void write_clock(const Clock& clock, v1::Target& out) {
+  if (clock.at) out.set_time_at(spell(*clock.at, kClockPlaces));
+  if (clock.scale) out.set_time_scale(spell(*clock.scale, kTimeScales));
+  if (!clock.star) return;
+  out.mutable_star()->set_ra_deg(clock.star->ra_deg);
+  out.mutable_star()->set_dec_deg(clock.star->dec_deg);
 }
 
 void write_planet(const Planet& planet, v1::Planet& out) {
@@ -166,7 +192,8 @@ Target from_proto(const v1::Target& message) {
     target.geometry = parse<Geometry>("geometry", message.geometry(), kGeometries);
   }
   target.planet = read_planet(message.planet());
-  target.orbit = read_orbit(message.orbit(), target.epoch);
+  target.orbit = read_orbit(message.orbit(), target.epoch, target.geometry);
+  target.clock = read_clock(message);
   const v1::StackSettings& stack = message.stack();
   if (stack.has_window_days()) target.stack.window_days = stack.window_days();
   if (stack.has_orbit_bins()) target.stack.orbit_bins = stack.orbit_bins();
@@ -199,7 +226,10 @@ v1::Target to_proto(const Target& target) {
   message.set_flux_unit(spell(target.flux_unit, kFluxUnits));
   message.set_geometry(spell(target.geometry, kGeometries));
   write_planet(target.planet, *message.mutable_planet());
-  write_orbit(target.orbit, *message.mutable_orbit());
+  if (target.geometry != Geometry::kVectors || target.orbit != Orbit{kDefaultPeriodDays}) {
+    write_orbit(target.orbit, *message.mutable_orbit());
+  }
+  write_clock(target.clock, message);
   message.mutable_stack()->set_window_days(target.stack.window_days);
   message.mutable_stack()->set_orbit_bins(target.stack.orbit_bins);
   message.mutable_stack()->set_spin_bins(target.stack.spin_bins);

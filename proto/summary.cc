@@ -10,6 +10,7 @@ void strip(v1::Fit& fit) {
   fit.clear_land_residual();
   fit.clear_predicted_light_curves();
   fit.clear_albedo();
+  fit.clear_ground();
   fit.clear_longitude_map();
   for (v1::FoundSurface& surface : *fit.mutable_surfaces()) {
     surface.clear_albedo();

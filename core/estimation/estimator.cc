@@ -108,8 +108,6 @@ struct Estimator::Memory {
 Estimator::Estimator() : memory_(std::make_unique<Memory>()) {}
 Estimator::~Estimator() = default;
 
-int Estimator::epochs_unmixed() const { return memory_->unmixer.unmixed_last_time(); }
-
 Estimate Estimator::update(const Target& target, const Stacks& stacks, const ExposureReader& read,
                            const SolveOptions& options, const WarmStart& warm,
                            const std::optional<SpinSearch>& spin) {

@@ -45,9 +45,6 @@ class Estimator {
                   const SolveOptions& options, const WarmStart& warm = {},
                   const std::optional<SpinSearch>& spin = {});
 
-  // How many epochs the last update had to unmix.
-  int epochs_unmixed() const;
-
  private:
   struct Memory;
   std::unique_ptr<Memory> memory_;

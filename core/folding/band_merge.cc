@@ -46,6 +46,20 @@ std::string geometry_conflict(const SubPoints& a, const SubPoints& b) {
   return "";
 }
 
+std::string geometry_conflict(const Vectors& a, const Vectors& b) {
+  for (int k = 0; k < 3; ++k) {
+    if (!agree(a.star[k], b.star[k])) return std::string("star_") + "xyz"[k];
+    if (!agree(a.observer[k], b.observer[k])) return std::string("observer_") + "xyz"[k];
+  }
+  return "";
+}
+
+// The first column of the geometry in which two rows differ; empty if there is none.
+std::string geometry_conflict(const Exposure& a, const Exposure& b) {
+  if (a.vectors && b.vectors) return geometry_conflict(*a.vectors, *b.vectors);
+  return a.sub_points && b.sub_points ? geometry_conflict(*a.sub_points, *b.sub_points) : "";
+}
+
 // `lengths` has NaN for a band that was not measured, or whose length is unknown.
 void set_lengths(std::vector<double> lengths, Exposure& exposure) {
   double longest = kNaN;
@@ -74,9 +88,8 @@ std::optional<std::int64_t> neighbouring_ms(double time) {
 
 BandMerge merge_bands(const Target& target, const Exposure& row, Exposure& exposure) {
   if (same_measurement(row, exposure)) return {BandMerge::kDuplicate};
-  if (row.sub_points && exposure.sub_points) {
-    std::string column = geometry_conflict(*row.sub_points, *exposure.sub_points);
-    if (!column.empty()) return {BandMerge::kConflict, std::move(column)};
+  if (std::string column = geometry_conflict(row, exposure); !column.empty()) {
+    return {BandMerge::kConflict, std::move(column)};
   }
   const std::size_t bands = target.bands.size();
   bool adds = false;
@@ -102,6 +115,7 @@ BandMerge merge_bands(const Target& target, const Exposure& row, Exposure& expos
   }
   set_lengths(std::move(lengths), exposure);
   if (!exposure.sub_points) exposure.sub_points = row.sub_points;
+  if (!exposure.vectors) exposure.vectors = row.vectors;
   return {BandMerge::kAdded};
 }
 

@@ -122,7 +122,7 @@ bool folds_alike(const Target& a, const Target& b) {
   return a.epoch == b.epoch && a.flux_unit == b.flux_unit && a.geometry == b.geometry &&
          a.planet.spin_period_hours == b.planet.spin_period_hours &&
          a.planet.radius_earth == b.planet.radius_earth && same_elements(a.orbit, b.orbit) &&
-         a.stack == b.stack && a.bands == b.bands;
+         a.clock == b.clock && a.stack == b.stack && a.bands == b.bands;
 }
 
 std::int32_t orbit_of(const Target& target, std::int32_t phase) {

@@ -115,6 +115,12 @@ class Fit(Record):
     weather: Weather | None
     orbit: OrbitFit | None
     longitude_map: LongitudeMap | None
+    pole_lon_deg: float | None
+    pole_lat_deg: float | None
+    pole_error_deg: float | None
+    axis_probability: float | None
+    ground: Map | None
+    ground_note: str
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -317,6 +323,12 @@ class StackSettings(Record):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
+class Star(Record):
+    ra_deg: float | None
+    dec_deg: float | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Status(Record):
     version: str
     publish_endpoint: str
@@ -348,6 +360,9 @@ class Target(Record):
     map: MapSettings | None
     band: list[Band]
     surface: list[Surface]
+    time_at: str | None
+    time_scale: str | None
+    star: Star | None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -388,6 +403,8 @@ class Truth(Record):
     cloud: Map | None
     winter_minus_summer: Map | None
     glint: bool
+    pole_lon_deg: float | None
+    pole_lat_deg: float | None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
