@@ -69,6 +69,11 @@ std::vector<Wanted> wanted_columns(const Target& target, const std::string& lone
       wanted.push_back({kSubPointColumns[i], {kSubPointColumns[i]}, true, &layout.sub_points[i]});
     }
   }
+  if (target.geometry == Geometry::kVectors) {
+    for (std::size_t i = 0; i < kVectorColumns.size(); ++i) {
+      wanted.push_back({kVectorColumns[i], {kVectorColumns[i]}, true, &layout.vectors[i]});
+    }
+  }
   layout.flux.resize(lone_flux.empty() ? target.bands.size() : 1);
   layout.error.resize(layout.flux.size());
   if (!lone_flux.empty())
@@ -359,6 +364,7 @@ std::vector<std::size_t> used_columns(const Layout& layout) {
   std::vector<Layout::Column> columns = {layout.time,   layout.time_fraction, layout.bin_size,
                                          layout.source, layout.exposure_s,    layout.filter};
   columns.insert(columns.end(), layout.sub_points.begin(), layout.sub_points.end());
+  columns.insert(columns.end(), layout.vectors.begin(), layout.vectors.end());
   columns.insert(columns.end(), layout.flux.begin(), layout.flux.end());
   columns.insert(columns.end(), layout.error.begin(), layout.error.end());
   for (const auto& [column, mask] : layout.masks) columns.emplace_back(mask);

@@ -22,14 +22,19 @@ using ColumnNames = std::map<std::string, std::string>;
 inline constexpr std::array<const char*, 4> kSubPointColumns = {
     "sub_observer_lat_deg", "sub_observer_lon_deg", "sub_stellar_lat_deg", "sub_stellar_lon_deg"};
 
+// The star's three, then the observer's.
+inline constexpr std::array<const char*, 6> kVectorColumns = {
+    "star_x", "star_y", "star_z", "observer_x", "observer_y", "observer_z"};
+
 // The keys that [columns] may have for this target.
 std::vector<std::string> own_column_names(const Target& target);
 
-// From a log's numbers to palemap's: Julian dates, seconds, degrees and the target's flux_unit.
+// From a log's numbers to palemap's: Julian dates, seconds, degrees, au and the flux_unit.
 struct Conversions {
   TimeAxis time;
   double exposure_s = 1;
   std::array<double, 4> sub_points = {1, 1, 1, 1};
+  std::array<double, 6> vectors = {1, 1, 1, 1, 1, 1};
   std::vector<FluxScale> flux;
   std::vector<FluxScale> error;
 };
@@ -47,6 +52,7 @@ struct Layout {
   Column source;
   Column exposure_s;
   std::array<Column, 4> sub_points;
+  std::array<Column, 6> vectors;
   // Without a filter column, a flux and an error for each band. With it, one of each.
   Column filter;
   std::vector<Column> flux;

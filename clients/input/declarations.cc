@@ -30,6 +30,9 @@ class Converter {
     for (std::size_t i = 0; i < result.sub_points.size(); ++i) {
       result.sub_points[i] = amount(layout_.sub_points[i], degrees_in, "degrees").value_or(1);
     }
+    for (std::size_t i = 0; i < result.vectors.size(); ++i) {
+      result.vectors[i] = amount(layout_.vectors[i], au_in, "au").value_or(1);
+    }
     for (std::size_t i = 0; i < layout_.flux.size(); ++i) {
       result.flux.push_back(scale_of(layout_.flux[i]));
       result.error.push_back(scale_of(layout_.error[i]));

@@ -17,6 +17,9 @@ std::string LogWriter::header() const {
   if (target_.geometry == Geometry::kPerExposure) {
     for (const char* name : kSubPointColumns) line.append(",").append(name);
   }
+  if (target_.geometry == Geometry::kVectors) {
+    for (const char* name : kVectorColumns) line.append(",").append(name);
+  }
   for (const Band& band : target_.bands) {
     line += ',' + text_cell(band.name) + ',' + text_cell(band.name + "_err");
   }
@@ -53,6 +56,10 @@ std::string LogWriter::line_of(const Exposure& exposure) const {
     add(points.observer_lon_deg);
     add(points.stellar_lat_deg);
     add(points.stellar_lon_deg);
+  }
+  if (target_.geometry == Geometry::kVectors) {
+    for (const double au : exposure.vectors.value().star) add(au);
+    for (const double au : exposure.vectors.value().observer) add(au);
   }
   for (std::size_t band = 0; band < exposure.flux.size(); ++band) {
     add(exposure.flux[band]);

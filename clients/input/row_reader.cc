@@ -167,6 +167,12 @@ std::optional<Exposure> RowReader::read(std::vector<std::string>& cells) {
     };
     exposure.sub_points = {degrees(0), degrees(1), degrees(2), degrees(3)};
   }
+  if (columns.vectors[0]) {
+    const auto au = [&](std::size_t i) {
+      return scaled(needed_number_in(*columns.vectors[i]), columns.conversions.vectors[i]);
+    };
+    exposure.vectors = {{au(0), au(1), au(2)}, {au(3), au(4), au(5)}};
+  }
   const std::size_t bands = file_.target.bands.size();
   exposure.flux.assign(bands, kNotMeasured);
   exposure.error.assign(bands, kNotMeasured);

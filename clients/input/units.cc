@@ -99,6 +99,8 @@ std::optional<double> degrees_in(std::string_view unit) {
   return amount_of("degrees", split_unit(unit));
 }
 
+std::optional<double> au_in(std::string_view unit) { return amount_of("au", split_unit(unit)); }
+
 std::optional<FluxScale> flux_scale(std::string_view text, FluxUnit wanted) {
   const Unit unit = split_unit(text);
   if (unit.word.empty()) return FluxScale{FluxScale::kLinear, unit.factor};
@@ -120,6 +122,7 @@ bool is_bare_magnitude(std::string_view unit) {
 
 const char* name_of(FluxUnit unit) {
   if (unit == FluxUnit::kContrast) return "contrast";
+  if (unit == FluxUnit::kRelative) return "relative";
   return unit == FluxUnit::kCounts ? "counts" : "apparent_albedo";
 }
 

@@ -44,6 +44,7 @@ std::optional<Albedo> ApparentAlbedos::operator[](std::size_t band) const {
 }
 
 void check_flux_scale(const Target& target, const std::vector<Exposure>& exposures) {
+  if (target.flux_unit == FluxUnit::kRelative) return;
   // Without a radius, the albedos are too high by its square.
   const double highest = target.planet.radius_earth ? 10 : 1e4;
   constexpr double kLowest = 1e-5;
