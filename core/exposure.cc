@@ -110,6 +110,23 @@ void check_geometry(const Target& target, const Exposure& exposure) {
   }
 }
 
+// Within 5° of new phase a body has under 1/10,000 of its full light, so a good measurement there
+// means that one vector is reversed. A contrast may be that good, since it does not hide its size.
+void check_lit_side(const Target& target, const Exposure& exposure) {
+  constexpr double kNewPhaseCosine = -0.9962, kGoodSigmas = 10;
+  if (target.geometry != Geometry::kVectors || needs_radius(target.flux_unit)) return;
+  const auto& [s, o] = exposure.vectors.value();
+  const double cosine = (s[0] * o[0] + s[1] * o[1] + s[2] * o[2]) / std::hypot(s[0], s[1], s[2]) /
+                        std::hypot(o[0], o[1], o[2]);
+  for (std::size_t band = 0; band < exposure.flux.size() && cosine < kNewPhaseCosine; ++band) {
+    if (exposure.flux[band] > kGoodSigmas * exposure.error[band]) {
+      throw InvalidInput("star_x",
+                         "and observer_x, with their y and z, point opposite ways, so only the "
+                         "night side would be seen; both vectors must point away from the body");
+    }
+  }
+}
+
 }  // namespace
 
 std::optional<double> exposure_s_of(const Exposure& exposure, std::size_t band) {
@@ -144,6 +161,7 @@ void check_exposure(const Target& target, const Exposure& exposure) {
   check_geometry(target, exposure);
   check_bands(target, exposure);
   check_band_lengths(target, exposure);
+  check_lit_side(target, exposure);
 }
 
 }  // namespace palemap

@@ -144,7 +144,7 @@ void check_clock(const Target& target) {
     throw InvalidInput("orbit.semi_major_axis_au",
                        "is missing; time_at needs it for the light's travel across the orbit");
   }
-  if (clock.at == TimeAt::kEarth && !clock.star) {
+  if (clock.at == TimeAt::kEarth && !clock.star && target.geometry == Geometry::kOrbit) {
     throw InvalidInput("star.ra_deg",
                        "is missing; time_at = \"earth\" needs ra_deg and dec_deg under [star]");
   }
@@ -199,6 +199,11 @@ void check_surface_count(const Target& target, int wanted) {
 void check_surfaces(const Target& target) {
   if (target.map.surfaces) check_surface_count(target, *target.map.surfaces);
   if (target.surfaces.empty()) return;
+  if (target.flux_unit == FluxUnit::kRelative) {
+    throw InvalidInput("surface",
+                       "cannot be used with flux_unit = \"relative\", which gives no albedos; "
+                       "remove each [[surface]]");
+  }
   check_count("surface", target.surfaces.size(), kMaxSurfaces);
   const auto lands = std::ranges::count(target.surfaces, Role::kLand, &Surface::role);
   std::set<std::string> names;

@@ -10,7 +10,7 @@
 #include "palemap/clients/cli/threads.h"
 #include "palemap/clients/input/schedule_file.h"
 #include "palemap/core/estimation/estimator.h"
-#include "palemap/core/geometry/viewing.h"
+#include "palemap/core/geometry/ephemeris.h"
 #include "palemap/core/infra/text.h"
 #include "palemap/proto/convert.h"
 #include "palemap/v1/plan.pb.h"
@@ -110,7 +110,7 @@ std::string plan_text(const Plan& plan, const Target& target, const std::string&
   row("chance of counting every turn", &Forecast::turn_count_probability);
   std::string text = aligned(table) + "start,end,days_since_epoch,phase_angle_deg\n";
   for (const auto& [start, end] : plan.visits) {
-    const auto [star, observer] = orbit_point(target, (start + end) / 2).directions;
+    const auto [star, observer] = view_at(target, (start + end) / 2).directions;
     text += fixed(start, 8) + "," + fixed(end, 8) + "," + fixed(start - target.epoch, 1) + "," +
             fixed(degrees(angle_between(star, observer)), 0) + "\n";
   }

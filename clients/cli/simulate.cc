@@ -50,7 +50,9 @@ Exit run_simulate(Simulate& request) {
   if (request.truth) write_truth(simulation, *request.truth);
 
   if (request.out) {
-    LogOutput log(*request.out, {target, input::LogWriter::Sources::kOmitted});
+    using Sources = input::LogWriter::Sources;
+    LogOutput log(*request.out,
+                  {target, simulation.relative ? Sources::kWritten : Sources::kOmitted});
     for (const Exposure& exposure : exposures) log.add(exposure);
     log.finish(request.target_out);
     return Exit::kSuccess;

@@ -86,6 +86,11 @@ std::vector<Option> SimulationOptions::observation_options() {
        "Scatter of the throughput between visits, as a fraction"},
       {"--speckle-drift", "X", &given_.speckle_drift,
        "Scatter of leftover starlight between visits, as a fraction of an Earth's light"},
+      {"--observer-orbit-au", "X", &given_.observer_orbit_au,
+       "Observe from a circular orbit round the same star; the log then has vectors"},
+      {"--light-delay", "", &given_.light_delay,
+       "Stamp each exposure when its light arrives, not when it leaves the planet"},
+      {"--relative", "", &given_.relative, "Give each visit an unknown scale in each band"},
   };
 }
 

@@ -89,8 +89,8 @@ Exit run_solve(Solve& request) {
   const int threads = request.threads.count();
   const input::TargetFile target_file = input::read_target_file(request.target);
   const Target& target = target_file.target;
-  if (request.eic && (target.planet.axis || target.geometry == Geometry::kPerExposure)) {
-    throw UsageError("--eic chooses an axis, but none is fitted for this target");
+  if (request.eic && (target.planet.axis || target.geometry != Geometry::kOrbit)) {
+    throw UsageError("--eic chooses an axis, but the paper's method fits none for this target");
   }
   const std::optional<v1::Truth> truth = read_truth(request.truth);
   const std::vector<Exposure> exposures =

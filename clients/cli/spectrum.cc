@@ -34,8 +34,8 @@ struct Spectrum {
 Target target_of(const Spectrum& request) {
   Target target =
       request.target ? input::read_target_file(*request.target).target : simulated_target({});
-  if (target.geometry == Geometry::kPerExposure) {
-    throw UsageError("--target: with geometry = \"per_exposure\" the orbit gives no design matrix");
+  if (target.geometry != Geometry::kOrbit) {
+    throw UsageError("--target: only geometry = \"orbit\" gives a design matrix");
   }
   const Axis axis = target.planet.axis.value_or(Axis{90, 0});
   target.planet.axis = {request.obliquity_deg.value_or(axis.obliquity_deg),

@@ -13,7 +13,7 @@ struct Number {
 };
 
 std::vector<Number> numbers_of(Simulation& simulation) {
-  Scene& scene = simulation.scene;
+  StarSystem& scene = simulation.scene;
   return {
       {"--inner-working-angle-mas", &simulation.inner_working_angle_mas,
        "No band sees the planet this near the star"},

@@ -15,6 +15,10 @@ void write_truth(const Simulation& simulation, const std::string& path) {
   truth.set_theta_s_deg(simulation.axis.theta_s_deg);
   truth.set_spin_period_hours(simulation.spin_period_hours);
   truth.set_glint(simulation.wind_m_per_s > 0);
+  if (const std::optional<Pole> pole = true_pole(simulation)) {
+    truth.set_pole_lon_deg(pole->lon_deg);
+    truth.set_pole_lat_deg(pole->lat_deg);
+  }
   *truth.mutable_map() = to_proto(true_map(simulation));
   const TrueClimate climate = true_climate(simulation);
   *truth.mutable_surfaces() = to_proto(Target{.surfaces = climate.surfaces}).surface();

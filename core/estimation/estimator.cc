@@ -5,9 +5,12 @@
 #include "palemap/core/estimation/fit_input.h"
 #include "palemap/core/folding/photometry.h"
 #include "palemap/core/folding/series_cache.h"
+#include "palemap/core/folding/source_scales.h"
+#include "palemap/core/geometry/ephemeris.h"
+#include "palemap/core/infra/text.h"
 #include "palemap/core/paper_fit/bvls_fit.h"
-#include "palemap/core/posterior/longitude_map.h"
 #include "palemap/core/posterior/posterior.h"
+#include "palemap/core/posterior/report/longitude_map.h"
 #include "palemap/core/spin_period/spin_search.h"
 #include "palemap/core/unmixing/mean_spectrum.h"
 #include "palemap/core/unmixing/unmixing.h"
@@ -69,6 +72,49 @@ double estimate_radius(const Target& target, const Stacks& stacks, Estimate& est
   return 1;
 }
 
+Interval times_of(const Target& target, const Stacks& stacks) {
+  if (stacks.empty()) return {};
+  return {phase_start(target, stacks.begin()->first.phase),
+          phase_start(target, stacks.rbegin()->first.phase + 1)};
+}
+
+// The same cells, from exposures that have been scaled since they were folded.
+Stacks refolded(const Target& target, const Stacks& stacks, const ExposureReader& read) {
+  Stacks again;
+  const Interval times = times_of(target, stacks);
+  read(times.low, times.high, [&](const Exposure& exposure) {
+    const CellKey key = cell_key(target, exposure.time);
+    if (stacks.contains(key)) fold(target, exposure, again[key]);
+  });
+  return again;
+}
+
+// For a target that does not say where its clock is. Only changes of the light's travel time
+// matter.
+void note_light_time(const Target& target, const Stacks& stacks, const ExposureReader& read,
+                     Estimate& estimate) {
+  constexpr double kMostCostDeg = 0.5;
+  if (target.clock.at || target.geometry == Geometry::kPerExposure) return;
+  Interval delay{HUGE_VAL, -HUGE_VAL};
+  const auto add = [&](const View& view) {
+    const double days = delay_across_orbit(target, view);
+    delay = {std::min(delay.low, days), std::max(delay.high, days)};
+  };
+  if (target.geometry == Geometry::kVectors) {
+    const Interval times = times_of(target, stacks);
+    read(times.low, times.high, [&](const Exposure& exposure) { add(view_of(target, exposure)); });
+  } else if (target.orbit.semi_major_axis_au) {
+    for (const auto& [key, cell] : stacks) add(view_at(target, window_end(target, key.phase)));
+  }
+  const double cost_deg =
+      (delay.high - delay.low) / 2 * 360 * 24 / target.planet.spin_period_hours.value();
+  if (cost_deg <= kMostCostDeg) return;
+  estimate.warnings.push_back(
+      "the times are taken to be at the body; if they are not, the light's travel across its orbit "
+      "moves longitudes by up to " +
+      show(cost_deg, 2) + "°, so set time_at to \"body\", \"barycentre\" or \"earth\"");
+}
+
 void withhold(const std::string& reason, std::optional<Fit>& fit) {
   if (!fit || !fit->constrained) return;
   fit->constrained = false;
@@ -108,12 +154,16 @@ struct Estimator::Memory {
 Estimator::Estimator() : memory_(std::make_unique<Memory>()) {}
 Estimator::~Estimator() = default;
 
-Estimate Estimator::update(const Target& target, const Stacks& stacks, const ExposureReader& read,
+Estimate Estimator::update(const Target& target, const Stacks& stacks, const ExposureReader& stored,
                            const SolveOptions& options, const WarmStart& warm,
                            const std::optional<SpinSearch>& spin) {
   Estimate estimate{.target = target, .seed = options.seed};
   count_data(target, stacks, estimate);
-  Stacks screened = stacks;
+  const SourceScales scales(target, stored, times_of(target, stacks));
+  const ExposureReader read = scales.reader(stored);
+  if (!scales.warning().empty()) estimate.warnings.push_back(scales.warning());
+  Stacks screened =
+      target.flux_unit == FluxUnit::kRelative ? refolded(target, stacks, read) : stacks;
   const std::vector<Outlier> outliers = remove_outliers(target, read, screened);
   if (target.planet.spin_period_search_hours) {
     estimate.spin_search = spin.value_or(SpinSearch{.reason = "the search has not run yet"});
@@ -125,6 +175,7 @@ Estimate Estimator::update(const Target& target, const Stacks& stacks, const Exp
   }
 
   list_outliers(outliers, estimate);
+  note_light_time(target, screened, read, estimate);
   const double area_scale = estimate_radius(target, screened, estimate);
   for (std::string& warning : spectrum_warnings(target, screened, area_scale)) {
     estimate.warnings.push_back(std::move(warning));

@@ -5,15 +5,20 @@
 #include "palemap/core/estimation/fit_input.h"
 #include "palemap/core/folding/albedo.h"
 #include "palemap/core/folding/series_cache.h"
+#include "palemap/core/folding/source_scales.h"
+#include "palemap/core/forward/harmonics.h"
 #include "palemap/core/geometry/coverage.h"
+#include "palemap/core/geometry/ephemeris.h"
 #include "palemap/core/geometry/healpix.h"
 #include "palemap/core/infra/random.h"
 #include "palemap/core/infra/statistics.h"
 #include "palemap/core/infra/text.h"
-#include "palemap/core/posterior/coast_covers.h"
-#include "palemap/core/posterior/covers.h"
-#include "palemap/core/posterior/light_curve.h"
-#include "palemap/core/posterior/orbit_fit.h"
+#include "palemap/core/posterior/effects/effects.h"
+#include "palemap/core/posterior/report/coast_covers.h"
+#include "palemap/core/posterior/report/covers.h"
+#include "palemap/core/posterior/report/light_curve.h"
+#include "palemap/core/posterior/report/orbit_fit.h"
+#include "palemap/core/posterior/report/parameter_draws.h"
 
 namespace palemap {
 namespace {
@@ -31,9 +36,10 @@ void require_constrained(const Fit& fit) {
 // The factor by which the log's albedos exceed the model's.
 double area_scale_of(const Estimate& estimate) { return square(estimate.radius_earth.value_or(1)); }
 
-Series series_of(const Estimate& estimate, const std::vector<Exposure>& exposures,
-                 std::vector<Outlier>& outliers) {
+Series series_of(const Estimate& estimate, std::vector<Exposure> exposures,
+                 const SourceScales& scales, std::vector<Outlier>& outliers) {
   const Target& target = estimate.target;
+  for (Exposure& exposure : exposures) exposure = scales.scaled(std::move(exposure));
   const ExposureReader read = reader_of(exposures);
   Stacks stacks = fold_all(target, exposures);
   outliers = remove_outliers(target, read, stacks);
@@ -44,7 +50,7 @@ Series series_of(const Estimate& estimate, const std::vector<Exposure>& exposure
 Inference inference_of(const Estimate& estimate, const Series& series, int threads) {
   const PosteriorSettings settings =
       posterior_settings(estimate.target, estimate.spin_search, {.threads = threads});
-  return infer(estimate.target, series, {settings.rate, settings.threads});
+  return infer(estimate.target, series, all_effects(), {settings.rate, settings.threads});
 }
 
 std::vector<std::string> fitted_keys(const Estimate& estimate) {
@@ -66,7 +72,8 @@ struct FitDetails::State {
         exposures(log),
         threads(thread_count),
         fit(fit_with_model(solved)),
-        series(series_of(solved, log, outliers)),
+        scales(solved.target, reader_of(log), {-HUGE_VAL, HUGE_VAL}),
+        series(series_of(solved, log, scales, outliers)),
         inference(inference_of(solved, series, threads)),
         planet(inference, fit.axis.value_or(Axis{})) {}
 
@@ -75,6 +82,7 @@ struct FitDetails::State {
   int threads;
   const Fit& fit;
   std::vector<Outlier> outliers;
+  SourceScales scales;
   Series series;
   Inference inference;
   FittedPlanet planet;
@@ -123,8 +131,7 @@ MapSamples FitDetails::map_samples(int count) const {
   samples.grid.layers.clear();
   Columns harmonics;
   evaluate_harmonics(healpix_points(samples.grid.healpix_nside), kMapDegree, harmonics);
-  const Eigen::MatrixXd loads =
-      planet.observations().to_bands * ground_colours(planet.observations(), planet.traits);
+  const Eigen::MatrixXd loads = planet.observations().to_bands * planet.scene.ground_colours();
   std::mt19937_64 random = random_stream(state_->estimate.seed, Stream::kPosterior, 2);
   std::normal_distribution<double> normal;
   for (int draw = 0; draw < count; ++draw) {
@@ -154,22 +161,23 @@ std::vector<ModelPoint> FitDetails::model() const {
   std::vector<double> albedo(target.bands.size());
   for (int i = 0; i < std::ssize(state_->exposures); ++i) {
     const Exposure& exposure = state_->exposures[i];
-    const Directions view =
-        exposure.sub_points ? directions_of(*exposure.sub_points) : Directions();
+    const Directions view = view_of(target, exposure).directions;
+    const double days = exposure.time - target.epoch - clock_delay(target, exposure);
     const ApparentAlbedos measured(target, exposure);
     const bool outlier = wild.contains({exposure.time, exposure.source});
     double evaluated_s = -1;
     for (int band = 0; band < std::ssize(albedo); ++band) {
       const std::optional<Albedo> seen = measured[band];
-      if (!seen) continue;
+      const double scale = area_scale * state_->scales.of(exposure.source, band);
+      if (!seen || std::isnan(scale)) continue;
       if (const double seconds = exposure_s_of(exposure, band).value_or(0);
           seconds != evaluated_s) {
-        curve.albedo(curve.at_time(exposure.time - target.epoch, seconds / 86400, view), true,
+        curve.albedo(curve.at_time(days, seconds / 86400, view, source_key(exposure.source)), true,
                      albedo);
         evaluated_s = seconds;
       }
       const double unit = measured.flux_per_albedo(band);
-      const double residual = unit * (seen->value - area_scale * albedo[band]);
+      const double residual = unit * (seen->value - scale * albedo[band]);
       points.push_back({i, band, unit * seen->error, exposure.flux[band] - residual, outlier});
     }
   }

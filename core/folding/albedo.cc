@@ -1,6 +1,7 @@
 #include "palemap/core/folding/albedo.h"
 
 #include "palemap/core/forward/lambert.h"
+#include "palemap/core/geometry/ephemeris.h"
 #include "palemap/core/infra/statistics.h"
 #include "palemap/core/infra/text.h"
 #include "palemap/core/invalid_input.h"
@@ -16,12 +17,9 @@ constexpr double kNominalAlbedo = 0.2;
 
 ApparentAlbedos::ApparentAlbedos(const Target& target, const Exposure& exposure)
     : target_(target), exposure_(exposure) {
-  if (target.flux_unit == FluxUnit::kApparentAlbedo) return;
-  OrbitPoint point = orbit_point(target, exposure.time);
-  if (target.geometry == Geometry::kPerExposure) {
-    point.directions = directions_of(exposure.sub_points.value());
-  }
-  contrast_per_albedo_ = contrast_per_albedo(target, point.directions, point.relative_distance);
+  if (!needs_radius(target.flux_unit)) return;
+  const auto [directions, distance] = view_of(target, exposure);
+  contrast_per_albedo_ = contrast_per_albedo(target, directions, distance);
 }
 
 double ApparentAlbedos::flux_per_albedo(std::size_t band) const {

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "palemap/core/folding/albedo.h"
+#include "palemap/core/geometry/ephemeris.h"
 #include "palemap/core/infra/statistics.h"
 
 namespace palemap {
@@ -14,12 +15,14 @@ struct Bin {
   double weight = 0;
   double offset = 0;          // Σ W d, with d the days since the start of the bin
   double offset_squared = 0;  // Σ W (d² + T²/12), with T the exposure's length
+  double delay = 0;           // Σ W clock_delay
   Directions directions;
   std::vector<double> band_weight;  // Σ w
   std::vector<double> band_albedo;  // Σ w a
 };
 
-void add(const Target& target, const Exposure& exposure, double offset_days, Bin& bin) {
+void add(const Target& target, const Exposure& exposure, double offset_days, double delay_days,
+         Bin& bin) {
   bin.band_weight.resize(target.bands.size());
   bin.band_albedo.resize(target.bands.size());
   const ApparentAlbedos albedos(target, exposure);
@@ -36,12 +39,11 @@ void add(const Target& target, const Exposure& exposure, double offset_days, Bin
   bin.offset += weight * offset_days;
   bin.offset_squared +=
       weight * (square(offset_days) + square(exposure.exposure_s.value_or(0) / 86400) / 12);
-  if (target.geometry != Geometry::kPerExposure) return;
-  const Directions directions = directions_of(exposure.sub_points.value());
-  for (int k = 0; k < 3; ++k) {
-    bin.directions.to_star[k] += weight * directions.to_star[k];
-    bin.directions.to_observer[k] += weight * directions.to_observer[k];
-  }
+  bin.delay += weight * delay_days;
+  if (target.geometry == Geometry::kOrbit) return;
+  const auto [star, observer] = view_of(target, exposure).directions;
+  bin.directions = {added(bin.directions.to_star, weight, star),
+                    added(bin.directions.to_observer, weight, observer)};
 }
 
 }  // namespace
@@ -50,27 +52,39 @@ void extend_series(const Target& target, const ExposureReader& read, const Inter
                    const Binning& binning, Series& series) {
   std::set<std::pair<double, std::string>> left_out;
   for (const Outlier& outlier : binning.left_out) left_out.emplace(outlier.time, outlier.source);
-  std::map<std::int64_t, Bin> bins;
+  const bool relative = target.flux_unit == FluxUnit::kRelative;
+  std::map<std::pair<std::int64_t, std::size_t>, Bin> bins;  // By index and source.
   read(times.low, times.high, [&](const Exposure& exposure) {
     if (!left_out.empty() && left_out.contains({exposure.time, exposure.source})) return;
-    const double days = exposure.time - target.epoch, index = std::floor(days / binning.bin_days);
-    Bin& bin = bins.try_emplace(bins.end(), static_cast<std::int64_t>(index))->second;
-    add(target, exposure, days - index * binning.bin_days, bin);
+    const double delay = clock_delay(target, exposure), days = exposure.time - target.epoch - delay;
+    const double index = std::floor(days / binning.bin_days);
+    const std::size_t source = relative ? source_key(exposure.source) : 0;
+    Bin& bin = bins.try_emplace(bins.end(), {static_cast<std::int64_t>(index), source})->second;
+    add(target, exposure, days - index * binning.bin_days, delay, bin);
   });
 
   series.bands = static_cast<int>(target.bands.size());
-  for (const auto& [index, bin] : bins) {
+  std::multimap<double, decltype(bins)::const_pointer> in_time;
+  for (const auto& entry : bins) {
+    const auto& [key, bin] = entry;
     if (bin.weight <= 0) continue;
+    const double days = static_cast<double>(key.first) * binning.bin_days + bin.offset / bin.weight;
+    in_time.emplace_hint(in_time.end(), days, &entry);
+  }
+  for (const auto& [days, entry] : in_time) {
+    const auto& [key, bin] = *entry;
     const double offset = bin.offset / bin.weight;
     const double variance = std::max(0.0, bin.offset_squared / bin.weight - square(offset));
-    series.days.push_back(static_cast<double>(index) * binning.bin_days + offset);
+    series.days.push_back(days);
+    series.delay_days.push_back(bin.delay / bin.weight);
+    if (relative) series.sources.push_back(key.second);
     series.smear_days.push_back(std::sqrt(12 * variance));
     for (int band = 0; band < series.bands; ++band) {
       const double weight = bin.band_weight[band];
       series.albedo.push_back(weight > 0 ? bin.band_albedo[band] / weight / binning.area_scale : 0);
       series.weight.push_back(weight * square(binning.area_scale));
     }
-    if (target.geometry == Geometry::kPerExposure) {
+    if (target.geometry != Geometry::kOrbit) {
       series.directions.push_back(
           {normalized(bin.directions.to_star), normalized(bin.directions.to_observer)});
     }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <numeric>
 #include <vector>
 
 #include "palemap/core/folding/outliers.h"
@@ -10,15 +11,25 @@ namespace palemap {
 // Apparent albedos in order of time, with exposures that are close together averaged.
 struct Series {
   int bands = 0;
-  std::vector<double> days;  // The weighted mean time, since the target's epoch.
+  std::vector<double> days;        // The weighted mean time at the body, since the target's epoch.
+  std::vector<double> delay_days;  // How much later that is on the log's clock.
   // The length of one exposure that would blur the light curve as much as the sample's do together.
   std::vector<double> smear_days;
   std::vector<double> albedo;          // [sample · bands + band]
   std::vector<double> weight;          // 1/σ², likewise; 0 where the band was not measured.
-  std::vector<Directions> directions;  // In the planet's frame, for geometry given per exposure.
+  std::vector<Directions> directions;  // Where the log gives them, in its frame.
+  // For relative fluxes: the source_key of each sample. Sources are then never averaged together.
+  std::vector<std::size_t> sources;
 
   int size() const { return static_cast<int>(days.size()); }
+  double total_weight(int sample) const {
+    return std::reduce(weight.begin() + sample * bands, weight.begin() + (sample + 1) * bands);
+  }
 };
+
+inline std::size_t source_key(const std::string& source) {
+  return std::hash<std::string>()(source);
+}
 
 struct Binning {
   double bin_days = 0;

@@ -23,9 +23,14 @@ Series read_phase(const Target& target, std::int32_t phase, const ExposureReader
 }
 
 void append(const Series& part, double area_scale, Series& series) {
-  series.days.insert(series.days.end(), part.days.begin(), part.days.end());
-  series.smear_days.insert(series.smear_days.end(), part.smear_days.begin(), part.smear_days.end());
-  series.directions.insert(series.directions.end(), part.directions.begin(), part.directions.end());
+  const auto join = [&](auto member) {
+    (series.*member).insert((series.*member).end(), (part.*member).begin(), (part.*member).end());
+  };
+  join(&Series::days);
+  join(&Series::delay_days);
+  join(&Series::smear_days);
+  join(&Series::directions);
+  join(&Series::sources);
   for (const double albedo : part.albedo) series.albedo.push_back(albedo / area_scale);
   for (const double weight : part.weight) series.weight.push_back(weight * square(area_scale));
 }

@@ -1,7 +1,7 @@
 #include "palemap/core/folding/stacks.h"
 
 #include "palemap/core/folding/albedo.h"
-#include "palemap/core/geometry/viewing.h"
+#include "palemap/core/geometry/ephemeris.h"
 #include "palemap/core/infra/statistics.h"
 
 namespace palemap {
@@ -20,6 +20,11 @@ bool same_elements(const Orbit& a, const Orbit& b) {
   return a.period_days == b.period_days && a.semi_major_axis_au == b.semi_major_axis_au &&
          a.inclination_deg == b.inclination_deg && a.eccentricity == b.eccentricity &&
          a.periastron_deg == b.periastron_deg && a.periastron_time == b.periastron_time;
+}
+
+bool same_clock(const Clock& a, const Clock& b) {
+  return a.at.value_or(TimeAt::kBody) == b.at.value_or(TimeAt::kBody) && a.scale == b.scale &&
+         a.star == b.star;
 }
 
 }  // namespace
@@ -71,8 +76,8 @@ void fold(const Target& target, const Exposure& exposure, Cell& cell) {
   cell.days_squared += weight * days * days;
   cell.turns += weight * turns;
   cell.turns_squared += weight * turns * turns;
-  if (target.geometry == Geometry::kPerExposure) {
-    const Directions directions = directions_of(exposure.sub_points.value());
+  if (target.geometry != Geometry::kOrbit) {
+    const Directions directions = view_of(target, exposure).directions;
     for (int k = 0; k < 3; ++k) {
       cell.to_star[k] += weight * directions.to_star[k];
       cell.to_observer[k] += weight * directions.to_observer[k];
@@ -122,7 +127,7 @@ bool folds_alike(const Target& a, const Target& b) {
   return a.epoch == b.epoch && a.flux_unit == b.flux_unit && a.geometry == b.geometry &&
          a.planet.spin_period_hours == b.planet.spin_period_hours &&
          a.planet.radius_earth == b.planet.radius_earth && same_elements(a.orbit, b.orbit) &&
-         a.clock == b.clock && a.stack == b.stack && a.bands == b.bands;
+         same_clock(a.clock, b.clock) && a.stack == b.stack && a.bands == b.bands;
 }
 
 std::int32_t orbit_of(const Target& target, std::int32_t phase) {

@@ -48,7 +48,7 @@ struct Cell {
   double days_squared = 0;  // Σ W d²
   double turns = 0;         // Σ W u, with u the spin phase in [0, 1)
   double turns_squared = 0;
-  std::array<double, 3> to_star{};  // Σ W s and Σ W o, for geometry given per exposure
+  std::array<double, 3> to_star{};  // Σ W s and Σ W o, where the log gives the geometry
   std::array<double, 3> to_observer{};
   std::vector<BandSums> bands;
   bool operator==(const Cell&) const = default;

@@ -84,11 +84,21 @@ const std::vector<TableRow>& table() {
   return rows;
 }
 
-// The first of four rows of the table, and their weights.
-std::pair<int, Four> stencil_at(double phase_angle) {
+// The first of four rows of the table, and their weights or the derivatives of those.
+std::pair<int, Four> stencil_at(double phase_angle, bool slopes) {
   const double position = std::min(phase_angle / kTableStep, kTableRows - 1.0);
   const int second = std::clamp(static_cast<int>(position), 1, kTableRows - 3);
-  return {second - 1, cubic_weights(position - second)};
+  if (!slopes) return {second - 1, cubic_weights(position - second)};
+  Four weights = cubic_slopes(position - second);
+  for (double& weight : weights) weight *= position < kTableRows - 1 ? 1 / kTableStep : 0;
+  return {second - 1, weights};
+}
+
+double air_mass_at(double phase_angle, bool slope) {
+  const auto [first, weights] = stencil_at(phase_angle, slope);
+  double sum = 0;
+  for (int k = 0; k < 4; ++k) sum += weights[k] * table()[first + k].air_mass;
+  return sum;
 }
 
 Rotation placing_of(const Directions& view) {
@@ -106,19 +116,32 @@ Rotation placing_of(const Directions& view) {
 
 }  // namespace
 
-double mean_air_mass(double phase_angle) {
-  const auto [first, weights] = stencil_at(phase_angle);
-  double sum = 0;
-  for (int k = 0; k < 4; ++k) sum += weights[k] * table()[first + k].air_mass;
-  return sum;
+double mean_air_mass(double phase_angle) { return air_mass_at(phase_angle, false); }
+double mean_air_mass_slope(double phase_angle) { return air_mass_at(phase_angle, true); }
+
+// In the table's frame s = (cos h, −sin h, 0) and o = (cos h, sin h, 0), with h half the phase
+// angle. A turn ω moves each by ω × itself, and the phase angle moves them apart about z.
+ViewChange view_change(const Directions& view, const Directions& change) {
+  constexpr double kLeast = 1e-9;  // At full and new phase, the turn about s does nothing.
+  const auto [x, z] = placing_of(view);
+  const Vec3 y = cross(z, x);
+  const double star_up = dot(change.to_star, z), observer_up = dot(change.to_observer, z);
+  const double star_on = dot(change.to_star, cross(z, view.to_star));
+  const double observer_on = dot(change.to_observer, cross(z, view.to_observer));
+  const double about_x = (observer_up - star_up) / std::max(kLeast, 2 * dot(view.to_observer, y));
+  const double about_y = -(observer_up + star_up) / std::max(kLeast, 2 * dot(view.to_observer, x));
+  return {added(added(added({}, about_x, x), about_y, y), (star_on + observer_on) / 2, z),
+          observer_on - star_on};
 }
 
-HarmonicKernels::HarmonicKernels(std::span<const Directions> views, int laws, int degree)
+HarmonicKernels::HarmonicKernels(std::span<const Directions> views, int laws, int degree,
+                                 bool slopes)
     : degree_(degree), shapes_(laws * static_cast<int>(views.size()), harmonic_count(degree)) {
   const int count = static_cast<int>(views.size());
   for (int v = 0; v < count; ++v) {
     placings_.push_back(placing_of(views[v]));
-    const auto [first, weights] = stencil_at(angle_between(views[v].to_star, views[v].to_observer));
+    const auto [first, weights] =
+        stencil_at(angle_between(views[v].to_star, views[v].to_observer), slopes);
     const TableRow* rows = &table()[first];
     for (std::size_t h = 0; h < rows->harmonics.size(); ++h) {
       if (rows->harmonics[h] >= shapes_.columns()) break;
@@ -131,9 +154,11 @@ HarmonicKernels::HarmonicKernels(std::span<const Directions> views, int laws, in
   }
 }
 
-double HarmonicKernels::lambert_power(int view, int l) const {
+double HarmonicKernels::lambert_product(const HarmonicKernels& other, int view, int l) const {
   double sum = 0;
-  for (int m = l % 2; m <= l; m += 2) sum += square(shapes_[harmonic_index(l, m)][view]);
+  for (int m = l % 2; m <= l; m += 2) {
+    sum += shapes_[harmonic_index(l, m)][view] * other.shapes_[harmonic_index(l, m)][view];
+  }
   return sum / (2 * l + 1);
 }
 

@@ -118,4 +118,37 @@ void HarmonicRotation::apply(std::span<const Rotation> rotations, const Columns&
   turn_about_z(2, degree, orders, out);
 }
 
+// With a_m the cosine's coefficient plus i times the sine's, and ω± = ω_x ± i ω_y,
+//     δa_m = i (m ω_z a_m − ½ up ω₋ a_(m+1) − ½ down ω₊ a_(m−1)),
+// where `up` and `down` are the ladder operators' factors, times √2 where they link orders 0 and 1.
+void turn_slightly(const Columns& turns, const Columns& in, int degree, int orders, Columns& out) {
+  out.reset(in.rows(), in.columns());
+  const double *x = turns[0], *y = turns[1], *z = turns[2];
+  const int rows = in.rows();
+  for (int l = 1; l <= degree; ++l) {
+    const auto ladder = [l](int m) {
+      return std::sqrt((m == 0 ? 2 : 1) * (l - m) * (l + m + 1)) / 2;
+    };
+    for (int m = 0; m <= std::min(l, orders); ++m) {
+      const int above = std::min(l, m + 1), below = std::max(0, m - 1);
+      const double up = ladder(m), down = m > 0 ? ladder(below) : 0, has_sine = below > 0 ? 1 : 0;
+      const double *c = in[harmonic_index(l, m)], *s = in[harmonic_index(l, -m)];
+      const double *c_up = in[harmonic_index(l, above)], *s_up = in[harmonic_index(l, -above)];
+      const double *c_down = in[harmonic_index(l, below)], *s_down = in[harmonic_index(l, -below)];
+      double *cos = out[harmonic_index(l, m)], *sin = out[harmonic_index(l, -m)];
+#pragma omp simd
+      for (int k = 0; k < rows; ++k) {
+        cos[k] = -m * z[k] * s[k] + up * (x[k] * s_up[k] - y[k] * c_up[k]) +
+                 down * (x[k] * has_sine * s_down[k] + y[k] * c_down[k]);
+      }
+      if (m == 0) continue;
+#pragma omp simd
+      for (int k = 0; k < rows; ++k) {
+        sin[k] = m * z[k] * c[k] - up * (x[k] * c_up[k] + y[k] * s_up[k]) -
+                 down * (x[k] * c_down[k] - y[k] * has_sine * s_down[k]);
+      }
+    }
+  }
+}
+
 }  // namespace palemap

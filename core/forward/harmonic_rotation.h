@@ -36,4 +36,9 @@ class HarmonicRotation {
   Columns between_;
 };
 
+// The derivative of such a rotation. Sets `out` to what each row of `in` gains from a small turn,
+// given as its axis times its angle in the three columns of `turns`. `in` needs one more order than
+// `out`.
+void turn_slightly(const Columns& turns, const Columns& in, int degree, int orders, Columns& out);
+
 }  // namespace palemap

@@ -18,7 +18,7 @@ double kernel_sum(const Directions& directions) {
 
 double contrast_per_albedo(const Target& target, const Directions& directions,
                            double relative_distance) {
-  const double distance_au = target.orbit.semi_major_axis_au.value() * relative_distance;
+  const double distance_au = target.orbit.semi_major_axis_au.value_or(1) * relative_distance;
   return kernel_sum(directions) / kPi *
          square(target.planet.radius_earth.value_or(1) * kEarthRadiusAu / distance_au);
 }

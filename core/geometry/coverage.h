@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "palemap/core/geometry/viewing.h"
 #include "palemap/core/target.h"
 
 // How much of the planet and of its orbit the observations take in.
@@ -19,9 +20,16 @@ std::vector<bool> seen_pixels(const std::vector<double>& weights);
 std::string coverage_shortfall(const Target& target, const std::vector<double>& times,
                                double least_arc_deg);
 
+// The same for geometry given by vectors, where either the star or the observer must move so far.
+std::string coverage_shortfall(const Target& target, const std::vector<double>& days,
+                               const std::vector<Directions>& directions, double least_arc_deg);
+
+// The part of the orbit that exposures at these times cover.
+double orbit_covered_deg(const Target& target, const std::vector<double>& times);
+
 // Whether the axis is to be found, and is neither held fixed nor implied by the log.
 inline bool fits_axis(const Target& target) {
-  return target.geometry == Geometry::kOrbit && !target.planet.axis;
+  return target.geometry != Geometry::kPerExposure && !target.planet.axis;
 }
 
 }  // namespace palemap

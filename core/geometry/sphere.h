@@ -25,9 +25,16 @@ inline Vec3 cross(const Vec3& a, const Vec3& b) {
   return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
 }
 
+inline double length_of(const Vec3& v) { return std::hypot(v[0], v[1], v[2]); }
+
+// a + factor · b
+inline Vec3 added(const Vec3& a, double factor, const Vec3& b) {
+  return {a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]};
+}
+
 // The zero vector gives the north pole.
 inline Vec3 normalized(const Vec3& v) {
-  const double length = std::hypot(v[0], v[1], v[2]);
+  const double length = length_of(v);
   return length > 0 ? Vec3{v[0] / length, v[1] / length, v[2] / length} : Vec3{0, 0, 1};
 }
 

@@ -4,7 +4,7 @@
 #include "palemap/core/geometry/sphere.h"
 #include "palemap/core/target.h"
 
-// Where the star and the observer stand. docs/geometry.md draws the angles.
+// The frames in which the star and the observer stand. docs/geometry.md draws the angles.
 //
 // In the orbit's frame, z is along the orbital angular momentum, s = (cos λ, sin λ, 0) with
 // λ = ω + f − 90°, and o = (sin i, 0, cos i). In the planet's frame, z is the spin axis and x is
@@ -16,21 +16,16 @@ struct Directions {
   Vec3 to_observer{};
 };
 
-struct OrbitPoint {
-  Directions directions;     // In the orbit's frame.
-  double relative_distance;  // To the star, in semi-major axes.
-};
-
-OrbitPoint orbit_point(const Target& target, double time);
-
 // The planet's axes at spin phase 0, in the orbit's frame.
 struct SpinFrame {
-  Vec3 x, y, n;
+  Vec3 x{1, 0, 0}, y{0, 1, 0}, n{0, 0, 1};
 };
 
 // `first_star` is s at the target's epoch, from which Θs counts.
 SpinFrame spin_frame(const Vec3& first_star, const Axis& axis);
-SpinFrame spin_frame(const Target& target, const Axis& axis);
+
+// The same axis, with longitude 0 under the star at the epoch.
+SpinFrame frame_facing_star(const Vec3& first_star, const Axis& axis);
 
 // From the orbit's frame to the planet's, at a spin phase given by its cosine and sine.
 inline Vec3 in_planet_frame(const SpinFrame& frame, double cos_spin, double sin_spin,
@@ -39,8 +34,8 @@ inline Vec3 in_planet_frame(const SpinFrame& frame, double cos_spin, double sin_
   return {x * cos_spin + y * sin_spin, y * cos_spin - x * sin_spin, dot(v, frame.n)};
 }
 
-// Turns since the epoch, in [0, 1); 0 while the period is unknown.
-double spin_phase(const Target& target, double time);
+// The same for both directions, at a spin phase in turns.
+Directions in_planet_frame(const SpinFrame& frame, double spin_phase, const Directions& directions);
 
 Directions directions_of(const SubPoints& points);
 

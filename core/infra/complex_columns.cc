@@ -180,15 +180,14 @@ void outer_places(Runs runs, ComplexView columns, double* out) {
 }
 
 void scale_places(Runs runs, const double* vectors, std::span<const double* const> factors,
-                  int columns, const double* base, double* out) {
+                  int columns, double* out) {
   const auto [size, run] = runs;
   const int length = size * run;
   for (int j = 0; j < columns; ++j) {
     for (int a = 0; a < size; ++a) {
       for (int k = 0; k < run; k += kStep) {
         const std::ptrdiff_t at = std::ptrdiff_t{2} * length * j + a * run + k;
-        Vector re = base != nullptr ? hn::Neg(load(base + at)) : hn::Zero(Tag());
-        Vector im = base != nullptr ? hn::Neg(load(base + at + length)) : hn::Zero(Tag());
+        Vector re = hn::Zero(Tag()), im = re;
         const double* vector = vectors + a * run + k;
         for (const double* factor : factors) {
           re = hn::MulAdd(load(vector), load(factor + 2 * run * j + k), re);
@@ -240,8 +239,8 @@ void outer_at_places(Runs runs, ComplexView a, double* out) {
 }
 
 void scale_at_places(Runs runs, const double* vectors, std::span<const double* const> factors,
-                     int columns, const double* base, double* out) {
-  HWY_DYNAMIC_DISPATCH(scale_places)(runs, vectors, factors, columns, base, out);
+                     int columns, double* out) {
+  HWY_DYNAMIC_DISPATCH(scale_places)(runs, vectors, factors, columns, out);
 }
 
 }  // namespace palemap

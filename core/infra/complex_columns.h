@@ -83,9 +83,9 @@ void multiply_at_places(Runs runs, const double* matrix, const double* in, int c
 // out = Re Σ_j a_j a_jᴴ at each place.
 void outer_at_places(Runs runs, ComplexView a, double* out);
 
-// out_j = Σ_t vectors_t · factors[t]_j − base_j at each place, for j below `columns`. vectors_t is
-// real, each factors[t] has complex columns of one run, and `base` may be null.
+// out_j = Σ_t vectors_t · factors[t]_j at each place, for j below `columns`. vectors_t is
+// real, and each factors[t] has complex columns of one run.
 void scale_at_places(Runs runs, const double* vectors, std::span<const double* const> factors,
-                     int columns, const double* base, double* out);
+                     int columns, double* out);
 
 }  // namespace palemap

@@ -12,4 +12,10 @@ inline Four cubic_weights(double t) {
           (t + 1) * t * (t - 1) / 6};
 }
 
+// Their derivatives.
+inline Four cubic_slopes(double t) {
+  return {(-3 * t * t + 6 * t - 2) / 6, (3 * t * t - 4 * t - 1) / 2, (-3 * t * t + 2 * t + 2) / 2,
+          (3 * t * t - 1) / 6};
+}
+
 }  // namespace palemap

@@ -217,6 +217,12 @@ Fit fit_and_judge(const Target& target, const std::vector<Epoch>& epochs,
 
 Fit fit_bvls(const Target& target, const std::vector<Epoch>& epochs, const ExposureReader& read,
              const WarmStart& warm, int threads, int most_evaluations) {
+  if (target.geometry == Geometry::kVectors) {
+    return {.reason = "the paper's method needs an observer who stands still; use the posterior"};
+  }
+  if (target.flux_unit == FluxUnit::kRelative) {
+    return {.reason = "the paper's method needs albedos, not relative fluxes; use the posterior"};
+  }
   if (target.surfaces.empty()) {
     return {.reason =
                 "the paper's method needs the surfaces' spectra, and the target file has no "

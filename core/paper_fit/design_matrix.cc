@@ -4,6 +4,7 @@
 
 #include "palemap/core/forward/lambert.h"
 #include "palemap/core/geometry/coverage.h"
+#include "palemap/core/geometry/ephemeris.h"
 
 namespace palemap {
 namespace {
@@ -19,7 +20,7 @@ int default_order(const MapSettings& grid) {
 DesignRow design_row(const Target& target, const Epoch& epoch) {
   DesignRow row{{epoch.to_star, epoch.to_observer}};
   if (target.geometry == Geometry::kOrbit) {
-    row = {orbit_point(target, epoch.time).directions, std::cos(2 * kPi * epoch.spin_phase),
+    row = {view_at(target, epoch.time).directions, std::cos(2 * kPi * epoch.spin_phase),
            std::sin(2 * kPi * epoch.spin_phase)};
   }
   row.scale = 1 / kernel_sum(row.directions);
@@ -61,8 +62,7 @@ void DesignMatrix::place_rings(double south_z, double north_z) {
 }
 
 const Columns& DesignMatrix::build(const std::vector<DesignRow>& rows, const Axis& axis) {
-  const SpinFrame frame =
-      has_axis_ ? spin_frame(first_star_, axis) : SpinFrame{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
+  const SpinFrame frame = has_axis_ ? spin_frame(first_star_, axis) : SpinFrame();
   directions_.reshape(static_cast<int>(rows.size()), 6);
   double lowest_observer = 1, highest_observer = -1;
   for (std::size_t i = 0; i < rows.size(); ++i) {

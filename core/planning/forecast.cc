@@ -3,6 +3,7 @@
 #include <Eigen/LU>
 
 #include "palemap/core/geometry/coverage.h"
+#include "palemap/core/geometry/ephemeris.h"
 #include "palemap/core/infra/statistics.h"
 
 namespace palemap {
@@ -31,7 +32,7 @@ PlanetSignal signal_of(const Knowledge& knowledge, const std::vector<Scenario>& 
   const Target& target = knowledge.target;
   std::vector<ObservedStretch> log = knowledge.log;
   std::erase_if(log, [&](const ObservedStretch& stretch) {
-    const auto [star, observer] = orbit_point(target, target.epoch + stretch.days).directions;
+    const auto [star, observer] = view_at(target, target.epoch + stretch.days).directions;
     return angle_between(star, observer) > kLargestFittedPhase;
   });
   if (!rate || log.empty()) return assumed;
@@ -166,7 +167,7 @@ Eigen::Matrix3d Forecaster::covariance(const Information& information) const {
 }
 
 void Forecaster::add_view(const Timing& timing, std::vector<Vec3>& stars, double& repeats) const {
-  const Vec3 star = orbit_point(target_, target_.epoch + timing.days).directions.to_star;
+  const Vec3 star = view_at(target_, target_.epoch + timing.days).directions.to_star;
   for (const Vec3& other : stars) {
     repeats += std::exp(-square(angle_between(star, other) / kAlikeRadians));
   }

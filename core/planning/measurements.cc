@@ -3,6 +3,7 @@
 #include "palemap/core/forward/harmonic_kernels.h"
 #include "palemap/core/forward/lambert.h"
 #include "palemap/core/forward/particles.h"
+#include "palemap/core/geometry/ephemeris.h"
 #include "palemap/core/infra/decompositions.h"
 #include "palemap/core/infra/statistics.h"
 
@@ -44,7 +45,7 @@ std::vector<Directions> views_of(const Target& target,
   std::vector<Directions> views;
   views.reserve(stretches.size());
   for (const ObservedStretch& stretch : stretches) {
-    views.push_back(orbit_point(target, target.epoch + stretch.days).directions);
+    views.push_back(view_at(target, target.epoch + stretch.days).directions);
   }
   return views;
 }

@@ -137,7 +137,10 @@ void check_plan_request(const Target& target, const PlanRequest& request) {
     }
   }
   if (target.geometry != Geometry::kOrbit) {
-    throw InvalidInput("geometry", "is per exposure, so there is no orbit to plan along");
+    throw InvalidInput("geometry", "is not \"orbit\", so there is no orbit to plan along");
+  }
+  if (target.flux_unit == FluxUnit::kRelative) {
+    throw InvalidInput("flux_unit", "is \"relative\", but a plan needs the planet's brightness");
   }
   if (request.goal != Goal::kAxis) return;
   if (target.planet.axis) {

@@ -1,6 +1,7 @@
 #include "palemap/core/planning/sensitivity.h"
 
 #include "palemap/core/forward/lambert.h"
+#include "palemap/core/geometry/ephemeris.h"
 #include "palemap/core/infra/statistics.h"
 #include "palemap/core/invalid_input.h"
 
@@ -11,7 +12,7 @@ namespace {
 constexpr double kTypicalAlbedo = 0.3;
 
 double brightness(const Target& target, double days) {
-  const auto [directions, distance] = orbit_point(target, target.epoch + days);
+  const auto [directions, distance] = view_at(target, target.epoch + days);
   return kernel_sum(directions) / square(distance);
 }
 
@@ -99,7 +100,7 @@ ObservedStretch Sensitivity::observe(const Interval& days) const {
     for (double& weight : stretch.weight) weight *= scale;
     return stretch;
   }
-  const auto [directions, distance] = orbit_point(target_, time);
+  const auto [directions, distance] = view_at(target_, time);
   const double white = contrast_per_albedo(target_, directions, distance);
   const double separation_mas = photometer_->separation_mas(time);
   for (int band = 0; band < std::ssize(target_.bands); ++band) {

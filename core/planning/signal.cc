@@ -3,6 +3,7 @@
 #include <Eigen/LU>
 #include <complex>
 
+#include "palemap/core/geometry/ephemeris.h"
 #include "palemap/core/infra/decompositions.h"
 #include "palemap/core/infra/statistics.h"
 #include "palemap/core/simulation/spectra.h"
@@ -66,7 +67,8 @@ Coefficients fit_orders(const Series& series, int band, int first, int count,
   Eigen::MatrixXd right = Eigen::MatrixXd::Identity(kTerms, kTerms + 1);
   Eigen::Matrix<double, kTerms, 1> terms;
   for (int k = first; k < first + count; ++k) {
-    const std::complex<double> turn = std::polar(1.0, 2 * kPi * turns_per_day * series.days[k]);
+    const std::complex<double> turn =
+        std::polar(1.0, 2 * kPi * spin_phase(series.days[k], 24 / turns_per_day));
     std::complex<double> wave = 1;
     for (int m = 1; m <= kPlannedOrders; ++m) {
       wave *= turn;

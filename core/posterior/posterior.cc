@@ -4,12 +4,14 @@
 #include "palemap/core/infra/parallel.h"
 #include "palemap/core/infra/text.h"
 #include "palemap/core/intervals.h"
-#include "palemap/core/posterior/axis_summary.h"
-#include "palemap/core/posterior/findings.h"
-#include "palemap/core/posterior/longitude_map.h"
-#include "palemap/core/posterior/mistakes.h"
-#include "palemap/core/posterior/orbit_fit.h"
-#include "palemap/core/posterior/posterior_maps.h"
+#include "palemap/core/posterior/effects/effects.h"
+#include "palemap/core/posterior/report/axis_summary.h"
+#include "palemap/core/posterior/report/findings.h"
+#include "palemap/core/posterior/report/longitude_map.h"
+#include "palemap/core/posterior/report/orbit_fit.h"
+#include "palemap/core/posterior/report/pole.h"
+#include "palemap/core/posterior/report/posterior_maps.h"
+#include "palemap/core/posterior/search/mistakes.h"
 
 namespace palemap {
 
@@ -44,12 +46,15 @@ std::string why_not(const Inference& inference) {
     return "the colour does not change with the spin by more than its noise";
   }
   if (inference.observations->rows() >= kBlocksToTellWeather &&
-      inference.selection.evidence.ground < kDetection) {
+      inference.selection.lasting_evidence < kDetection) {
     return "the colour does not change with the spin in a way that lasts; the planet may be under "
            "cloud, or the spin period wrong";
   }
   if (inference.best().peak.stop == PeakStop::kOutOfSteps) {
     return "the search for the best model ran out of steps";
+  }
+  if (inference.best().peak.stop == PeakStop::kStalled) {
+    return "the search for the best model stalled before it had reached a peak";
   }
   return "";
 }
@@ -60,6 +65,8 @@ void add_axis(const AxisPosterior& posterior, Fit& fit) {
   set_intervals(summary.obliquity_deg, summary.theta_s_deg, fit);
   fit.modes = summary.modes;
   fit.axis_surface = posterior.surface;
+  const double near = probability_near(posterior.samples, summary.axis, kConstrainedAngleDeg);
+  fit.axis_probability = std::min(1.0, near);
   if (!fit.reason.empty()) return;
   std::string rival;
   if (fit.modes.size() > 1) {
@@ -68,7 +75,6 @@ void add_axis(const AxisPosterior& posterior, Fit& fit) {
             "°, Θs = " + show(std::round(second.axis.theta_s_deg)) + "° has " +
             percent(second.probability) + " of the probability";
   }
-  const double near = probability_near(posterior.samples, summary.axis, kConstrainedAngleDeg);
   const bool distant_mode = std::ranges::any_of(fit.modes, [&](const Mode& mode) {
     return mode.probability > kMostInDistantMode &&
            separation_deg(mode.axis, summary.axis) > kConstrainedAngleDeg;
@@ -96,7 +102,7 @@ void warn_of_cut_interval(const Interval& range_deg, Fit& fit) {
 // The variance of the first order with the weather and the model's own error, over that without.
 double variance_over_noise(const FittedPlanet& planet) {
   const Observations& observations = planet.observations();
-  const LinearModel model = PlanetModel(planet.model).build(planet.solution.peak.at);
+  const LinearModel model = planet.model.build(planet.solution.peak.at);
   double sum = 0;
   for (int row = 0; row < observations.rows(); ++row)
     sum += observations.noise[1][row] / model.noise[1][row];
@@ -107,9 +113,9 @@ void add_quality(const FittedPlanet& planet, const Misfit& misfit, Fit& fit) {
   fit.chi2 = misfit.chi2;
   fit.dof = static_cast<int>(std::lround(std::max(0.0, misfit.dof)));
   const double noise_scale = planet.observations().blocks.noise_scale;
-  fit.prior = {.slope = planet.traits.slope,
+  fit.prior = {.slope = planet.scene.kernels->settings.slope.value(),
                .noise_scale = noise_scale,
-               .excess_noise = planet.traits.excess,
+               .excess_noise = planet.scene.excess,
                .residual_correlation = variance_over_noise(planet),
                .log_evidence = planet.solution.log_evidence()};
   // Weather raises χ² too, so χ² itself cannot judge the errors.
@@ -148,9 +154,12 @@ void add_planet(const Inference& inference, const Series& series, bool has_patte
 
 PosteriorFit assemble(const Target& target, const Series& series, std::vector<Epoch>& epochs,
                       const PosteriorSettings& settings) {
-  const Inference inference = infer(target, series, inference_settings(target, series, settings));
+  const Inference inference =
+      infer(target, series, all_effects(), inference_settings(target, series, settings));
   const bool searched = !inference.rough.empty();
-  PosteriorFit result{{.reason = why_not(inference), .axis = target.planet.axis}};
+  const std::string reversed = reversed_vector(target, series);
+  PosteriorFit result{
+      {.reason = reversed.empty() ? why_not(inference) : reversed, .axis = target.planet.axis}};
   Fit& fit = result.fit;
   const bool has_pattern = fit.reason.empty();
   if (fits_axis(target)) {
@@ -158,10 +167,18 @@ PosteriorFit assemble(const Target& target, const Series& series, std::vector<Ep
     warn_of_cut_interval(target.planet.obliquity_range_deg, fit);
   }
   fit.constrained = fit.reason.empty();
+  if (inference.stop == SearchStop::kOutOfRounds) {
+    fit.warnings.emplace_back(
+        "the search was still finding further axes that fit when it ran out of rounds, so there "
+        "may be more");
+  }
+  if (target.geometry == Geometry::kVectors) add_pole(inference, fit);
   if (!inference.shortfall.empty()) {
     fit.longitude_map = longitude_map_of(target, series, turns_per_day_of(target));
   }
-  if (target.geometry == Geometry::kOrbit) fit.orbit = orbit_fit_of(inference, settings.seed);
+  if (target.geometry == Geometry::kOrbit ||
+      (target.geometry == Geometry::kVectors && target.planet.spin_period_error_hours > 0))
+    fit.orbit = orbit_fit_of(inference, settings.seed);
 
   parallel_for(2, settings.threads, [&](int task, int) {
     if (task == 0) {
@@ -196,10 +213,9 @@ TargetDoubt doubt_target(const Target& target, const Series& series,
   if (series.size() == 0 || !fits_axis(target) || !shortfall_of(target, series).empty()) return {};
   try {
     const Observations observations = observe(target, series, turns_per_day_of(target));
-    const PlanetModel model = model_of(observations, settings.rate);
+    const PlanetModel model(observations, all_effects(), settings.rate);
     const int threads = settings.threads;
-    return doubt_of(
-        find_mistake(model, rough_solutions(model, orbit_priors(target), threads), {}, threads));
+    return doubt_of(find_mistake(model, rough_solutions(model, threads), {}, threads));
   } catch (const std::runtime_error& error) {
     return {std::string("the target file cannot be tested against these data: ") + error.what(),
             true};

@@ -6,7 +6,7 @@
 
 #include "palemap/core/estimate.h"
 #include "palemap/core/folding/series.h"
-#include "palemap/core/posterior/rate_prior.h"
+#include "palemap/core/posterior/model/rate_prior.h"
 
 namespace palemap {
 

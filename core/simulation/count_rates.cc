@@ -17,7 +17,7 @@ constexpr double kZeroMagnitudeFlux = 3.6e-8;
 constexpr double kSunFlux = 1860;
 
 // Planck's law: 2πc / λ⁴ / (exp(hc / λkT) − 1) photons leave each µm² of the star.
-double photons_at_1_au(const Scene& star, double wavelength_um) {
+double photons_at_1_au(const StarSystem& star, double wavelength_um) {
   const double exponent = kSecondRadiationConstantUmK / wavelength_um / star.star_temperature_k;
   const double per_um2 =
       2 * kPi * kLightSpeedUmPerS / square(square(wavelength_um)) / std::expm1(exponent);
@@ -51,7 +51,7 @@ Counts with_instrument(Counts counts, const Telescope& telescope, int band, doub
 
 }  // namespace
 
-void check_scene(const Scene& scene) {
+void check_scene(const StarSystem& scene) {
   check_range("star_temperature_k", scene.star_temperature_k, 2000, 50000);
   check_range("star_radius_sun", scene.star_radius_sun, 0.005, 100);
   check_range("zodi_mag", scene.zodi_mag, 10, 100);
@@ -59,10 +59,10 @@ void check_scene(const Scene& scene) {
   check_range("exozodis", scene.exozodis, 0, 1e5);
 }
 
-Illumination illumination(const Scene& scene, double distance_pc, double wavelength_um) {
+Illumination illumination(const StarSystem& scene, double distance_pc, double wavelength_um) {
   const double star = photons_at_1_au(scene, wavelength_um);
   return {.star = star / square(distance_pc * kArcsecondsPerRadian),
-          .zodi = photons_at_1_au(Scene{}, wavelength_um) * dust_over_star(scene.zodi_mag),
+          .zodi = photons_at_1_au(StarSystem{}, wavelength_um) * dust_over_star(scene.zodi_mag),
           .exozodi_at_1_au = star * scene.exozodis * dust_over_star(scene.exozodi_mag)};
 }
 
@@ -87,12 +87,12 @@ Counts optical_counts(const Telescope& telescope, int band, const Illumination& 
                          telescope, band, exposure_s);
 }
 
-Counts tabulated_counts(const Telescope& telescope, int band, const Scene& scene,
+Counts tabulated_counts(const Telescope& telescope, int band, const StarSystem& scene,
                         double distance_pc, double exposure_s) {
   const CountTable& table = telescope.counts.value();
   const double wavelength_um = telescope.bands[band].center_um;
   const Illumination now = illumination(scene, distance_pc, wavelength_um);
-  const Illumination tabled = illumination(Scene{}, table.distance_pc, wavelength_um);
+  const Illumination tabled = illumination(StarSystem{}, table.distance_pc, wavelength_um);
   const double white_contrast =
       contrast_per_albedo({.orbit = {.semi_major_axis_au = 1}}, {{1, 0, 0}, {0, 0, 1}}, 1);
   const double share = exposure_s / table.seconds;

@@ -8,7 +8,7 @@ namespace palemap {
 
 // The star, and the dust in its system and in ours. The brightnesses are V magnitudes in a square
 // arcsecond; that of one exozodi is at 1 au from a Sun.
-struct Scene {
+struct StarSystem {
   double star_temperature_k = 5778;
   double star_radius_sun = 1;
   double zodi_mag = 23;
@@ -17,7 +17,7 @@ struct Scene {
 };
 
 // Throws InvalidInput.
-void check_scene(const Scene& scene);
+void check_scene(const StarSystem& scene);
 
 // Photons / s / m² / µm at the telescope; for the dust, in a square arcsecond.
 struct Illumination {
@@ -27,7 +27,7 @@ struct Illumination {
 };
 
 // The star is a black body, and dust has the colour of the star that lights it.
-Illumination illumination(const Scene& scene, double distance_pc, double wavelength_um);
+Illumination illumination(const StarSystem& scene, double distance_pc, double wavelength_um);
 
 // Electrons in the photometric aperture. The planet's are its contrast times the star's.
 struct Counts {
@@ -50,7 +50,7 @@ Counts optical_counts(const Telescope& telescope, int band, const Illumination& 
                       double exposure_s);
 
 // The same from the telescope's CountTable, scaled to this aperture and scene.
-Counts tabulated_counts(const Telescope& telescope, int band, const Scene& scene,
+Counts tabulated_counts(const Telescope& telescope, int band, const StarSystem& scene,
                         double distance_pc, double exposure_s);
 
 // λ/D

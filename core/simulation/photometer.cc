@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "palemap/core/checks.h"
-#include "palemap/core/geometry/viewing.h"
+#include "palemap/core/geometry/ephemeris.h"
 #include "palemap/core/infra/statistics.h"
 #include "palemap/core/infra/text.h"
 #include "palemap/core/invalid_input.h"
@@ -51,7 +51,7 @@ Photometer::Photometer(const Simulation& simulation)
 }
 
 double Photometer::separation_mas(double time) const {
-  const auto [directions, distance] = orbit_point(target_, time);
+  const auto [directions, distance] = view_at(target_, time);
   return 1000 * distance * target_.orbit.semi_major_axis_au.value() / distance_pc_ *
          std::sin(angle_between(directions.to_star, directions.to_observer));
 }
@@ -96,7 +96,7 @@ double Photometer::error(int band, double contrast, double time) const {
   Counts counts = counts_[band];
   if (!is_tabulated_) {
     const double distance_au =
-        orbit_point(target_, time).relative_distance * target_.orbit.semi_major_axis_au.value();
+        view_at(target_, time).relative_distance * target_.orbit.semi_major_axis_au.value();
     counts.exozodi /= square(distance_au);
   }
   return noise_scale_ *

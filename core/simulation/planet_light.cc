@@ -48,7 +48,7 @@ Optics optics_of(const Simulation& simulation, const std::vector<Band>& bands) {
 
 PlanetLight::PlanetLight(const Simulation& simulation, const Target& target)
     : target_(target),
-      frame_(spin_frame(target, simulation.axis)),
+      views_(simulation),
       turn_days_(std::min(simulation.spin_period_hours / 24, simulation.orbit.period_days)),
       optics_(optics_of(simulation, target.bands)),
       seasons_(simulation),
@@ -95,13 +95,8 @@ void PlanetLight::add_instant(double time, double weight, std::vector<double>& s
     season_step_ = seasons_.step_at(time);
     seasons_.cover_ground(season_step_, sphere_.covers);
   }
-  const auto [directions, distance] = orbit_point(target_, time);
-  const double spin = 2 * kPi * spin_phase(target_, time);
-  const double cos_spin = std::cos(spin), sin_spin = std::sin(spin);
-  sum_over_pixels(sphere_, optics_,
-                  {in_planet_frame(frame_, cos_spin, sin_spin, directions.to_star),
-                   in_planet_frame(frame_, cos_spin, sin_spin, directions.to_observer)},
-                  albedo_);
+  const auto [directions, distance] = views_.in_planet_frame_at(time);
+  sum_over_pixels(sphere_, optics_, directions, albedo_);
 
   // The moon has the planet's phase, and neither hides nor shades it.
   const double cos_phase = dot(directions.to_star, directions.to_observer);

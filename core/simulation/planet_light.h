@@ -6,6 +6,7 @@
 #include "palemap/core/forward/pixel_sum.h"
 #include "palemap/core/simulation/clouds.h"
 #include "palemap/core/simulation/seasons.h"
+#include "palemap/core/simulation/simulated_views.h"
 
 namespace palemap {
 
@@ -24,7 +25,7 @@ class PlanetLight {
   void add_part_turn(const Interval& span, double weight, std::vector<double>& sum);
 
   Target target_;
-  SpinFrame frame_;
+  SimulatedViews views_;
   double turn_days_;  // The shorter of the spin's and the orbit's periods.
   Optics optics_;
   SeasonalGround seasons_;

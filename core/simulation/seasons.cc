@@ -1,6 +1,7 @@
 #include "palemap/core/simulation/seasons.h"
 
 #include "palemap/core/forward/pixel_sum.h"
+#include "palemap/core/geometry/ephemeris.h"
 #include "palemap/core/geometry/healpix.h"
 #include "palemap/core/infra/statistics.h"
 #include "palemap/core/simulation/worlds.h"
@@ -61,7 +62,7 @@ SeasonalGround::SeasonalGround(const Simulation& simulation)
   std::vector<double> sin_declination(kSteps), brightness(kSteps), sunlight(kSteps);
   Moments mean_brightness;
   for (int step = 0; step < kSteps; ++step) {
-    const OrbitPoint point = orbit_point(target, epoch_ + (step + 0.5) / kSteps * period_days_);
+    const View point = orbit_point(target, epoch_ + (step + 0.5) / kSteps * period_days_);
     sin_declination[step] = dot(point.directions.to_star, north);
     brightness[step] = 1 / square(point.relative_distance);
     mean_brightness.add(brightness[step]);

@@ -14,6 +14,7 @@ namespace {
 struct Drift {
   double gain = 1;
   std::vector<double> offset;  // A contrast in each band.
+  std::vector<double> unit;    // The flux of a unit of contrast, in each band.
 };
 
 // A speckle moves outwards with wavelength, so its light at the planet is a wave in ln λ.
@@ -33,6 +34,7 @@ Drift visit_drift(const Simulation& simulation, const Target& target, int visit)
   for (const Band& band : target.bands) {
     const double phase = kRadiansPerLogWavelength * std::log(band.center_um.value());
     drift.offset.push_back(size * (even * std::cos(phase) + odd * std::sin(phase)));
+    drift.unit.push_back(simulation.relative ? std::exp(normal(random)) / reference : 1);
   }
   return drift;
 }
@@ -58,7 +60,12 @@ Target simulated_target(const Simulation& simulation) {
     target.planet.spin_period_hours.reset();
     target.planet.spin_period_search_hours = simulation.spin_period_search_hours;
   }
-  if (simulation.no_spectra) target.surfaces.clear();
+  if (simulation.no_spectra || simulation.relative) target.surfaces.clear();
+  if (simulation.relative) target.flux_unit = FluxUnit::kRelative;
+  // A target that leaves its clock unsaid gets a note wherever the delay would matter.
+  if (!target.clock.at && (simulation.observer_orbit_au || simulation.orbit.inclination_deg > 0)) {
+    target.clock.at = TimeAt::kBody;
+  }
   check_target(target);
   return target;
 }
@@ -67,6 +74,7 @@ std::vector<Exposure> simulate(const Simulation& simulation) {
   const Target target = true_target(simulation);
   const std::vector<PlannedExposure> plan = planned_exposures(simulation);
   const Photometer photometer(simulation);
+  const SimulatedViews views(simulation);
   PlanetLight planet(simulation, target);
   std::mt19937_64 random = random_stream(simulation.seed, Stream::kNoise);
   std::normal_distribution<double> normal;
@@ -80,14 +88,17 @@ std::vector<Exposure> simulate(const Simulation& simulation) {
     drift_visit = visit;
     const std::vector<double> contrasts =
         planet.mean_contrast({time - half_days, time + half_days});
-    Exposure exposure{.time = time, .exposure_s = simulation.exposure_s};
+    Exposure exposure{
+        .time = time, .exposure_s = simulation.exposure_s, .vectors = views.vectors_at(time)};
+    if (simulation.relative) exposure.source = "visit" + std::to_string(visit + 1);
     const double separation_mas = photometer.separation_mas(time);
     for (int band = 0; band < std::ssize(contrasts); ++band) {
       const double contrast = drift.gain * contrasts[band];
       const double error =
           photometer.sees(band, separation_mas) ? photometer.error(band, contrast, time) : NAN;
-      exposure.flux.push_back(contrast + drift.offset[band] + error * normal(random));
-      exposure.error.push_back(error);
+      exposure.flux.push_back(drift.unit[band] *
+                              (contrast + drift.offset[band] + error * normal(random)));
+      exposure.error.push_back(drift.unit[band] * error);
     }
     exposures.push_back(std::move(exposure));
   }

@@ -40,8 +40,14 @@ struct Simulation {
   double regolith = 0;      // Share of the ground that reflects as the Moon's does.
   double moon_radius_earth = 0;
 
+  // Puts the observer on a circular orbit of this radius round the same star, in place of far away.
+  // The planet's orbit is tilted against it by its inclination. The log then has vectors.
+  std::optional<double> observer_orbit_au;
+  bool light_delay = false;  // The log's clock is with the observer, not at the planet.
+  bool relative = false;     // Each visit is a source with an unknown scale in each band.
+
   double distance_pc = 5;
-  Scene scene;
+  StarSystem scene;
   Telescope telescope = paper_telescope();
   std::optional<double> aperture_m;    // In place of the telescope's.
   double inner_working_angle_mas = 0;  // Hides the planet in every band, as a starshade does.
@@ -65,12 +71,16 @@ Simulation earth_preset();
 // The target file of an observer who knows everything but the axis and the map.
 Target simulated_target(const Simulation& simulation);
 
-// In order of time, as contrasts. A band whose working angles hide the planet is NaN.
+// In order of time, as contrasts or relative fluxes. A band whose working angles hide the planet is
+// NaN.
 std::vector<Exposure> simulate(const Simulation& simulation);
 
 // The ground's cover fractions on HEALPix. `seen` marks the pixels that the observations weigh at
 // least a tenth as much as the best observed one.
 SurfaceMap true_map(const Simulation& simulation, int nside = 32);
+
+// In the frame of the log's vectors; nothing for an observer who stands still.
+std::optional<Pole> true_pole(const Simulation& simulation);
 
 // Means over an orbit, on HEALPix, with `seen` as in true_map. The albedos have a layer for each
 // band; they count the clouds by their mean cover, and leave out the air and the glint.

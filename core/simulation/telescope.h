@@ -38,7 +38,7 @@ struct Detector {
 };
 
 // Counts for each band from a published table, which replace those of the optics. They are for the
-// default Scene at this distance.
+// default StarSystem at this distance.
 struct CountTable {
   double aperture_m = 0;
   double distance_pc = 0;

@@ -4,6 +4,7 @@
 #include "palemap/core/limits.h"
 #include "palemap/core/simulation/clouds.h"
 #include "palemap/core/simulation/seasons.h"
+#include "palemap/core/simulation/simulated_views.h"
 #include "palemap/core/simulation/spectra.h"
 #include "palemap/core/simulation/true_target.h"
 #include "palemap/core/simulation/visits.h"
@@ -17,8 +18,7 @@ constexpr int kClimateNside = 16;
 
 // A map without layers, with `seen` from a sample of the exposures.
 SurfaceMap seen_map(const Simulation& simulation, int nside) {
-  const Target target = true_target(simulation);
-  const SpinFrame frame = spin_frame(target, simulation.axis);
+  const SimulatedViews views(simulation);
   const std::vector<PlannedExposure> plan = planned_exposures(simulation);
   const Columns points = healpix_points(nside);
   const double *x = points[0], *y = points[1], *z = points[2];
@@ -26,10 +26,7 @@ SurfaceMap seen_map(const Simulation& simulation, int nside) {
   std::vector<double> weights(pixels);
   for (int k = 0; k < 1000; ++k) {
     const double time = plan[even_sample(k, plan.size())].time;
-    const Directions directions = orbit_point(target, time).directions;
-    const double spin = 2 * kPi * spin_phase(target, time);
-    const Vec3 s = in_planet_frame(frame, std::cos(spin), std::sin(spin), directions.to_star);
-    const Vec3 o = in_planet_frame(frame, std::cos(spin), std::sin(spin), directions.to_observer);
+    const auto [s, o] = views.in_planet_frame_at(time).directions;
     for (int p = 0; p < pixels; ++p) {
       const Vec3 point{x[p], y[p], z[p]};
       weights[p] += lambert({dot(point, s), dot(point, o)});

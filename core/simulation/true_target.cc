@@ -1,6 +1,7 @@
 #include "palemap/core/simulation/true_target.h"
 
 #include "palemap/core/checks.h"
+#include "palemap/core/invalid_input.h"
 #include "palemap/core/simulation/photometer.h"
 #include "palemap/core/simulation/spectra.h"
 
@@ -23,6 +24,18 @@ void check_simulation(const Simulation& simulation) {
   check_telescope(telescope_of(simulation));
   check_range("throughput_drift", simulation.throughput_drift, 0, 1);
   check_range("speckle_drift", simulation.speckle_drift, 0, 100);
+  if (!simulation.observer_orbit_au) return;
+  check_range("observer_orbit_au", *simulation.observer_orbit_au, 1e-3, 1e4);
+  const double planet_au = simulation.orbit.semi_major_axis_au.value_or(1);
+  if (std::abs(*simulation.observer_orbit_au / planet_au - 1) <
+      simulation.orbit.eccentricity + 0.01) {
+    throw InvalidInput("observer_orbit_au",
+                       "crosses the planet's orbit; make it smaller or larger");
+  }
+  if (simulation.inner_working_angle_mas > 0 ||
+      simulation.telescope.coronagraph.inner_working_angle > 0) {
+    throw InvalidInput("observer_orbit_au", "needs a telescope with no inner working angle");
+  }
 }
 
 }  // namespace
@@ -33,6 +46,10 @@ Target true_target(const Simulation& simulation) {
                 .epoch = simulation.epoch,
                 .planet = {.spin_period_hours = simulation.spin_period_hours, .radius_earth = 1},
                 .orbit = simulation.orbit};
+  if (simulation.observer_orbit_au) target.geometry = Geometry::kVectors;
+  if (simulation.light_delay) {
+    target.clock.at = simulation.observer_orbit_au ? TimeAt::kEarth : TimeAt::kBarycentre;
+  }
   for (const TelescopeBand& band : simulation.telescope.bands) {
     target.bands.push_back({band.name, band.center_um, band.width_um});
   }

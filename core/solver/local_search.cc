@@ -12,7 +12,7 @@ namespace palemap {
 namespace {
 
 struct Run {
-  const Objective& objective;
+  const CostFunction& objective;
   nlopt_opt optimiser;
   LocalMinimum best;
   std::exception_ptr failure;
@@ -39,17 +39,16 @@ LocalStop stop_of(nlopt_result result, double best_value) {
   return LocalStop::kFailed;
 }
 
-LocalMinimum minimise(nlopt_algorithm algorithm, const Objective& objective,
-                      const LocalSearch& search, const double* lower, const double* upper) {
+}  // namespace
+
+LocalMinimum nelder_mead(const CostFunction& objective, const LocalSearch& search) {
   const std::unique_ptr<nlopt_opt_s, decltype(&nlopt_destroy)> optimiser(
-      nlopt_create(algorithm, static_cast<unsigned>(search.start.size())), nlopt_destroy);
+      nlopt_create(NLOPT_LN_NELDERMEAD, static_cast<unsigned>(search.start.size())), nlopt_destroy);
   if (!optimiser) throw std::bad_alloc();
   Run run{objective, optimiser.get(), {search.start, std::numeric_limits<double>::infinity()}};
   std::vector<double> tolerances = search.step, x = search.start;
   for (double& tolerance : tolerances) tolerance *= search.tolerance;
   nlopt_set_min_objective(run.optimiser, evaluate, &run);
-  if (lower != nullptr) nlopt_set_lower_bounds(run.optimiser, lower);
-  if (upper != nullptr) nlopt_set_upper_bounds(run.optimiser, upper);
   nlopt_set_initial_step(run.optimiser, search.step.data());
   nlopt_set_xtol_abs(run.optimiser, tolerances.data());
   nlopt_set_maxeval(run.optimiser, search.most_evaluations);
@@ -60,17 +59,6 @@ LocalMinimum minimise(nlopt_algorithm algorithm, const Objective& objective,
   if (stop == NLOPT_INVALID_ARGS) throw std::logic_error("NLopt refused a search's settings");
   run.best.stop = stop_of(stop, run.best.value);
   return run.best;
-}
-
-}  // namespace
-
-LocalMinimum nelder_mead(const Objective& objective, const LocalSearch& search) {
-  return minimise(NLOPT_LN_NELDERMEAD, objective, search, nullptr, nullptr);
-}
-
-LocalMinimum bobyqa(const Objective& objective, const LocalSearch& search,
-                    const std::vector<double>& lower, const std::vector<double>& upper) {
-  return minimise(NLOPT_LN_BOBYQA, objective, search, lower.data(), upper.data());
 }
 
 }  // namespace palemap

@@ -7,7 +7,7 @@
 // Minimisation without derivatives, by NLopt.
 namespace palemap {
 
-using Objective = std::function<double(std::span<const double>)>;
+using CostFunction = std::function<double(std::span<const double>)>;
 
 struct LocalSearch {
   std::vector<double> start;
@@ -30,11 +30,7 @@ struct LocalMinimum {
   bool converged() const { return stop == LocalStop::kConverged; }
 };
 
-// Both return the lowest point that they evaluated, and pass on the objective's exceptions.
-LocalMinimum nelder_mead(const Objective& objective, const LocalSearch& search);
-
-// Powell's BOBYQA, which needs fewer evaluations where the objective is smooth.
-LocalMinimum bobyqa(const Objective& objective, const LocalSearch& search,
-                    const std::vector<double>& lower, const std::vector<double>& upper);
+// Returns the lowest point that it evaluated, and passes on the objective's exceptions.
+LocalMinimum nelder_mead(const CostFunction& objective, const LocalSearch& search);
 
 }  // namespace palemap

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "palemap/core/geometry/ephemeris.h"
 #include "palemap/core/infra/parallel.h"
 #include "palemap/core/infra/statistics.h"
 #include "palemap/core/infra/text.h"

@@ -31,7 +31,7 @@ struct Freedom {
   Interval coherence;
 };
 
-struct Objective {
+struct Tuning {
   const QuasiPeriodic& model;
   int colour;
   double orbit_days;
@@ -64,7 +64,7 @@ double log_posterior(const QuasiPeriodic& model, int colour, const ColourFit& fi
 }
 
 double call_objective(unsigned count, const double* x, double*, void* data) {
-  Objective& objective = *static_cast<Objective*>(data);
+  Tuning& objective = *static_cast<Tuning*>(data);
   ColourFit trial = objective.best;
   std::copy_n(x, count, trial.parameters.begin());
   trial.log_posterior = log_posterior(objective.model, objective.colour, trial, objective.count,
@@ -87,7 +87,7 @@ ColourFit maximise(const QuasiPeriodic& model, int colour, ColourFit start, cons
     steps[k] = std::min(steps[k], (upper[k] - lower[k]) / 3);
   }
   start.log_posterior = -INFINITY;
-  Objective objective{model, colour, orbit_days, freedom.count, start};
+  Tuning objective{model, colour, orbit_days, freedom.count, start};
   const std::unique_ptr<nlopt_opt_s, decltype(&nlopt_destroy)> search(
       nlopt_create(NLOPT_LN_BOBYQA, freedom.count), nlopt_destroy);
   nlopt_set_max_objective(search.get(), call_objective, &objective);

@@ -2,11 +2,14 @@
 
 #include <set>
 
+#include "palemap/core/folding/source_scales.h"
 #include "palemap/core/geometry/coverage.h"
+#include "palemap/core/geometry/sky_track.h"
 #include "palemap/core/infra/statistics.h"
 #include "palemap/core/infra/text.h"
-#include "palemap/core/posterior/block_cuts.h"
-#include "palemap/core/posterior/inference.h"
+#include "palemap/core/posterior/data/block_cuts.h"
+#include "palemap/core/posterior/effects/effects.h"
+#include "palemap/core/posterior/search/inference.h"
 #include "palemap/core/spin_period/apparent_period.h"
 
 namespace palemap {
@@ -31,6 +34,10 @@ constexpr double kConfident = 0.95;
 // The turns are counted in so many orbits first, if a run is too long for blocks of one orbit each.
 constexpr double kFirstOrbits = 4;
 
+// A range of rates that reaches no further than this from its middle needs no apparent period: the
+// blocks can be reduced at the middle, whose ends then stray by a tenth of a turn at most.
+constexpr double kNarrowPerDay = 0.015;
+
 struct Candidate {
   double turns_per_day = 0;
   double error_per_day = 0;
@@ -41,6 +48,8 @@ struct Candidate {
 // In a fixed order, and without outliers. These stand out at any period.
 std::vector<Exposure> sound_exposures(const Target& target, std::vector<Exposure> exposures) {
   std::ranges::sort(exposures, {}, [](const Exposure& e) { return std::tie(e.time, e.source); });
+  const SourceScales scales(target, reader_of(exposures), {-HUGE_VAL, HUGE_VAL});
+  for (Exposure& exposure : exposures) exposure = scales.scaled(std::move(exposure));
   Stacks stacks = fold_all(target, exposures);
   std::set<std::pair<double, std::string>> wild;
   for (const Outlier& outlier : remove_outliers(target, reader_of(exposures), stacks)) {
@@ -83,9 +92,20 @@ Series series_of(const Target& target, const std::vector<Exposure>& exposures,
 
 RatePrior prior_about(const Target& target, double extra_turns_per_day,
                       double apparent_error_per_day) {
-  const double error =
-      std::max(1 / target.orbit.period_days, kPriorWidening * apparent_error_per_day);
+  // With vectors the target's orbit may be a mere default, and the apparent error holds the true
+  // one.
+  const double per_orbit = target.geometry == Geometry::kVectors ? 0 : 1 / target.orbit.period_days;
+  const double error = std::max(per_orbit, kPriorWidening * apparent_error_per_day);
   return {extra_turns_per_day, error, kReachSigmas * error};
+}
+
+// A prior that spans the range to search, about the rate at which the blocks are reduced. Nothing
+// unless the geometry is given by vectors and the range is narrow.
+std::optional<RatePrior> prior_over_range(const Target& target, double turns_per_day) {
+  const Interval hours = target.planet.spin_period_search_hours.value();
+  const double reach = (24 / hours.low - 24 / hours.high) / 2;
+  if (target.geometry != Geometry::kVectors || reach > kNarrowPerDay) return std::nullopt;
+  return RatePrior{24 / hours.high + reach - turns_per_day, reach, reach};
 }
 
 // The counts of turns within reach of a rate, best first, weighed by their gain over noise. None if
@@ -94,10 +114,10 @@ std::vector<Candidate> counts_near(Target target, const Series& series, double t
                                    const RatePrior& prior, int threads) {
   target.planet.spin_period_hours = 24 / turns_per_day;
   const Observations observations = observe(target, series, turns_per_day);
-  const PlanetModel model = model_of(observations, prior);
+  const PlanetModel model(observations, all_effects(), prior);
   const std::vector<Solution> solutions =
-      refined(model, rough_solutions(model, orbit_priors(target), threads), {}, threads);
-  if (ground_evidence(model, solutions.front()) < kDetection) return {};
+      refined(model, rough_solutions(model, threads), {}, threads).peaks();
+  if (lasting_evidence(model, solutions.front()) < kDetection) return {};
 
   // The solutions that count alike differ in their axes, and make one candidate.
   std::vector<Candidate> counts;
@@ -239,6 +259,16 @@ void report(const std::vector<Candidate>& candidates, SpinSearch& search) {
   search.error_hours = std::sqrt(variance);
 }
 
+// Once the turns are counted, reduces all the data at that rate and fits it again.
+void report_closer(const Target& target, const Series& series, const Candidate& best, int threads,
+                   SpinSearch& search) {
+  if (!search.reason.empty()) return;
+  const double width = 3 * best.error_per_day;
+  const std::vector<Candidate> closer =
+      counts_near(target, series, best.turns_per_day, {0, width, kReachSigmas * width}, threads);
+  if (!closer.empty()) report(closer, search);
+}
+
 void find_sidereal(const Target& target, const std::vector<Exposure>& exposures,
                    const Series& series, const std::vector<ApparentRate>& rates, int threads,
                    SpinSearch& search) {
@@ -256,12 +286,22 @@ void find_sidereal(const Target& target, const std::vector<Exposure>& exposures,
   search.reason.clear();
   report_apparent(rates[candidates.front().apparent], search);
   report(candidates, search);
-  if (!long_run || !search.reason.empty()) return;
-  const Candidate& best = candidates.front();
-  const double width = 3 * best.error_per_day;
-  const std::vector<Candidate> closer =
-      counts_near(target, series, best.turns_per_day, {0, width, kReachSigmas * width}, threads);
-  if (!closer.empty()) report(closer, search);
+  if (long_run) report_closer(target, series, candidates.front(), threads, search);
+}
+
+SpinSearch search_narrow_range(const Target& target, const Series& series, int threads) {
+  const double middle = prior_over_range(target, 0).value().extra_turns_per_day;
+  SpinSearch search;
+  if (const std::string gap = shortfall_of(target, series); !gap.empty()) {
+    return {.reason = "the sidereal period comes only with the axis: " + gap};
+  }
+  const std::vector<Candidate> counts =
+      counts_near(target, series, middle, prior_over_range(target, middle).value(), threads);
+  if (counts.empty())
+    return {.reason = "no pattern lasts at any period in spin_period_search_hours"};
+  report(counts, search);
+  report_closer(target, series, counts.front(), threads, search);
+  return search;
 }
 
 }  // namespace
@@ -283,8 +323,17 @@ SpinSearch find_spin_period(const Target& target, const std::vector<Exposure>& e
   trial.planet.spin_period_hours = 24 / std::lerp(range.low, range.high, 1 / kPi);
   std::vector<Exposure> sound = sound_exposures(trial, exposures);
   if (sound.empty()) return {.reason = "there is no measurement yet"};
-  drop_distant(densest_stretch(sound, target.orbit.period_days), sound);
+  // A body that is followed by vectors is often seen in seasons that are years apart.
+  const bool by_vectors = target.geometry == Geometry::kVectors;
+  if (!by_vectors) drop_distant(densest_stretch(sound, target.orbit.period_days), sound);
   const Series series = series_of(trial, sound, {sound.front().time, sound.back().time});
+  if (series.size() == 0) return {.reason = "there is no measurement yet"};
+  if (by_vectors) trial.orbit = {.period_days = view_period_days(series.days, series.directions)};
+  try {
+    if (prior_over_range(target, 0)) return search_narrow_range(trial, series, threads);
+  } catch (const std::runtime_error& error) {
+    return {.reason = std::string("no model fits these data: ") + error.what()};
+  }
 
   ApparentPeriod apparent = find_apparent_period(trial, series, range, threads);
   SpinSearch search{.reason = apparent.reason, .periodogram = std::move(apparent.periodogram)};
@@ -307,6 +356,7 @@ SpinSearch find_spin_period(const Target& target, const std::vector<Exposure>& e
 RatePrior rate_prior_of(const Target& target, const SpinSearch& search) {
   const double hours = search.period_hours.value(),
                apparent = search.apparent_period_hours.value_or(hours);
+  if (const std::optional<RatePrior> narrow = prior_over_range(target, 24 / hours)) return *narrow;
   return prior_about(target, 24 / apparent - 24 / hours,
                      24 * search.apparent_error_hours.value_or(0) / square(apparent));
 }

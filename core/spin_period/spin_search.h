@@ -4,7 +4,7 @@
 
 #include "palemap/core/estimate.h"
 #include "palemap/core/exposure.h"
-#include "palemap/core/posterior/rate_prior.h"
+#include "palemap/core/posterior/model/rate_prior.h"
 
 namespace palemap {
 

@@ -3,7 +3,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "palemap/core/infra/random.h"
 #include "palemap/core/infra/statistics.h"
 #include "palemap/core/infra/text.h"
 
@@ -19,13 +18,12 @@ double mixed_albedo(const std::vector<Surface>& surfaces, const std::vector<doub
 }
 
 // An extra band that sees all surfaces alike holds their areas to this sum.
-Unmixed unmix_at_sum(std::vector<Surface> surfaces, std::vector<BandSums> bands, double sum,
-                     const std::optional<std::mt19937_64>& random = {}) {
+Unmixed unmix_at_sum(std::vector<Surface> surfaces, std::vector<BandSums> bands, double sum) {
   double weight = 0;
   for (const BandSums& band : bands) weight += 100 * band.weight;
   bands.push_back({1, weight, weight * sum});
   for (Surface& surface : surfaces) surface.albedo.push_back(1);
-  return unmix(surfaces, bands, random);
+  return unmix(surfaces, bands);
 }
 
 double chi2_at_sum(const std::vector<Surface>& surfaces, const std::vector<BandSums>& bands,
@@ -92,15 +90,6 @@ MeanSpectrum mean_spectrum(const Stacks& stacks) {
     mean.bands.push_back({weights > 0, weight, weights > 0 ? weight * albedos / weights : 0});
   }
   return mean;
-}
-
-Unmixed mean_areas(const Target& target, const MeanSpectrum& mean) {
-  const std::mt19937_64 random = random_stream(0, Stream::kMeanSpectrum);
-  Unmixed free = unmix(target.surfaces, mean.bands, random);
-  const double sum = std::reduce(free.areas.begin(), free.areas.end());
-  if (free.areas.empty() || estimates_radius(target) || !may_sum_to(target, mean.bands, sum, 1))
-    return free;
-  return unmix_at_sum(target.surfaces, mean.bands, 1, random);
 }
 
 std::optional<Radius> radius_from_areas(const Target& target, const Stacks& stacks) {

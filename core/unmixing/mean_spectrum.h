@@ -18,10 +18,6 @@ struct MeanSpectrum {
 
 MeanSpectrum mean_spectrum(const Stacks& stacks);
 
-// The areas that make it. They are held to a sum of 1 where the radius is known and the data
-// allow: a dark surface and a little of a bright one can be hard to tell apart otherwise.
-Unmixed mean_areas(const Target& target, const MeanSpectrum& mean);
-
 struct Radius {
   double earths = 0;
   double error = 0;
@@ -29,7 +25,7 @@ struct Radius {
 
 // Whether the target leaves the radius open and the flux can give it.
 inline bool estimates_radius(const Target& target) {
-  return !target.planet.radius_earth && target.flux_unit != FluxUnit::kApparentAlbedo;
+  return !target.planet.radius_earth && needs_radius(target.flux_unit);
 }
 
 // The stacks assume one Earth radius, so the areas sum to the squared radius. They are those of the

@@ -1,10 +1,10 @@
-#include "palemap/core/posterior/axis_lattice.h"
+#include "palemap/core/posterior/search/axis_lattice.h"
 
 #include <gtest/gtest.h>
 
 #include "palemap/core/geometry/viewing.h"
 #include "palemap/core/infra/statistics.h"
-#include "palemap/core/posterior/axis_summary.h"
+#include "palemap/core/posterior/report/axis_summary.h"
 
 namespace palemap {
 namespace {

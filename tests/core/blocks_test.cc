@@ -1,12 +1,12 @@
-#include "palemap/core/posterior/blocks.h"
+#include "palemap/core/posterior/data/blocks.h"
 
 #include <gtest/gtest.h>
 
 #include <random>
 
 #include "palemap/core/infra/statistics.h"
-#include "palemap/core/posterior/block_cuts.h"
-#include "palemap/core/posterior/longitude_map.h"
+#include "palemap/core/posterior/data/block_cuts.h"
+#include "palemap/core/posterior/report/longitude_map.h"
 #include "palemap/core/simulation/simulation.h"
 
 namespace palemap {

@@ -59,7 +59,7 @@ TEST(CountRates, TheDustHasItsMagnitude) {
 
 TEST(CountRates, StarsFollowStefansLaw) {
   double power = 0;
-  const Scene star{.star_temperature_k = 4000, .star_radius_sun = 0.7};
+  const StarSystem star{.star_temperature_k = 4000, .star_radius_sun = 0.7};
   for (int step = 0; step < 2000; ++step) {
     const double um = 0.1 * std::exp(0.004 * step), joules = 1.98644586e-19 / um;
     power += illumination(star, 1, um).star * joules * 0.004 * um;

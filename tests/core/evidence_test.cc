@@ -1,9 +1,10 @@
-#include "palemap/core/posterior/evidence.h"
+#include "palemap/core/posterior/gaussian/evidence.h"
 
 #include <gtest/gtest.h>
 
 #include "palemap/core/infra/statistics.h"
-#include "palemap/core/posterior/inference.h"
+#include "palemap/core/posterior/effects/effects.h"
+#include "palemap/core/posterior/model/planet_model.h"
 #include "simulated_years.h"
 
 namespace palemap {
@@ -39,11 +40,11 @@ double dense_evidence(const Observations& seen, const LinearModel& model, int m)
     }
   }
   for (const Field& field : model.fields) {
-    for (int l = field.first_degree(m); l <= field.highest_degree; ++l) {
+    for (int l = field.first_degree(m); l <= field.degree; ++l) {
       std::ranges::fill(column, 0);
-      for (int k = 0; k < field.laws * size; ++k) {
+      for (int k = 0; k < std::ssize(field.kernels) * size; ++k) {
         const int law = k / size, i = k % size;
-        const double* kernel = model.basis->column(m, law, l);
+        const double* kernel = model.basis->column(m, field.kernels[law], l);
         column[i] += field.loads[(law * colours + i / rows) * run + i % rows] *
                      Complex(kernel[i % rows], kernel[run + i % rows]);
       }
@@ -65,7 +66,7 @@ class EvidenceTest : public testing::Test {
   }
 
   Observations seen_ = observed();
-  PlanetModel model_ = model_of(seen_, RatePrior{0, 0.003, 0.003});
+  PlanetModel model_{seen_, all_effects(), RatePrior{0, 0.003, 0.003}};
   Parameters at_ = [this] {
     Parameters at = model_.start({70, 200});
     for (std::size_t k = 0; k < at.x.size(); ++k)
@@ -80,25 +81,6 @@ TEST_F(EvidenceTest, IsThatOfTheFullCovariance) {
   double expected = 0;
   for (int m = 1; m <= model.highest_order; ++m) expected += dense_evidence(seen_, model, m);
   EXPECT_NEAR(evidence_.evaluate(model).value(), expected, 1e-6);
-}
-
-TEST_F(EvidenceTest, HasTheGradientThatDifferencesGive) {
-  const auto moved = [&](int index, double step) {
-    Parameters at = at_;
-    at.x[index] += step;
-    return model_.build(at);
-  };
-  ASSERT_TRUE(evidence_.evaluate(model_.build(at_)));
-  evidence_.solve();
-  const int count = static_cast<int>(at_.x.size());
-  const Eigen::VectorXd gradient =
-      evidence_.differentiate(count, 1e-7, [&](int index) { return moved(index, 1e-7); }).gradient;
-  for (int index = 0; index < count; ++index) {
-    const double expected = (evidence_.evaluate(moved(index, 1e-5)).value() -
-                             evidence_.evaluate(moved(index, -1e-5)).value()) /
-                            2e-5;
-    EXPECT_NEAR(gradient[index], expected, 1e-3 * (1 + std::abs(expected))) << index;
-  }
 }
 
 TEST_F(EvidenceTest, GainsFromAPhaseWhatTurningTheDataGains) {

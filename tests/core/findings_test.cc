@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "palemap/core/posterior/inference.h"
+#include "palemap/core/posterior/effects/glint.h"
 #include "palemap/core/simulation/score.h"
 #include "simulated_years.h"
 
@@ -40,9 +40,9 @@ TEST(Findings, ASeaIsFoundAndLiesWhereTheLandIsNot) {
 }
 
 TEST(Findings, SnowRaisesTheBarForASea) {
-  EXPECT_EQ(glint_log_bayes_factor({.glint = 8, .seasons = 1}), 8);
-  EXPECT_LT(glint_log_bayes_factor({.glint = 8, .seasons = 100}), 5);
-  EXPECT_GT(glint_log_bayes_factor({.glint = 20, .seasons = 100}), 5);
+  EXPECT_EQ(quoted_glint(8, 1), 8);
+  EXPECT_LT(quoted_glint(8, 100), 5);
+  EXPECT_GT(quoted_glint(20, 100), 5);
 }
 
 TEST(Findings, ASeaThatCouldNotShowIsNotDenied) {

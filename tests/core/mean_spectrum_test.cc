@@ -22,7 +22,7 @@ Stacks stacks_of(const Target& target, double scale) {
 TEST(MeanSpectrum, GivesBackTheMixture) {
   const Target target = albedo_target();
   const Stacks stacks = stacks_of(target, 1);
-  const std::vector<double> areas = mean_areas(target, mean_spectrum(stacks)).areas;
+  const std::vector<double> areas = unmix(target.surfaces, mean_spectrum(stacks).bands).areas;
   EXPECT_NEAR(areas.at(0), 0.7, 1e-6);
   EXPECT_NEAR(areas.at(2), 0.3, 1e-6);
   EXPECT_TRUE(spectrum_warnings(target, stacks, 1).empty());

@@ -4,7 +4,7 @@
 
 #include <random>
 
-#include "palemap/core/geometry/viewing.h"
+#include "palemap/core/geometry/ephemeris.h"
 
 namespace palemap {
 namespace {

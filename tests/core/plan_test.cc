@@ -2,7 +2,7 @@
 
 #include <gmock/gmock.h>
 
-#include "palemap/core/geometry/viewing.h"
+#include "palemap/core/geometry/ephemeris.h"
 #include "palemap/core/invalid_input.h"
 #include "palemap/core/planning/scenarios.h"
 

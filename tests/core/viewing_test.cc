@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "palemap/core/forward/lambert.h"
+#include "palemap/core/geometry/ephemeris.h"
 #include "palemap/core/simulation/simulation.h"
 #include "random_directions.h"
 
@@ -40,7 +41,7 @@ TEST(Viewing, AnEccentricOrbitObeysKeplersEquation) {
     target.orbit.eccentricity = e;
     target.orbit.periastron_deg = omega;
     target.orbit.periastron_time = target.epoch + 50;
-    const OrbitPoint point = orbit_point(
+    const View point = orbit_point(
         target, target.epoch + 50 + 365 * (3 + (anomaly - e * std::sin(anomaly)) / (2 * kPi)));
     const double f = 2 * std::atan(std::sqrt((1 + e) / (1 - e)) * std::tan(anomaly / 2));
     EXPECT_NEAR(dot(point.directions.to_star, unit_vector(0, omega + degrees(f) - 90)), 1, 1e-9);

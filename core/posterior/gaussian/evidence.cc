@@ -1,0 +1,308 @@
+#include "palemap/core/posterior/gaussian/evidence.h"
+
+#include <numeric>
+
+#include "palemap/core/infra/parallel.h"
+
+namespace palemap {
+namespace {
+
+double order_weight(int order) { return order == 0 ? 0.5 : 1; }
+
+// Sets W = L⁻¹ at each block, where N = L Lᵀ, and returns Σ ln det N. The loops over the blocks are
+// innermost, so that they are vectorised.
+std::optional<double> whiten(Runs runs, const AlignedVector& noise, AlignedVector& lower,
+                             AlignedVector& whitening) {
+  const int size = runs.size, run = runs.run;
+  const auto at = [&](AlignedVector& matrix, int a, int b) {
+    return &matrix[(a * size + b) * run];
+  };
+  const auto subtract_product = [run](const double* x, const double* y, double* out) {
+#pragma omp simd
+    for (int k = 0; k < run; ++k) out[k] -= x[k] * y[k];
+  };
+  const auto scale = [run](const double* factor, double* out) {
+#pragma omp simd
+    for (int k = 0; k < run; ++k) out[k] *= factor[k];
+  };
+  lower = noise;
+  whitening.assign(noise.size(), 0);
+  for (int a = 0; a < size; ++a) {
+    for (int b = 0; b <= a; ++b) {
+      for (int c = 0; c < b; ++c)
+        subtract_product(at(lower, a, c), at(lower, b, c), at(lower, a, b));
+      if (b < a) scale(at(whitening, b, b), at(lower, a, b));
+    }
+    const double* pivot = at(lower, a, a);
+    double* diagonal = at(whitening, a, a);
+#pragma omp simd
+    for (int k = 0; k < run; ++k) diagonal[k] = 1 / std::sqrt(pivot[k]);
+    for (int b = 0; b < a; ++b) {
+      for (int c = b; c < a; ++c) {
+        subtract_product(at(lower, a, c), at(whitening, c, b), at(whitening, a, b));
+      }
+      scale(diagonal, at(whitening, a, b));
+    }
+  }
+  double log_determinant = 0;
+  for (int k = 0; k < run; ++k) {
+    double product = 1;
+    for (int a = 0; a < size; ++a) product *= at(whitening, a, a)[k];
+    log_determinant -= 2 * std::log(product);
+  }
+  return std::isfinite(log_determinant) ? std::optional(log_determinant) : std::nullopt;
+}
+
+AlignedVector transposed(Runs runs, const AlignedVector& matrices) {
+  AlignedVector result(matrices.size());
+  for (int a = 0; a < runs.size; ++a) {
+    for (int b = 0; b < runs.size; ++b) {
+      std::copy_n(&matrices[(a * runs.size + b) * runs.run], runs.run,
+                  &result[(b * runs.size + a) * runs.run]);
+    }
+  }
+  return result;
+}
+
+void scale_column(ComplexColumns& matrix, int column, double factor) {
+  double* values = matrix[column];
+  const int count = 2 * matrix.length();
+#pragma omp simd
+  for (int k = 0; k < count; ++k) values[k] *= factor;
+}
+
+}  // namespace
+
+// Adds a field's whitened loads and their kernels to the sum that build_columns writes out.
+void Evidence::gather(const Field& field, const Basis& basis, int order, Scratch& scratch) const {
+  const std::size_t used = scratch.kernels.size() * data_.data.length();
+  scratch.loads.resize(std::max(scratch.loads.size(), used + field.loads.size()));
+  multiply_at_places(data_.runs, orders_[order].whitening.data(), field.loads.data(),
+                     static_cast<int>(field.kernels.size()), scratch.loads.data() + used);
+  for (const int kernel : field.kernels) {
+    scratch.kernels.push_back(basis.column(order, kernel, field.first_degree(order)));
+  }
+}
+
+void Evidence::build_columns(int count, Scratch& scratch, double* out) const {
+  scale_at_places(data_.runs, scratch.loads.data(), scratch.kernels, count, out);
+  scratch.kernels.clear();
+}
+
+std::optional<double> Evidence::evaluate(LinearModel model) {
+  model_ = std::move(model);
+  const Runs runs = data_.runs;
+  double log_evidence = 0;
+  for (int m = model_.lowest_order; m <= model_.highest_order; ++m) {
+    Order& order = orders_[m];
+    const auto log_determinant = whiten(runs, model_.noise[m], matrices_, order.whitening);
+    if (!log_determinant) return std::nullopt;
+    int count = 0;
+    for (const Field& field : model_.fields) count += field.columns(m);
+    order.count = count;
+    order.design.reshape(runs.size * runs.run, count + 1);
+    int first = 0;
+    for (const Field& field : model_.fields) {
+      if (field.columns(m) == 0) continue;
+      gather(field, *model_.basis, m, scratches_[0]);
+      build_columns(field.columns(m), scratches_[0], order.design[first]);
+      first += field.columns(m);
+    }
+    multiply_at_places(runs, order.whitening.data(), data_.data[m], 2, order.design[count]);
+
+    // The last row holds yᴴ G, so factorising also gives L⁻¹ Gᴴ y.
+    order.factor.reshape(count + 1, count + 1);
+    inner_products(order.design.view(), order.design.view(), order.factor, true);
+    double misfit = order.factor[count][count] + *log_determinant;
+    for (int j = 0; j < count; ++j) order.factor[j][j] += 1;
+    if (!factorise_cholesky(order.factor, count)) return std::nullopt;
+    for (int j = 0; j < count; ++j) {
+      misfit += 2 * std::log(order.factor[j][j]) - std::norm(order.factor.at(count, j));
+    }
+    log_evidence -= order_weight(m) * misfit;
+  }
+  return std::isfinite(log_evidence) ? std::optional(log_evidence) : std::nullopt;
+}
+
+void Evidence::find_half_gain(Order& order) {
+  const int count = order.count, length = order.design.length();
+  const ComplexColumns& factor = order.factor;
+  coefficients_.resize(count);
+  order.half_gain.reshape(length, count);
+  for (int j = 0; j < count; ++j) {
+    std::copy_n(order.design[j], 2 * length, order.half_gain[j]);
+    for (int k = 0; k < j; ++k) coefficients_[k] = -std::conj(factor.at(j, k));
+    add_combination(order.half_gain.view(0, j), coefficients_.data(), order.half_gain[j]);
+    scale_column(order.half_gain, j, 1 / factor[j][j]);
+  }
+}
+
+// The phases enter only through |(G L⁻ᴴ)ᴴ y|², which is a sum over the blocks.
+std::vector<double> Evidence::gains_with_phases(const std::vector<ComplexColumns>& phases) {
+  const int size = data_.runs.size, run = data_.runs.run;
+  const int trials = phases[model_.highest_order].columns();
+  std::vector<double> gains(trials);
+  for (int m = model_.lowest_order; m <= model_.highest_order; ++m) {
+    Order& order = orders_[m];
+    find_half_gain(order);
+    work_.reset(run, order.count);
+    double unturned = 0;
+    for (int j = 0; j < order.count; ++j) {
+      for (int c = 0; c < size; ++c) {
+        const double *h_re = order.half_gain[j] + c * run, *h_im = h_re + size * run;
+        const double *y_re = order.design[order.count] + c * run, *y_im = y_re + size * run;
+        double *re = work_[j], *im = re + run;
+#pragma omp simd
+        for (int k = 0; k < run; ++k) {
+          re[k] += h_re[k] * y_re[k] + h_im[k] * y_im[k];
+          im[k] += h_im[k] * y_re[k] - h_re[k] * y_im[k];
+        }
+      }
+      unturned += std::norm(order.factor.at(order.count, j));
+    }
+    products_.reshape(trials, order.count);
+    inner_products(phases[m].view(), work_.view(), products_);
+    for (double& gain : gains) gain -= unturned;
+    for (int j = 0; j < order.count; ++j) {
+      for (int t = 0; t < trials; ++t) gains[t] += std::norm(products_.at(t, j));
+    }
+  }
+  return gains;
+}
+
+void Evidence::solve_order(Order& order) {
+  const int count = order.count, length = order.design.length();
+  const ComplexColumns& factor = order.factor;
+  find_half_gain(order);
+  order.gain.reshape(length, count);
+  order.mean.resize(count);
+  for (int j = count - 1; j >= 0; --j) {
+    std::copy_n(order.half_gain[j], 2 * length, order.gain[j]);
+    Complex sum = std::conj(factor.at(count, j));
+    for (int k = j + 1; k < count; ++k) {
+      coefficients_[k] = -factor.at(k, j);
+      sum += std::conj(coefficients_[k]) * order.mean[k];
+    }
+    add_combination(order.gain.view(j + 1, count - j - 1), coefficients_.data() + j + 1,
+                    order.gain[j]);
+    scale_column(order.gain, j, 1 / factor[j][j]);
+    order.mean[j] = sum / factor[j][j];
+  }
+  order.residual.reshape(length, 1);
+  std::copy_n(order.design[count], 2 * length, order.residual[0]);
+  for (int j = 0; j < count; ++j) coefficients_[j] = -order.mean[j];
+  add_combination(order.design.view(0, count), coefficients_.data(), order.residual[0]);
+  order.raw_residual.reshape(length, 1);
+  multiply_at_places(data_.runs, transposed(data_.runs, order.whitening).data(), order.residual[0],
+                     2, order.raw_residual[0]);
+}
+
+void Evidence::solve() {
+  for (int m = model_.lowest_order; m <= model_.highest_order; ++m) solve_order(orders_[m]);
+}
+
+// (1 + Gᴴ G)⁻¹ = 1 − Gᴴ K⁻¹ G
+ComplexColumns Evidence::covariance(int order) const {
+  const Order& solved = orders_[order];
+  ComplexColumns result(solved.count, solved.count);
+  inner_products(solved.design.view(0, solved.count), solved.gain.view(), result);
+  for (int j = 0; j < solved.count; ++j) {
+    scale_column(result, j, -1);
+    result[j][j] += 1;
+  }
+  return result;
+}
+
+// ∂/∂N = K⁻¹ y yᴴ K⁻¹ − K⁻¹, at each block. Whitened, K⁻¹ = 1 − (G L⁻ᴴ)(G L⁻ᴴ)ᴴ.
+void Evidence::find_noise_gradient(Order& order) {
+  const Runs runs = data_.runs;
+  AlignedVector& gradient = order.raw_noise_gradient;
+  gradient.resize(order.whitening.size());
+  matrices_.resize(gradient.size());
+  outer_at_places(runs, order.half_gain.view(), gradient.data());
+  outer_at_places(runs, order.residual.view(), matrices_.data());
+  for (std::size_t k = 0; k < gradient.size(); ++k) gradient[k] += matrices_[k];
+  for (int a = 0; a < runs.size; ++a) {
+    for (int k = 0; k < runs.run; ++k) gradient[(a * runs.size + a) * runs.run + k] -= 1;
+  }
+  const AlignedVector back = transposed(runs, order.whitening);
+  multiply_at_places(runs, back.data(), gradient.data(), runs.size, matrices_.data());
+  multiply_at_places(runs, back.data(), transposed(runs, matrices_).data(), runs.size,
+                     gradient.data());
+}
+
+// Returns the derivative of the log evidence, and adds ∂K K⁻¹ y to `out`.
+double Evidence::respond(int m, const LinearModel& tangent, Scratch& scratch, double* out) const {
+  const Runs runs = data_.runs;
+  const Order& order = orders_[m];
+  double change = 0;
+  if (!tangent.noise.empty() && !tangent.noise[m].empty()) {
+    const AlignedVector& noise = tangent.noise[m];
+    change =
+        std::transform_reduce(noise.begin(), noise.end(), order.raw_noise_gradient.begin(), 0.0);
+    scratch.work.reshape(order.design.length(), 1);
+    multiply_at_places(runs, noise.data(), order.raw_residual[0], 2, scratch.work[0]);
+    multiply_at_places(runs, order.whitening.data(), scratch.work[0], 2, out);
+  }
+  for (int f = 0, first = 0; f < std::ssize(model_.fields);
+       first += model_.fields[f++].columns(m)) {
+    const int count = model_.fields[f].columns(m);
+    if (count == 0 || (tangent.fields[f].kernels.empty() && !tangent.basis)) continue;
+    gather(tangent.fields[f], *model_.basis, m, scratch);
+    if (tangent.basis) gather(model_.fields[f], *tangent.basis, m, scratch);
+    build_columns(count, scratch, scratch.change[0]);
+    const ComplexView difference = scratch.change.view(0, count);
+    inner_products(difference, order.residual.view(), scratch.products);
+    for (int j = 0; j < count; ++j) {
+      scratch.coefficients[j] = scratch.products.at(j, 0);
+      change += 2 * std::real(std::conj(scratch.coefficients[j]) * order.mean[first + j]);
+    }
+    change -= 2 * real_trace(order.gain.view(first, count), difference);
+    add_combination(difference, &order.mean[first], out);
+    add_combination(order.design.view(first, count), scratch.coefficients.data(), out);
+  }
+  return change;
+}
+
+Evidence::Derivatives Evidence::differentiate(const std::vector<LinearModel>& tangents,
+                                              int threads) {
+  const int length = data_.data.length(), parameters = static_cast<int>(tangents.size());
+  const int widest = model_.basis ? model_.basis->degree + 1 : 1;
+  scratches_.resize(threads);
+  for (Scratch& scratch : scratches_) {
+    scratch.change.reshape(length, widest);
+    scratch.products.reshape(widest, 1);
+    scratch.coefficients.resize(widest);
+  }
+  for (int m = model_.lowest_order; m <= model_.highest_order; ++m) {
+    find_noise_gradient(orders_[m]);
+    orders_[m].responses.reset(length, parameters);
+  }
+
+  Derivatives result{Eigen::VectorXd::Zero(parameters),
+                     Eigen::MatrixXd::Zero(parameters, parameters)};
+
+  parallel_for(parameters, threads, [&](int i, int worker) {
+    for (int m = model_.lowest_order; m <= model_.highest_order; ++m) {
+      result.gradient[i] +=
+          order_weight(m) * respond(m, tangents[i], scratches_[worker], orders_[m].responses[i]);
+    }
+  });
+  ComplexColumns whole(parameters, parameters), explained(parameters, parameters), projected;
+  for (int m = model_.lowest_order; m <= model_.highest_order; ++m) {
+    const Order& order = orders_[m];
+    projected.reset(std::max(1, order.count), parameters);
+    inner_products(order.half_gain.view(), order.responses.view(), projected);
+    inner_products(order.responses.view(), order.responses.view(), whole, true);
+    inner_products(projected.view(), projected.view(), explained, true);
+    for (int j = 0; j < parameters; ++j) {
+      for (int i = j; i < parameters; ++i) {
+        result.information(i, j) += order_weight(m) * (whole[j][i] - explained[j][i]);
+        result.information(j, i) = result.information(i, j);
+      }
+    }
+  }
+  return result;
+}
+
+}  // namespace palemap

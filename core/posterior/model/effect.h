@@ -1,0 +1,63 @@
+#pragma once
+
+#include "palemap/core/posterior/model/draws.h"
+#include "palemap/core/posterior/model/scene.h"
+
+namespace palemap {
+
+struct Fit;
+struct Findings;
+
+// What an effect is told when it adds to order 0, the part of the light that does not turn.
+struct Zonal {
+  Draws& sizes;           // The zonal model's own parameters.
+  Jet strangeness;        // A shared one, which raises all the terms that a plain planet lacks.
+  bool plain = false;     // No effect that can be left out is on.
+  bool on = false;        // This effect is,
+  bool favoured = false;  // and the turning light favours it.
+
+  // A new parameter: the factor on some terms.
+  Jet size() { return exp(clamp(1.5 * strangeness + 1.2 * sizes.normal(), -12, 6)); }
+};
+
+// What the data say for an effect.
+struct Support {
+  const Observations& data;
+  double log_bayes_factor = 0;  // 0 for an effect that is not tested.
+  bool cloudy = false;
+};
+
+// One piece of physics, with its parameters and their priors, its kernels and its finding. The
+// model is a list of these, and nothing outside effects/ knows any but the ground by name.
+// docs/architecture.md says how to add one. Only `name` and `add` are needed.
+struct Effect {
+  std::string_view name;
+  // Whether the model is also fitted without it. It is left out if the data prefer that.
+  bool tested = false;
+  std::string_view needs;       // An earlier effect without which it is left out too.
+  std::vector<Kernel> kernels;  // Those that it uses besides Lambert's.
+  // Adds to the scene what the effect does to the light. Called only while the effect is on.
+  void (*add)(Scene& scene, Draws draws) = nullptr;
+  // Adds what only order 0 has. Called after `add`, and also while the effect is off.
+  void (*add_zonal)(Scene& scene, Draws draws, Zonal zonal) = nullptr;
+  // The factor by which errors must be widened at least, because the model has it only roughly.
+  double (*widening)(const Support& support) = nullptr;
+  // Writes its finding into the result.
+  void (*report)(const Findings& findings, Fit& fit) = nullptr;
+};
+
+using Effects = std::vector<Effect>;
+
+// A natural log of a Bayes factor that counts as a detection: odds of 150 to 1.
+inline constexpr double kDetection = 5;
+
+// No real planet follows the model's laws exactly. This and the effects' own factors are the
+// measured ratios of the axis's scatter to its formal error, in docs/model.md.
+inline constexpr double kLeastWidening = 1.15;
+
+// From kLeastWidening with no evidence for an effect, to `most` at the evidence `for_most`.
+inline double widening_up_to(double most, double log_bayes_factor, double for_most) {
+  return std::lerp(kLeastWidening, most, std::clamp(log_bayes_factor / for_most, 0.0, 1.0));
+}
+
+}  // namespace palemap

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <vector>
+
+#include "palemap/core/posterior/search/axis_lattice.h"
+
+namespace palemap {
+
+struct AxisSummary {
+  Axis axis;               // The medians of the likeliest mode.
+  Credible obliquity_deg;  // The shortest intervals, over all modes.
+  Credible theta_s_deg;
+  std::vector<Mode> modes;  // Those with 1 % or more, likeliest first.
+};
+
+// Two peaks are separate modes when the pass between them lies well below the lower one.
+AxisSummary summarise(const std::vector<AxisSample>& samples);
+
+// The probability that the axis lies within an angle of this one.
+double probability_near(const std::vector<AxisSample>& samples, const Axis& axis, double angle_deg);
+
+}  // namespace palemap

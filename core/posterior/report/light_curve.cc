@@ -1,0 +1,215 @@
+#include "palemap/core/posterior/report/light_curve.h"
+
+#include <map>
+
+#include "palemap/core/folding/stacks.h"
+#include "palemap/core/infra/statistics.h"
+
+namespace palemap {
+namespace {
+
+// G z at one order: [colour · run + stretch].
+std::vector<Complex> signal_of(const std::vector<Field>& fields, const Basis& basis, Runs runs,
+                               int order, const std::vector<Complex>& z) {
+  std::vector<Complex> signal(runs.size * runs.run), seen(runs.run);
+  int first = 0;
+  for (const Field& field : fields) {
+    for (int law = 0; law < std::ssize(field.kernels); ++law) {
+      std::ranges::fill(seen, 0);
+      for (int j = 0; j < field.columns(order); ++j) {
+        const double* kernel =
+            basis.column(order, field.kernels[law], field.first_degree(order) + j);
+        for (int k = 0; k < runs.run; ++k)
+          seen[k] += Complex(kernel[k], kernel[runs.run + k]) * z[first + j];
+      }
+      for (int k = 0; k < runs.size * runs.run; ++k) {
+        signal[k] += field.loads[law * runs.size * runs.run + k] * seen[k % runs.run];
+      }
+    }
+    first += field.columns(order);
+  }
+  return signal;
+}
+
+}  // namespace
+
+LightCurve::Coefficient& LightCurve::coefficient(int block, int order, int colour) {
+  return coefficients_[(block * observations_.orders + order - 1) * observations_.colours() +
+                       colour];
+}
+
+LightCurve::LightCurve(const PlanetModel& planet, const Parameters& at, const Series& series)
+    : observations_(planet.observations()),
+      series_(series),
+      block_of_(series.size()),
+      coefficients_(observations_.rows() * observations_.orders * observations_.colours()) {
+  for (int b = 0; b < observations_.rows(); ++b) {
+    const std::vector<int>& samples = observations_.blocks.list[b].samples;
+    for (const int sample : samples) block_of_[sample] = b;
+    fitted_parameters_ += series.bands * std::min(3.0, static_cast<double>(samples.size()));
+  }
+  Evidence evidence(observations_);
+  const Scene scene = planet.scene(at);
+  if (!evidence.evaluate(linear_model(scene))) {
+    throw std::runtime_error("the light curve cannot be computed from these data");
+  }
+  evidence.solve();
+  const LinearModel& model = evidence.model();
+  const double noise_variance = scene.stated_variance.value();
+  const auto [colours, run] = observations_.runs;
+  for (int m = 1; m <= observations_.orders; ++m) {
+    const std::vector<Complex> steady =
+        signal_of(model.fields, *model.basis, observations_.runs, m, evidence.mean(m));
+    const ComplexColumns covariance = evidence.covariance(m);
+    for (int j = 0; j < covariance.columns(); ++j) fitted_parameters_ += 2 * (1 - covariance[j][j]);
+    for (int b = 0; b < observations_.rows(); ++b) {
+      for (int c = 0; c < colours; ++c) {
+        Coefficient& out = coefficient(b, m, c);
+        out.steady = steady[c * run + b];
+        for (int other = 0; other < colours; ++other) {
+          const int entry = (c * colours + other) * run + b;
+          const double weather =
+              model.noise[m][entry] - noise_variance * observations_.noise[m][entry];
+          out.weather += weather * evidence.weighted_residual(m).at(other * run + b, 0);
+          if (other == c) fitted_parameters_ += 2 * weather / model.noise[m][entry];
+        }
+      }
+    }
+  }
+  if (observations_.target.geometry != Geometry::kPerExposure) add_drifts(planet, at, evidence);
+}
+
+// The parabola through the maps' signal at u = −1, 0 and 1.
+void LightCurve::add_drifts(const PlanetModel& planet, const Parameters& at,
+                            const Evidence& evidence) {
+  std::vector<TimeSpan> instants;
+  for (const Block& block : observations_.blocks.list) {
+    const auto& [early, late] = block.views;
+    instants.push_back({block.days - block.spread_days, 0, 0, {early, early}});
+    instants.push_back({block.days, 0, 0, block.views});
+    instants.push_back({block.days + block.spread_days, 0, 0, {late, late}});
+  }
+  const LinearModel model = linear_model(planet.scene_in(instants, at), false);
+  const Runs runs{observations_.colours(), padded_to_vector(static_cast<int>(instants.size()))};
+  for (int m = 1; m <= observations_.orders; ++m) {
+    const std::vector<Complex> signal =
+        signal_of(model.fields, *model.basis, runs, m, evidence.mean(m));
+    for (int b = 0; b < observations_.rows(); ++b) {
+      for (int c = 0; c < runs.size; ++c) {
+        const Complex* three = &signal[c * runs.run + 3 * b];
+        coefficient(b, m, c).slope = (three[2] - three[0]) / 2.0;
+        coefficient(b, m, c).curvature = (three[2] + three[0]) / 2.0 - three[1];
+      }
+    }
+  }
+}
+
+LightCurve::Moment LightCurve::of_sample(int sample) const {
+  return {sample, series_.days[sample], series_.smear_days[sample],
+          spin_angle(observations_.target, series_, sample, observations_.blocks.turns_per_day)};
+}
+
+LightCurve::Moment LightCurve::at_time(double days, double smear_days, const Directions& directions,
+                                       std::optional<std::size_t> source) const {
+  const std::vector<double>& times = series_.days;
+  int later = static_cast<int>(std::ranges::lower_bound(times, days) - times.begin()),
+      earlier = later - 1;
+  const auto suits = [&](int i) {
+    return !source || series_.sources.empty() || series_.sources[i] == *source;
+  };
+  while (later < series_.size() && !suits(later)) ++later;
+  while (earlier >= 0 && !suits(earlier)) --earlier;
+  if (earlier < 0 && later == series_.size()) return at_time(days, smear_days, directions);
+  const bool back =
+      later == series_.size() || (earlier >= 0 && days - times[earlier] < times[later] - days);
+  return {back ? earlier : later, days, smear_days,
+          spin_angle(observations_.target, days, directions, observations_.blocks.turns_per_day)};
+}
+
+void LightCurve::albedo(const Moment& moment, bool weather, std::span<double> out) const {
+  const Blocks& blocks = observations_.blocks;
+  const Block& block = blocks.list[block_of_[moment.sample]];
+  const int colours = observations_.colours();
+  const double u = std::clamp(time_in_block(observations_.target, block, moment.days), -3.0, 3.0);
+  const Coefficient* next =
+      &coefficients_[block_of_[moment.sample] * observations_.orders * colours];
+  std::array<double, kMostColours> colour{};
+  const Complex step = std::polar(1.0, -moment.spin_angle);
+  const double smear = kPi * moment.smear_days * blocks.turns_per_day;
+  const Complex smear_step = std::polar(1.0, smear);
+  Complex wave = step, smear_wave = smear_step;
+  for (int m = 1; m <= observations_.orders; ++m, wave *= step, smear_wave *= smear_step) {
+    const double damping = smear > 1e-8 ? smear_wave.imag() / (m * smear) : 1;
+    for (int c = 0; c < colours; ++c, ++next) {
+      Complex y = next->steady + next->slope * u + next->curvature * (u * u - 1);
+      if (weather) y += next->weather;
+      colour[c] += damping * (y.real() * wave.real() - y.imag() * wave.imag());
+    }
+  }
+  for (int band = 0; band < blocks.bands; ++band) {
+    out[band] = std::isinf(block.variance[band])
+                    ? blocks.mean_albedo[band]
+                    : block.coefficient[band].real() + block.slope[band] * u +
+                          block.curvature[band] * (u * u - 1);
+  }
+  for (int c = 0; c < colours; ++c) {
+    const double* spectrum = observations_.to_bands.col(c).data();
+    for (int band = 0; band < blocks.bands; ++band) out[band] += spectrum[band] * colour[c];
+  }
+  for (int band = 0; band < blocks.bands && !blocks.level.empty(); ++band) {
+    out[band] *= blocks.level[moment.sample * blocks.bands + band];
+  }
+}
+
+std::vector<std::vector<double>> folded_albedo(const Target& target, const Series& series,
+                                               const LightCurve& curve,
+                                               const std::vector<Epoch>& epochs) {
+  const int bands = series.bands;
+  std::map<CellKey, std::size_t> epoch_of;
+  for (std::size_t e = 0; e < epochs.size(); ++e) {
+    const Epoch& epoch = epochs[e];
+    epoch_of[{epoch.orbit * target.stack.orbit_bins + epoch.orbit_bin, Part::kWindow,
+              epoch.spin_bin}] = e;
+  }
+  std::vector<double> sums(epochs.size() * bands), weights(sums.size()), albedo(bands);
+  for (int i = 0; i < series.size(); ++i) {
+    const auto found =
+        epoch_of.find(cell_key(target, target.epoch + series.days[i] + series.delay_days[i]));
+    if (found == epoch_of.end()) continue;
+    curve.albedo(curve.of_sample(i), true, albedo);
+    for (int band = 0; band < bands; ++band) {
+      sums[found->second * bands + band] += series.weight[i * bands + band] * albedo[band];
+      weights[found->second * bands + band] += series.weight[i * bands + band];
+    }
+  }
+  std::vector<std::vector<double>> folded(bands, std::vector<double>(epochs.size()));
+  for (std::size_t e = 0; e < epochs.size(); ++e) {
+    // For a band that the epoch lacks, or samples that were binned into the next epoch.
+    LightCurve::Moment moment =
+        curve.at_time(epochs[e].time - target.epoch, 0, {epochs[e].to_star, epochs[e].to_observer});
+    if (target.geometry != Geometry::kPerExposure)
+      moment.spin_angle = 2 * kPi * epochs[e].spin_phase;
+    curve.albedo(moment, true, albedo);
+    for (int band = 0; band < bands; ++band) {
+      const double weight = weights[e * bands + band];
+      folded[band][e] = weight > 0 ? sums[e * bands + band] / weight : albedo[band];
+    }
+  }
+  return folded;
+}
+
+Misfit misfit_of(const Series& series, const LightCurve& curve) {
+  Misfit misfit{0, -curve.fitted_parameters()};
+  std::vector<double> albedo(series.bands);
+  for (int i = 0; i < series.size(); ++i) {
+    curve.albedo(curve.of_sample(i), true, albedo);
+    for (int band = 0; band < series.bands; ++band) {
+      const double weight = series.weight[i * series.bands + band];
+      misfit.chi2 += weight * square(series.albedo[i * series.bands + band] - albedo[band]);
+      misfit.dof += weight > 0 ? 1 : 0;
+    }
+  }
+  return misfit;
+}
+
+}  // namespace palemap

@@ -1,0 +1,114 @@
+#include "palemap/core/posterior/search/selection.h"
+
+#include "palemap/core/infra/parallel.h"
+#include "palemap/core/posterior/gaussian/evidence.h"
+
+namespace palemap {
+namespace {
+
+// The effect is off, and so are those that need it.
+Features without_effect(const PlanetModel& model, std::size_t effect) {
+  const Effects& effects = model.effects();
+  Features features;
+  features.off[effect] = true;
+  for (std::size_t e = effect + 1; e < effects.size(); ++e) {
+    features.off[e] = !effects[e].needs.empty() && features.off[model.index_of(effects[e].needs)];
+  }
+  return features;
+}
+
+// The weather is still seen through the effects that others need.
+Features weather_alone(const PlanetModel& model) {
+  const Effects& effects = model.effects();
+  Features features{.lasting = false};
+  for (std::size_t e = 0; e < effects.size(); ++e) {
+    features.off[e] =
+        effects[e].tested && std::ranges::count(effects, effects[e].name, &Effect::needs) == 0;
+  }
+  return features;
+}
+
+double widening_of(const PlanetModel& model, const Selection& selection) {
+  const Effects& effects = model.effects();
+  const Features& features = selection.solutions.front().hypothesis.features;
+  double widening = 1;
+  bool plain = true;
+  for (std::size_t e = 0; e < effects.size(); ++e) {
+    plain = plain && (!effects[e].tested || features.off[e]);
+    if (!effects[e].widening) continue;
+    const Support support{model.observations(), selection.log_bayes_factors[e],
+                          selection.has_weather};
+    widening = std::max(widening, effects[e].widening(support));
+  }
+  return plain ? 1 : widening;
+}
+
+// The peak has already met its own tolerance, or has said that it did not.
+void polish(const PlanetModel& model, Solution& solution, int threads) {
+  const PeakStop stop = solution.peak.stop;
+  solution.peak = find_peak(model.observations(), model.with(solution.hypothesis).objective(),
+                            solution.peak.at, kSearch.polish, -HUGE_VAL, threads);
+  if (solution.peak.stop != PeakStop::kConverged) solution.peak.stop = stop;
+}
+
+}  // namespace
+
+double gain_over_noise(const PlanetModel& model, const Solution& solution) {
+  const Observations& observations = model.observations();
+  const LinearModel noise{1, observations.orders, nullptr, {}, observations.noise};
+  return solution.log_evidence() - Evidence(observations).evaluate(noise).value_or(HUGE_VAL);
+}
+
+double lasting_evidence(const PlanetModel& model, const Solution& solution) {
+  return solution.log_evidence() - climb(model, solution, weather_alone(model)).log_evidence();
+}
+
+Selection select_effects(const PlanetModel& model, const std::vector<Solution>& solutions,
+                         int threads, const Selection* earlier) {
+  const Effects& effects = model.effects();
+  std::vector<std::size_t> tested;
+  for (std::size_t e = 0; e < effects.size(); ++e) {
+    if (effects[e].tested) tested.push_back(e);
+  }
+  const Solution& best = solutions.front();
+  Selection selection{solutions,
+                      best,
+                      std::vector<double>(effects.size()),
+                      0,
+                      has_weather(model, best),
+                      earlier ? earlier->without : std::vector(tested.size() + 1, best)};
+  std::vector<Solution>& without = selection.without;
+  parallel_for(static_cast<int>(without.size()), threads, [&](int k, int) {
+    const Features features =
+        k < std::ssize(tested) ? without_effect(model, tested[k]) : weather_alone(model);
+    without[k] = climb(model, without[k], features, -HUGE_VAL, threads);
+  });
+
+  // From the last effect back, so that each can be credited with what those that need it are not.
+  Features chosen;
+  const Solution* nearest = nullptr;
+  for (int k = static_cast<int>(tested.size()) - 1; k >= 0; --k) {
+    const std::bitset<32>& off = without[k].hypothesis.features.off;
+    const double lead = best.log_evidence() - without[k].log_evidence();
+    double own = lead;
+    for (std::size_t e = tested[k] + 1; e < effects.size(); ++e)
+      own -= off[e] ? selection.log_bayes_factors[e] : 0;
+    selection.log_bayes_factors[tested[k]] = own;
+    // Clouds need air and do not follow Lambert's law, so a planet with weather keeps every effect.
+    if (selection.has_weather || std::max(lead, own) >= -kSearch.rejection) continue;
+    chosen.off |= off;
+    if (!nearest || off.count() > nearest->hypothesis.features.off.count()) nearest = &without[k];
+  }
+  if (nearest) {
+    const bool as_before = earlier && earlier->solutions.front().hypothesis.features == chosen;
+    selection.solutions.front() = as_before ? earlier->solutions.front() : *nearest;
+    selection.solutions = refined(model, selection.solutions, chosen, threads).peaks();
+  }
+  selection.lasting_evidence =
+      selection.solutions.front().log_evidence() - without.back().log_evidence();
+  polish(model, selection.solutions.front(), threads);
+  selection.widening = widening_of(model, selection);
+  return selection;
+}
+
+}  // namespace palemap

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "palemap/core/posterior/search/solutions.h"
+
+// Which effects the data support.
+namespace palemap {
+
+struct Selection {
+  std::vector<Solution> solutions;  // Best first, without the effects that the data reject.
+  Solution fullest;                 // The best one, with every effect.
+  // For each effect, the log of the evidence with it over that without; 0 if it is not tested.
+  std::vector<double> log_bayes_factors;
+  double lasting_evidence = 0;  // As from lasting_evidence().
+  bool has_weather = false;
+  std::vector<Solution> without;  // The best one without each tested effect, and then with no map.
+  double widening = 1;            // Of every error, for what the model leaves out.
+};
+
+// `solutions` must have every effect. The climbs set out from the peaks of `earlier`, if it is
+// given: a selection on nearly the same data.
+Selection select_effects(const PlanetModel& model, const std::vector<Solution>& solutions,
+                         int threads, const Selection* earlier = nullptr);
+
+// The log of the solution's evidence over that of noise alone. Unlike the evidence itself, it can
+// be compared between blocks that were reduced at different spin rates.
+double gain_over_noise(const PlanetModel& model, const Solution& solution);
+
+// The log of the solution's evidence over that of a planet on which no pattern lasts.
+double lasting_evidence(const PlanetModel& model, const Solution& solution);
+
+}  // namespace palemap

@@ -1,0 +1,82 @@
+#include "palemap/core/posterior/search/solutions.h"
+
+#include "palemap/core/geometry/coverage.h"
+
+namespace palemap {
+
+// The first climb, from a scan with the priors' own guess, tunes the colours and the weather for
+// the scans that follow.
+std::vector<Solution> rough_solutions(const PlanetModel& model, int threads) {
+  const Observations& data = model.observations();
+  const RatePrior& rate = model.hypothesis().rate;
+  const bool many_rates = rate.reach_per_day * data.span_days() > 0.5;
+  const std::vector<WeightedOrbitPrior> orbits = orbit_priors(data.target);
+  StartQueue queue(model, kRoughFeatures, threads);
+  for (int cluster = 0; cluster < std::ssize(orbits); ++cluster) {
+    const Solution like{{orbits[cluster].prior, rate, kRoughFeatures},
+                        {},
+                        cluster,
+                        std::log(orbits[cluster].probability)};
+    const PlanetModel rough = model.with(like.hypothesis);
+    if (cluster == 0) {
+      queue.push_scan(like, {rough.start(data.target.planet.axis.value_or(Axis{}))}, 1);
+      queue.climb_all();
+    }
+    queue.push_scan(like, rough.guesses_from(queue.peaks().front().peak.at),
+                    many_rates ? kSearch.starts_over_rates : kSearch.rough.scan_starts);
+  }
+  queue.climb_all();
+  queue.push_mirrors();
+  return queue.climb_all();
+}
+
+std::vector<Solution> rival_solutions(const PlanetModel& model, const Solution& given,
+                                      bool anywhere, int threads) {
+  const PlanetModel rough = model.with(kRoughFeatures);
+  Solution same{rough.hypothesis(), {.at = rough.start(given.peak.at.axis)}};
+  std::copy_n(given.peak.at.x.begin(), model.rate_index() + 1, same.peak.at.x.begin());
+  StartQueue queue(rough, kRoughFeatures, threads, anywhere ? given.peak.log_density : -HUGE_VAL);
+  queue.push(same);
+  if (anywhere) queue.push_scan(same, rough.guesses_from(same.peak.at), kSearch.starts_for_rival);
+  const std::vector<Solution>& peaks = queue.climb_all();
+  if (anywhere && !peaks.empty() && peaks.front().log_evidence() >= given.log_evidence())
+    queue.push_mirrors();
+  return queue.climb_all();
+}
+
+StartQueue refined(const PlanetModel& model, const std::vector<Solution>& solutions,
+                   const Features& features, int threads) {
+  StartQueue queue(model, features, threads);
+  for (std::size_t k = 0; k < std::min(solutions.size(), kSearch.most_refined); ++k)
+    queue.push(solutions[k]);
+  queue.climb_all();
+  return queue;
+}
+
+bool has_weather(const PlanetModel& model, const Solution& solution) {
+  return model.with(solution.hypothesis).scene(solution.peak.at).weather_strength >
+         kSearch.strong_weather;
+}
+
+void add_hidden_peaks(const PlanetModel& model, StartQueue& queue) {
+  Solution best = queue.peaks().front();
+  const PlanetModel own = model.with(best.hypothesis);
+  const bool cloudy = has_weather(model, best);
+  if (!fits_axis(model.observations().target) ||
+      !(cloudy || own.scene(best.peak.at).season_strength > kSearch.strong_seasons)) {
+    return;
+  }
+  const std::vector<Parameters> guesses = own.guesses_from(best.peak.at, !cloudy);
+  queue.push_scan(best, guesses, kSearch.full.scan_starts);
+  if (!cloudy) {
+    // Winter can be fitted in several ways, each with an axis of its own, and a scan shows only
+    // one.
+    std::copy_n(guesses.front().x.begin(), model.rate_index(), best.peak.at.x.begin());
+    queue.push_ring(best);
+  }
+  queue.climb_all();
+  queue.push_mirrors();
+  queue.climb_all();
+}
+
+}  // namespace palemap
