@@ -98,6 +98,8 @@ def _correlation(fine: Values, true: Values, truth: Score) -> float:
 def _maps(fit: Score, truth: Score) -> Score:
     layers, land = _layers(fit), truth["map"]["land"]
     score = {"land_r": _correlation(layers["land"], land, truth)} if "land" in layers else {}
+    if ground := _layers(fit, "ground"):
+        score["ground_r"] = _correlation(ground["land"], land, truth)
     # Found surfaces have no roles. Land is the best matching cover, or all that it leaves.
     if covers := [layers[one["name"]] for one in fit.get("surfaces", []) if one["name"] in layers]:
         score["cover_r"] = max(abs(_correlation(cover, land, truth)) for cover in covers)

@@ -25,10 +25,20 @@ constexpr double kWeightRatio = 3;
 // With k samples a turn, order m passes for k − m. Beyond this k the model has no such pair.
 constexpr int kHighestAlias = 2 * kHighestOrder;
 
-// Each round of levelling multiplies the error of a level by about the light curve's amplitude.
+// Gauss–Newton steps for the levels of relative fluxes.
 constexpr int kLevelRounds = 4;
+// An order is larger from some directions than from others, so its prior is wider than its rms.
+constexpr double kGenerosity = 1.5;
 // In radians. It keeps a prior's width above 0 where the vectors do not move.
 constexpr double kLeastArc = 1e-6;
+
+// What is expected of a block before it is fitted.
+struct Expected {
+  std::array<double, kHighestOrder + 1>
+      deviation{};  // Of each part of y_m, as a share of the albedo.
+  double noise_scale = 1;
+  double sharing = 1;  // As from blocks_sharing_aliases.
+};
 
 // The weighted least-squares problem that some bands share.
 struct Fitter {
@@ -119,7 +129,8 @@ Columns terms_of(const Target& target, const Series& series, const Block& block,
 
 // Generous standard deviations of the terms, as fractions of the albedo. They matter only where
 // the times cannot tell two terms apart, and then set how much of one is noise for the other.
-Eigen::VectorXd prior_deviations(const Target& target, const Block& block) {
+Eigen::VectorXd prior_deviations(const Target& target, const Block& block,
+                                 const Expected& expected) {
   const auto& [early, late] = block.views;
   const double arc = target.geometry == Geometry::kVectors
                          ? std::max(angle_between(early.to_star, late.to_star),
@@ -131,7 +142,7 @@ Eigen::VectorXd prior_deviations(const Target& target, const Block& block) {
   Eigen::VectorXd deviations(kTerms);
   deviations.head<3>() << 100, arc + weather, 3 * arc * arc + weather / 3;
   for (int m = 1; m <= kHighestOrder; ++m) {
-    const double deviation = order_deviation(m);
+    const double deviation = expected.deviation[m];
     deviations.segment<2>(cosine_term(m)).setConstant(deviation);
     if (m > kDriftingOrders) continue;
     deviations.segment<2>(kFirstDrift + 2 * m - 2).setConstant(deviation * m * arc + weather / m);
@@ -233,11 +244,13 @@ Eigen::VectorXd fitted_terms(const Fitter& fitter, const Columns& albedo) {
   return fitter.covariance * projections;
 }
 
-void fit_block(const Target& target, const Series& series, double sharing, Blocks& blocks,
-               Block& block, NeighbourScatter& scatter) {
+void fit_block(const Target& target, const Series& series, const Expected& expected,
+               const Blocks& blocks, Block& block, NeighbourScatter& scatter) {
   const int bands = series.bands;
   const Columns shared_terms = terms_of(target, series, block, blocks.turns_per_day);
-  const Eigen::VectorXd deviations = prior_deviations(target, block);
+  const Eigen::VectorXd deviations =
+      prior_deviations(target, block, expected) / expected.noise_scale;
+  const double sharing = expected.sharing;
   block.coefficient.assign((kHighestOrder + 1) * bands, 0);
   block.variance.assign((kHighestOrder + 1) * bands, HUGE_VAL);
   block.slope.assign(bands, 0);
@@ -255,28 +268,30 @@ void fit_block(const Target& target, const Series& series, double sharing, Block
     }
     if (total == 0) continue;
     std::optional<SourceLevels> levels;
-    if (!blocks.level.empty()) {
+    if (!series.sources.empty()) {
       levels.emplace(series, block.samples, band, shared_terms);
       Eigen::VectorXd turning = Eigen::VectorXd::Zero(kTerms);
       for (int round = 0; round < kLevelRounds; ++round) {
-        levels->divide({turning.data(), kTerms}, albedo[0], weights, blocks.level);
+        levels->linearise({turning.data(), kTerms}, albedo[0], weights);
         fitter = make_fitter(levels->terms(), weights, deviations, sharing);
         turning = fitted_terms(*fitter, albedo);
       }
       if (std::ranges::max(weights) == 0) continue;
     }
     const Columns& terms = levels ? levels->terms() : shared_terms;
-    const std::optional<double> ratio = fitter ? variance_ratio(*fitter, weights) : std::nullopt;
-    if (!fitter || !ratio) {
+    std::optional<double> shared;
+    if (fitter) shared = variance_ratio(*fitter, weights);
+    if (!shared) {
       const double scale = std::abs(blocks.mean_albedo[band]) + 1 / std::sqrt(total);
       fitter = make_fitter(terms, weights, scale * deviations, sharing);
     }
+    const double ratio = shared.value_or(1);
     const Eigen::VectorXd mean = fitted_terms(*fitter, albedo);
     block.coefficient[band] = mean[0];
     block.slope[band] = mean[1];
     block.curvature[band] = mean[2];
     for (int m = 0; m <= kHighestOrder; ++m) {
-      block.variance[m * bands + band] = fitter->variance[m] * ratio.value_or(1);
+      block.variance[m * bands + band] = fitter->variance[m] * ratio;
       if (m == 0) continue;
       const Eigen::Vector2d y = fitter->unshrink[m] * mean.segment<2>(cosine_term(m));
       block.coefficient[m * bands + band] = {y[0], y[1]};
@@ -301,6 +316,28 @@ std::vector<double> mean_albedos(const Series& series) {
   for (int band = 0; band < series.bands; ++band)
     sums[band] /= weights[band] > 0 ? weights[band] : 1;
   return sums;
+}
+
+// The standard deviation of each part of y_m that makes the blocks' coefficients likeliest, in the
+// band where it is the largest share of the albedo. It is found by expectation–maximisation.
+double measured_deviation(const Blocks& blocks, int m) {
+  double largest = 0;
+  for (int band = 0; band < blocks.bands; ++band) {
+    const double unit = square(blocks.mean_albedo[band]);
+    double power = 2 * square(order_deviation(m)) * unit;
+    for (int round = 0; round < 20 && unit > 0; ++round) {
+      Moments implied;
+      for (const Block& block : blocks.list) {
+        const double kept =
+            power / (power + square(blocks.noise_scale) * block.variance[m * blocks.bands + band]);
+        implied.add(square(kept) * std::norm(block.coefficient[m * blocks.bands + band]) +
+                    (1 - kept) * power);
+      }
+      power = implied.mean();
+    }
+    if (unit > 0) largest = std::max(largest, std::sqrt(power / unit / 2));
+  }
+  return largest > 0 ? largest : order_deviation(m);
 }
 
 }  // namespace
@@ -335,20 +372,28 @@ Blocks reduce_to_blocks(const Target& target, const Series& series, double turns
     blocks.star_track = sky_track(series.days, series.directions, &Directions::to_star);
   }
   if (target.flux_unit == FluxUnit::kRelative) {
-    blocks.level.assign(series.albedo.size(), 1);
     for (double& mean : blocks.mean_albedo) mean = mean == 0 ? 0 : 1;
   }
-  NeighbourScatter scatter(series.bands);
   std::vector<std::vector<int>> cuts = cut_into_blocks(target, series, turns_per_day);
-  const double sharing = blocks_sharing_aliases(target, series, cuts, turns_per_day);
+  Expected expected{.sharing = blocks_sharing_aliases(target, series, cuts, turns_per_day)};
+  for (int m = 1; m <= kHighestOrder; ++m) expected.deviation[m] = order_deviation(m);
   for (std::vector<int>& samples : cuts) {
-    Block block{{}, std::move(samples)};
+    Block& block = blocks.list.emplace_back(Block{{}, std::move(samples)});
     place_in_time(target, series, block);
     place_in_sky(target, series, blocks, block);
-    fit_block(target, series, sharing, blocks, block, scatter);
-    blocks.list.push_back(std::move(block));
   }
-  blocks.noise_scale = scatter.noise_scale();
+  // A night often holds part of a turn, and what it says of one order then depends on how large the
+  // others may be. The usual sizes are those of planets, so for other bodies they are measured.
+  const int passes = target.geometry == Geometry::kVectors || !series.sources.empty() ? 3 : 1;
+  for (int pass = 1;; ++pass) {
+    NeighbourScatter scatter(series.bands);
+    for (Block& block : blocks.list) fit_block(target, series, expected, blocks, block, scatter);
+    blocks.noise_scale = scatter.noise_scale();
+    if (pass == passes) break;
+    expected.noise_scale = blocks.noise_scale;
+    for (int m = 1; m <= kHighestOrder; ++m)
+      expected.deviation[m] = kGenerosity * measured_deviation(blocks, m);
+  }
   return blocks;
 }
 

@@ -42,9 +42,6 @@ struct Blocks {
   std::vector<double> mean_albedo;  // For each band; 0 if it was never measured.
   // The scatter between neighbouring residuals over what the stated errors give, and at least 1.
   double noise_scale = 1;
-  // For relative fluxes, [sample · bands + band]: the mean over a turn, on the scale of the
-  // sample's source. The coefficients are shares of it.
-  std::vector<double> level;
   std::optional<SkyTrack> star_track;  // For geometry given by vectors: the orbit's frame.
 };
 

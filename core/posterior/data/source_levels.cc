@@ -16,7 +16,7 @@ constexpr Interval kMeanOverLevel{0.3, 3};
 
 SourceLevels::SourceLevels(const Series& series, const std::vector<int>& samples, int band,
                            const Columns& terms)
-    : series_(series), centred_(terms) {
+    : series_(series), terms_(terms), linear_(terms) {
   std::map<std::size_t, int> index_of;
   for (int row = 0; row < terms.rows(); ++row) {
     entries_.push_back(static_cast<std::size_t>(samples[row]) * series.bands + band);
@@ -34,25 +34,28 @@ SourceLevels::SourceLevels(const Series& series, const std::vector<int>& samples
       source.mean_terms[j] += share * (terms[j][row] - source.mean_terms[j]);
     }
   }
-  for (const Source& source : sources_) {
-    for (int j = 1; j < terms.columns(); ++j) {
-      for (const int row : source.rows) centred_[j][row] -= source.mean_terms[j];
-    }
-  }
 }
 
-void SourceLevels::divide(std::span<const double> coefficients, double* share,
-                          std::vector<double>& weights, std::vector<double>& level) const {
+void SourceLevels::linearise(std::span<const double> coefficients, double* values,
+                             std::vector<double>& weights) {
   for (const Source& source : sources_) {
-    const double mean_over_level = std::transform_reduce(coefficients.begin(), coefficients.end(),
-                                                         source.mean_terms.begin(), 1.0);
-    const double own =
-        source.mean / std::clamp(mean_over_level, kMeanOverLevel.low, kMeanOverLevel.high);
+    const double mean_over_level =
+        std::clamp(std::transform_reduce(coefficients.begin(), coefficients.end(),
+                                         source.mean_terms.begin(), 1.0),
+                   kMeanOverLevel.low, kMeanOverLevel.high);
+    const double level = source.mean / mean_over_level;
     const bool measured = source.mean * std::sqrt(source.weight) > kLeastSigmas;
     for (const int row : source.rows) {
-      share[row] = measured ? 1 + (series_.albedo[entries_[row]] - source.mean) / own : 1;
-      weights[row] = measured ? series_.weight[entries_[row]] * square(own) : 0;
-      level[entries_[row]] = own;
+      double expected = 1;  // The flux over the source's mean.
+      for (int j = 1; j < terms_.columns(); ++j) {
+        expected += coefficients[j] * (terms_[j][row] - source.mean_terms[j]) / mean_over_level;
+      }
+      for (int j = 1; j < terms_.columns(); ++j)
+        linear_[j][row] = terms_[j][row] - expected * source.mean_terms[j];
+      values[row] =
+          measured ? expected + (series_.albedo[entries_[row]] - expected * source.mean) / level
+                   : 1;
+      weights[row] = measured ? series_.weight[entries_[row]] * square(level) : 0;
     }
   }
 }

@@ -9,23 +9,20 @@ namespace palemap {
 
 // One band of one block of relative fluxes. Each source has a level of its own, and
 //     flux = level · (1 + Σ_j coefficient_j term_j).
-// A source that sees half a turn has a mean that differs from its level, so the two are found in
-// turn. The arguments must outlive it.
+// With the level eliminated, flux / its mean = (1 + h) / (1 + h̄), where h is the sum and h̄ its mean
+// at the source's times. That is not linear where a source sees part of a turn, so the coefficients
+// are found by Gauss–Newton steps. The arguments must outlive it.
 class SourceLevels {
  public:
   // `terms` has a row for each of the samples, and its first column is 1.
   SourceLevels(const Series& series, const std::vector<int>& samples, int band,
                const Columns& terms);
 
-  // The terms after the first, less their mean in each source. A fit to these leaves the levels
-  // free.
-  const Columns& terms() const { return centred_; }
-
-  // With the levels that these coefficients imply, sets each sample's `share`, which is 1 plus its
-  // departure from its source's mean in units of the level, and its weight. `level` is laid out as
-  // the series' albedos are. A source whose mean is lost in its noise gets no weight.
-  void divide(std::span<const double> coefficients, double* share, std::vector<double>& weights,
-              std::vector<double>& level) const;
+  // Sets the linear problem that holds near these coefficients: terms(), and each sample's value
+  // and weight. A source whose mean is lost in its noise gets no weight.
+  void linearise(std::span<const double> coefficients, double* values,
+                 std::vector<double>& weights);
+  const Columns& terms() const { return linear_; }
 
  private:
   struct Source {
@@ -38,7 +35,8 @@ class SourceLevels {
   const Series& series_;
   std::vector<std::size_t> entries_;  // For each row: its index in the series' albedos.
   std::vector<Source> sources_;
-  Columns centred_;
+  const Columns& terms_;
+  Columns linear_;
 };
 
 }  // namespace palemap

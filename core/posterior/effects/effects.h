@@ -9,15 +9,16 @@ Effect ground_effect();
 Effect seasons_effect();
 Effect optics_effect();
 Effect glint_effect();
+Effect flattening_effect();
 Effect weather_effect();
 Effect misfit_effect();
 Effect instrument_effect();
 
 // The model. Each effect sees what those before it have added.
 inline const Effects& all_effects() {
-  static const Effects effects{ground_effect(),    seasons_effect(), optics_effect(),
-                               glint_effect(),     weather_effect(), misfit_effect(),
-                               instrument_effect()};
+  static const Effects effects{ground_effect(), seasons_effect(),    optics_effect(),
+                               glint_effect(),  flattening_effect(), weather_effect(),
+                               misfit_effect(), instrument_effect()};
   return effects;
 }
 

@@ -6,6 +6,7 @@
 #include "palemap/core/posterior/effects/effects.h"
 #include "palemap/core/posterior/effects/seasons.h"
 #include "palemap/core/posterior/report/findings.h"
+#include "palemap/core/posterior/search/convex_body.h"
 
 namespace palemap {
 namespace {
@@ -66,6 +67,12 @@ bool could_show_sea(const Inference& inference) {
 }
 
 void report(const Findings& findings, Fit& fit) {
+  if (may_have_any_shape(findings.planet.observations().target)) {
+    fit.glint = {.summary =
+                     "Relative fluxes cannot tell a sea's glint from the flat faces of a body that "
+                     "is not round."};
+    return;
+  }
   const double evidence =
       quoted_glint(findings.log_bayes_factor(kName), findings.log_bayes_factor("seasons"));
   Glint& glint = fit.glint.emplace(

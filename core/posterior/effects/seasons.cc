@@ -208,6 +208,7 @@ void report(const Findings& findings, Fit& fit) {
 Effect seasons_effect() {
   return {.name = kName,
           .tested = true,
+          .changes_map = true,
           .kernels = {kWinter, kSolstice},
           .add = add,
           .add_zonal = add_zonal,

@@ -1,6 +1,5 @@
 // Clouds that change from block to block, the glint between them, and their belts.
 
-#include "palemap/core/infra/cholesky.h"
 #include "palemap/core/infra/text.h"
 #include "palemap/core/posterior/effects/effects.h"
 #include "palemap/core/posterior/report/findings.h"
@@ -21,8 +20,6 @@ constexpr Interval kWidening{1.25, 1.65};
 constexpr Interval kDaysObserved{100, 300};
 // With ten groups the jackknife gives Student's t, which passes this in 0.2 % of quiet planets.
 constexpr double kWeatherSigmas = 4;
-// A cloud of albedo 0.6 over ground of 0.15.
-constexpr double kCloudContrast = 0.45;
 
 // The parameters that need the air are fitted with it, and a scan starts them afresh.
 void add(Scene& scene, Draws draws) {
@@ -69,23 +66,17 @@ double widening(const Support& support) {
   return std::lerp(kWidening.low, kWidening.high, std::clamp(lacking, 0.0, 1.0));
 }
 
-// The mean clouds are the part of the fixed map that has the weather's colour w. With C the map's
-// covariance, C⁻¹ w / (wᵀ C⁻¹ w) picks that part out with the least of the ground.
 Layer mean_cloud(const Findings& findings) {
   const Scene& scene = findings.planet.scene;
-  const Colour colour = value_of(scene.weather_colour).normalized(), &grey = scene.data.grey;
-  const Eigen::MatrixXd loads = scene.ground_colours();
-  Eigen::MatrixXd covariance = loads * loads.transpose();
-  covariance.diagonal().array() += 1e-9 * covariance.trace();
-  const Eigen::VectorXd filter = Cholesky(covariance).solve(colour);
-  const double variance = 1 / filter.dot(colour);
-  const double cover =
-      colour.dot(grey) / grey.squaredNorm() / (kCloudContrast * scene.scales.albedo);
+  const Colour& grey = scene.data.grey;
+  const double cover = value_of(scene.weather_colour).dot(grey) / grey.squaredNorm() /
+                       (kCloudContrast * scene.scales.albedo);
   Eigen::VectorXd weights = Eigen::VectorXd::Zero(findings.planet.maps.fields());
-  weights.head(scene.colours()) = cover * variance * loads.transpose() * filter;
-  weights[scene.first_field("belts")] = cover * value_of(scene.weather_colour).norm();
+  weights.head(scene.colours()) = cover * cloud_weights(scene);
   // Ground of the clouds' colour, such as snow, may make any share of that part: half, ± a half.
-  return findings.fields.layer(weights, 0, std::abs(cover) * std::sqrt(variance) / 2);
+  const double doubt = weights.norm() / 2;
+  weights[scene.first_field("belts")] = cover;
+  return findings.fields.layer(weights, 0, doubt);
 }
 
 void report(const Findings& findings, Fit& fit) {

@@ -34,7 +34,8 @@ struct Effect {
   std::string_view name;
   // Whether the model is also fitted without it. It is left out if the data prefer that.
   bool tested = false;
-  std::string_view needs;       // An earlier effect without which it is left out too.
+  bool changes_map = false;  // Whether the map is not the same at all times, once it is detected.
+  std::string_view needs;    // An earlier effect without which it is left out too.
   std::vector<Kernel> kernels;  // Those that it uses besides Lambert's.
   // Adds to the scene what the effect does to the light. Called only while the effect is on.
   void (*add)(Scene& scene, Draws draws) = nullptr;

@@ -33,8 +33,8 @@ LinearCover found_land(const FittedPlanet& planet, const Fit& fit) {
     sides.col(k) = colour_of(fit.surfaces[k + 1].albedo.data());
   const VectorXd weights =
       sides * Cholesky(sides.transpose() * sides).solve(VectorXd::Ones(others));
-  return {planet.scene.ground_colours().transpose() * weights,
-          weights.dot(colour_of(planet.maps.mean_albedo().data())), 0};
+  return {planet.ground.colours.transpose() * weights,
+          weights.dot(colour_of(planet.ground.mean_albedo.data())), 0};
 }
 
 // Scales the named layers so that they sum to `total`, whose error is `total_error`. Where they

@@ -64,16 +64,17 @@ FittedPlanet::FittedPlanet(const Inference& inference, const Axis& quoted)
       model(inference.model.with(solution.hypothesis)),
       zonal(model, solution.peak.at, inference.selection.log_bayes_factors),
       scene(zonal.scene(solution.peak.at)),
-      maps(model, zonal, solution.peak.at, axes_round(solution.peak), axis) {}
+      maps(model, zonal, solution.peak.at, axes_round(solution.peak), axis),
+      ground(scene, maps) {}
 
 ColourMap FittedPlanet::colour_map(const PixelFields& fields, const std::vector<double>& exposure,
                                    int draws, std::uint32_t seed) const {
   const int colours = observations().colours();
-  const Eigen::MatrixXd loads = scene.ground_colours();
+  const Eigen::MatrixXd& loads = ground.colours;
   ColourMap map{.colours = colours,
                 .nside = fields.nside,
-                .mean = by_rows(maps.mean_albedo()),
-                .mean_error = by_rows(maps.mean_albedo_error()),
+                .mean = by_rows(ground.mean_albedo),
+                .mean_error = by_rows(ground.mean_albedo_error),
                 .spectra = by_rows(observations().to_bands),
                 .value = transposed(loads * fields.value.topRows(colours)),
                 .prior = by_rows(loads * loads.transpose()),
@@ -83,8 +84,8 @@ ColourMap FittedPlanet::colour_map(const PixelFields& fields, const std::vector<
   for (int p = 0; p < map.value.rows(); ++p) {
     const Eigen::Map<const Eigen::MatrixXd> all(fields.covariance.col(p).data(), maps.fields(),
                                                 maps.fields());
-    const ColourMatrix ground = all.topLeftCorner(colours, colours);
-    const ColourMatrix covariance = small.lazyProduct(ground).lazyProduct(small.transpose());
+    const ColourMatrix own = all.topLeftCorner(colours, colours);
+    const ColourMatrix covariance = small.lazyProduct(own).lazyProduct(small.transpose());
     for (int k = 0; k < colours * colours; ++k) map.covariance[k][p] = covariance.data()[k];
   }
   Columns harmonics;

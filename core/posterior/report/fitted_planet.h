@@ -1,6 +1,6 @@
 #pragma once
 
-#include "palemap/core/posterior/report/field_maps.h"
+#include "palemap/core/posterior/report/ground.h"
 #include "palemap/core/posterior/search/inference.h"
 #include "palemap/core/surfaces/colour_map.h"
 
@@ -14,7 +14,7 @@ struct FittedPlanet {
 
   const Observations& observations() const { return model.observations(); }
 
-  // The fixed map on the target's grid, with `draws` seeded draws of it.
+  // The ground on the target's grid, with `draws` seeded draws of it.
   ColourMap colour_map(const PixelFields& fields, const std::vector<double>& exposure, int draws,
                        std::uint32_t seed) const;
 
@@ -24,6 +24,7 @@ struct FittedPlanet {
   ZonalModel zonal;
   Scene scene;  // The zonal one, which has every map.
   FieldMaps maps;
+  Ground ground;
 };
 
 // Where the star and the observer stand in the planet's frame, at the fitted orbit and spin rate.

@@ -77,6 +77,32 @@ LightCurve::LightCurve(const PlanetModel& planet, const Parameters& at, const Se
     }
   }
   if (observations_.target.geometry != Geometry::kPerExposure) add_drifts(planet, at, evidence);
+  if (!series.sources.empty()) fit_levels();
+}
+
+// In each block and band, a source's level is its mean flux over the model's mean at its times.
+void LightCurve::fit_levels() {
+  const int bands = series_.bands;
+  std::vector<double> levels(series_.albedo.size()), model(bands);
+  for (const Block& block : observations_.blocks.list) {
+    std::map<std::pair<std::size_t, int>, std::pair<double, double>> sums;
+    for (const int i : block.samples) {
+      albedo(of_sample(i), true, model);
+      for (int band = 0; band < bands; ++band) {
+        auto& [flux, modelled] = sums[{series_.sources[i], band}];
+        flux += series_.weight[i * bands + band] * series_.albedo[i * bands + band];
+        modelled += series_.weight[i * bands + band] * model[band];
+      }
+    }
+    for (const int i : block.samples) {
+      for (int band = 0; band < bands; ++band) {
+        const auto [flux, modelled] = sums[{series_.sources[i], band}];
+        levels[i * bands + band] = modelled > 0 ? flux / modelled : 1;
+      }
+    }
+    fitted_parameters_ += static_cast<double>(sums.size()) - bands;
+  }
+  levels_ = std::move(levels);
 }
 
 // The parabola through the maps' signal at u = −1, 0 and 1.
@@ -156,8 +182,8 @@ void LightCurve::albedo(const Moment& moment, bool weather, std::span<double> ou
     const double* spectrum = observations_.to_bands.col(c).data();
     for (int band = 0; band < blocks.bands; ++band) out[band] += spectrum[band] * colour[c];
   }
-  for (int band = 0; band < blocks.bands && !blocks.level.empty(); ++band) {
-    out[band] *= blocks.level[moment.sample * blocks.bands + band];
+  for (int band = 0; band < blocks.bands && !levels_.empty(); ++band) {
+    out[band] *= levels_[moment.sample * blocks.bands + band];
   }
 }
 

@@ -39,10 +39,13 @@ class LightCurve {
   Coefficient& coefficient(int block, int order, int colour);
   void add_drifts(const PlanetModel& planet, const Parameters& at, const Evidence& evidence);
 
+  void fit_levels();
+
   const Observations& observations_;
   const Series& series_;
   std::vector<int> block_of_;  // For each sample.
   std::vector<Coefficient> coefficients_;
+  std::vector<double> levels_;  // For relative fluxes, laid out as the series' albedos are.
   double fitted_parameters_ = 0;
 };
 

@@ -2,6 +2,7 @@
 
 #include "palemap/core/geometry/coverage.h"
 #include "palemap/core/geometry/healpix.h"
+#include "palemap/core/infra/text.h"
 #include "palemap/core/posterior/report/covers.h"
 #include "palemap/core/posterior/report/epoch_land.h"
 #include "palemap/core/surfaces/found_surfaces.h"
@@ -44,6 +45,15 @@ void add_maps(const FittedPlanet& planet, const Series& series, std::uint32_t se
   fit.albedo = nside == target.map.nside ? albedo_map(planet, fields, exposure)
                                          : albedo_map(planet, planet.maps.on_grid(nside),
                                                       pixel_exposure(views, series, nside));
+  fit.ground_note = planet.ground.note;
+  if (planet.ground.land.size() > 0) {
+    fit.ground = healpix_map(fields.nside);
+    fit.ground.seen = seen_pixels(exposure);
+    Layer& land = fit.ground.layers["land"] = fields.layer(planet.ground.land);
+    const double mean =
+        std::reduce(land.value.begin(), land.value.end()) / static_cast<double>(land.value.size());
+    for (double& value : land.value) value -= mean;
+  }
   if (target.flux_unit == FluxUnit::kRelative) {
     fit.surfaces_note =
         "Relative fluxes give no albedos, so no surfaces can be told apart. The albedo map shows "
@@ -53,6 +63,12 @@ void add_maps(const FittedPlanet& planet, const Series& series, std::uint32_t se
   if (target.surfaces.empty()) {
     add_found_surfaces(target, planet.colour_map(fields, exposure, kDrawsForSurfaces, seed), seed,
                        fit);
+    if (planet.ground.cloud_cover > 0 && !fit.surfaces.empty()) {
+      fit.surfaces_note +=
+          " The weather's colour was taken out first, with a mean cloud cover of " +
+          show(std::round(100 * planet.ground.cloud_cover)) +
+          " % that leaves the darkest ground as dark as a sea.";
+    }
     return;
   }
   Covers covers = covers_of(planet, fields);

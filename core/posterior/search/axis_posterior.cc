@@ -45,7 +45,7 @@ AxisDistribution map_solution(const PlanetModel& model, const Solution& solution
   std::vector<Evidence> evidences(threads, Evidence(observations));
   const Peak& peak = solution.peak;
   const Rescaling rescaling(peak);
-  double offset = solution.log_prior + peak.log_volume;
+  double offset = solution.log_prior + solution.log_correction + peak.log_volume;
   for (const int index : peak.free) offset -= square(peak.at.x[index]) / 2;
   return explore_axes(
       [&](const Axis& axis, int worker) {

@@ -2,6 +2,7 @@
 
 #include "palemap/core/geometry/coverage.h"
 #include "palemap/core/infra/statistics.h"
+#include "palemap/core/posterior/search/convex_body.h"
 #include "palemap/core/solver/axis_search.h"
 
 namespace palemap {
@@ -50,22 +51,25 @@ bool climb_from_map(const Inference& inference, StartQueue& queue) {
 }
 
 // Chooses the effects for the queue's peaks, and maps the axes.
-void settle(const StartQueue& queue, const Selection* earlier, int threads, Inference& inference) {
+void settle(const Series& series, const StartQueue& queue, const Selection* earlier, int threads,
+            Inference& inference) {
   inference.selection = select_effects(inference.model, queue.peaks(), threads, earlier);
   if (!fits_axis(inference.observations->target)) return;
+  if (inference.shortfall.empty())
+    weigh_as_convex_bodies(inference.model, series, inference.selection, threads);
   inference.axis = axis_posterior(
       inference.model, inference.selection.solutions, inference.selection.widening,
       inference.shortfall.empty() ? kSearch.map_evaluations : kSearch.map_evaluations_if_hopeless,
       threads);
 }
 
-SearchStop search(const InferenceSettings& settings, Inference& inference) {
+SearchStop search(const Series& series, const InferenceSettings& settings, Inference& inference) {
   const PlanetModel& model = inference.model;
   const int threads = settings.threads;
   const bool hopeless = !inference.shortfall.empty();
   if (settings.earlier && settings.earlier_colours == model.observations().colours()) {
-    settle(refined(model, {settings.earlier->fullest}, {}, threads), settings.earlier, threads,
-           inference);
+    settle(series, refined(model, {settings.earlier->fullest}, {}, threads), settings.earlier,
+           threads, inference);
     if (hopeless || !point_above_peaks(inference)) return SearchStop::kFollowed;
   }
   inference.rough = rough_solutions(model, threads);
@@ -73,11 +77,11 @@ SearchStop search(const InferenceSettings& settings, Inference& inference) {
       model, hopeless ? std::vector{inference.rough.front()} : inference.rough, {}, threads);
   if (!hopeless) add_hidden_peaks(model, queue);
   for (int round = 1;; ++round) {
-    settle(queue, nullptr, threads, inference);
+    settle(series, queue, nullptr, threads, inference);
     if (hopeless) return SearchStop::kHopeless;
     if (!climb_from_map(inference, queue)) return SearchStop::kNothingNew;
     if (round < kSearch.most_rounds) continue;
-    settle(queue, nullptr, threads, inference);
+    settle(series, queue, nullptr, threads, inference);
     return SearchStop::kOutOfRounds;
   }
 }
@@ -104,7 +108,7 @@ Inference infer(const Target& target, const Series& series, const Effects& effec
       std::make_unique<const Observations>(observe(target, series, turns_per_day_of(target)));
   const PlanetModel model(*observations, effects, settings.rate);
   Inference inference{std::move(observations), model, {}, {}, {}, shortfall_of(target, series)};
-  inference.stop = search(settings, inference);
+  inference.stop = search(series, settings, inference);
   inference.model = model.with(inference.best().hypothesis);
   return inference;
 }

@@ -79,6 +79,11 @@ struct SearchOptions {
   // Too few data leave long thin ridges, which are costly to follow and will not be quoted.
   std::size_t map_evaluations_if_hopeless = 500;
 
+  // A convex body costs about a second for each thousand samples of each rival pole. Beyond these
+  // numbers the rivals keep the odds of the Gaussian map.
+  int most_convex_rivals = 4;
+  int most_convex_samples = 5000;
+
   double rejection = 2;  // An effect is left out when the evidence is this much higher without it.
 };
 

@@ -26,6 +26,7 @@ Parameters best_guess_at(const PlanetModel& model, const Parameters& start) {
 Solution climb(const PlanetModel& model, Solution from, const Features& features, double floor,
                int threads) {
   from.hypothesis.features = features;
+  from.log_correction = 0;
   from.peak = find_peak(model.observations(), model.with(from.hypothesis).objective(), from.peak.at,
                         (features.rough ? kSearch.rough : kSearch.full).climb, floor, threads);
   return from;

@@ -11,9 +11,10 @@ struct Solution {
   Hypothesis hypothesis;
   Peak peak;
   int orbit_cluster = 0;
-  double log_prior = 0;  // Of that cluster.
+  double log_prior = 0;       // Of that cluster.
+  double log_correction = 0;  // From weigh_as_convex_bodies. A further climb drops it.
 
-  double log_evidence() const { return peak.log_evidence() + log_prior; }
+  double log_evidence() const { return peak.log_evidence() + log_prior + log_correction; }
 };
 
 // Climbs from a solution's peak under other features.

@@ -1,0 +1,37 @@
+// Relative fluxes are shares of their own mean over a turn, and that mean changes with the latitude
+// from which the body is seen: a flattened one is brighter from above its poles.
+
+#include "palemap/core/posterior/effects/effects.h"
+
+namespace palemap {
+namespace {
+
+// The sine of the latitude halfway between the star and the observer.
+Jet sine_of_latitude(const Scene& scene) {
+  const KernelSettings& spin = scene.kernels->settings;
+  const Jet lean = scene.views().first_longitude.value_or(0) - spin.theta_s,
+            tilt = sin(spin.obliquity);
+  const JetColour pole{tilt * cos(lean), tilt * sin(lean), cos(spin.obliquity)};
+  JetColour halfway(3);
+  for (const Views::Node& node : scene.views().nodes) {
+    for (int i = 0; i < 3; ++i) halfway[i] += node.to_star[i] + node.to_observer[i];
+  }
+  return dot(pole, normalized(halfway));
+}
+
+// An ellipsoid whose equator is f times as wide as it is high has a log mean of about x² ln f. The
+// prior spans the shapes of asteroids, and planets with dark or bright poles.
+void add(Scene& scene, Draws draws) {
+  const Jet north = 0.1 * draws.normal(), poles = 0.4 + 0.4 * draws.normal();
+  if (scene.data.target.flux_unit != FluxUnit::kRelative) return;
+  const Jet x = sine_of_latitude(scene), share = exp(-north * x - poles * (square(x) - 1.0 / 3));
+  for (SceneField& field : scene.fields) {
+    for (SceneField::Term& term : field.terms) term.colour = share * term.colour;
+  }
+}
+
+}  // namespace
+
+Effect flattening_effect() { return {.name = "flattening", .add = add}; }
+
+}  // namespace palemap
