@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "palemap/core/checks.h"
+#include "palemap/core/error_bars.h"
 #include "palemap/core/infra/text.h"
 #include "palemap/core/invalid_input.h"
 #include "palemap/core/limits.h"
@@ -144,6 +145,7 @@ void check_exposure(const Target& target, const Exposure& exposure) {
   check_geometry(target, exposure);
   check_bands(target, exposure);
   check_band_lengths(target, exposure);
+  check_error_bars(target, exposure);
 }
 
 }  // namespace palemap

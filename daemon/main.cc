@@ -99,8 +99,10 @@ void serve(Settings settings) {
   log::info("palemapd " + version() + " is listening on " + server.listen_endpoint());
 
   const timespec second{.tv_sec = 1};
-  while (sigtimedwait(&endings, nullptr, &second) < 0) {
+  for (std::uint64_t seconds = 1; sigtimedwait(&endings, nullptr, &second) < 0; ++seconds) {
     store.tend();
+    // Not at the start: the clients that have waited for it first repeat their requests.
+    if (seconds % 3600 == 0) pipeline.forget_abandoned(unix_seconds());
 #ifdef __GLIBC__
     malloc_trim(0);  // Returns the holes that compactions and solves leave in their threads' heaps.
 #endif

@@ -17,6 +17,7 @@ import zmq
 from daemons import Daemon, wait_until
 from killing import OnFailingPower
 from store_files import HEADER, contents, flip_bit, headers, restore
+from wide_store import check_damaged_table
 from wire import Error, Reply, Request, Wire, connect
 
 FAULTS_PER_STORE = 25
@@ -209,6 +210,11 @@ class Trial:
         self.check(self.wire)
         return UNHARMED
 
+    def damaged_table(self):
+        """This needs several tables of exposures, and so has a store of its own."""
+        check_damaged_table(self.planet, self.chance.randrange(4000), self.chance.randrange(8))
+        return REFUSED
+
     def flipped_bit_in_backup(self):
         """An older backup is there too, and must not be taken for the latest."""
         backups, store = self.daemon.folder / "backups", self.daemon.folder / "restored"
@@ -229,7 +235,7 @@ class Trial:
 
 
 def assert_names_damage(message, place):
-    # A flip can turn FORMAT's 1 into a later version's number.
+    # A flip can turn FORMAT's number into a later version's.
     newer = place[0].name == "FORMAT" and "from a newer palemap" in message
     assert "damaged" in message or newer, (place, message)
 
@@ -241,6 +247,7 @@ SHARES = {
     Trial.full_disk: 3,
     Trial.flipped_bit: 7,
     Trial.flipped_bit_in_backup: 2,
+    Trial.damaged_table: 1,
 }
 
 

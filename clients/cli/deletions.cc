@@ -1,6 +1,9 @@
 // retract, prune and remove: the commands that take something out of the store.
 #include <algorithm>
+#include <ctime>
+#include <iomanip>
 #include <memory>
+#include <sstream>
 
 #include "palemap/clients/cli/command.h"
 #include "palemap/clients/cli/confirm.h"
@@ -20,6 +23,8 @@ struct Retract {
   std::optional<std::string> from;
   std::optional<std::string> to;
   std::optional<std::string> source;
+  std::string reason;
+  bool list = false;
   bool dry_run = false;
   bool yes = false;
   bool undo = false;
@@ -46,6 +51,7 @@ v1::RetractRequest span_of(const Retract& request) {
   span.set_last_time(request.time ? span.first_time() : time_from(*request.to));
   if (span.last_time() < span.first_time()) throw UsageError("--to is before --from");
   if (request.source) span.set_source(*request.source);
+  span.set_reason(request.reason);
   return span;
 }
 
@@ -63,17 +69,58 @@ std::string describe(const v1::RetractReply& preview) {
          ", from JD " + fixed(preview.first_time(), 6) + " to " + fixed(preview.last_time(), 6);
 }
 
+bool describes_a_retraction(const Retract& request) {
+  return request.time || request.from || request.to || request.source || request.dry_run ||
+         !request.reason.empty();
+}
+
+std::string utc_text(double unix_s) {
+  if (unix_s == 0) return "-";
+  const auto time = static_cast<std::time_t>(unix_s);
+  std::tm calendar{};
+  std::ostringstream text;
+  text << std::put_time(::gmtime_r(&time, &calendar), "%FT%TZ");
+  return text.str();
+}
+
+Exit list(const Retract& request) {
+  if (describes_a_retraction(request) || request.undo || request.number) {
+    throw UsageError("--list goes with no other option of retract");
+  }
+  std::vector<std::vector<std::string>> rows = {
+      {"number", "made", "aside", "added", "from JD", "to JD", "reason"}};
+  for (const v1::Retraction& each : request.connection.connect().retractions(request.name)) {
+    const std::string undo_of =
+        "undo of " + std::to_string(each.undoes()) + (each.reason().empty() ? "" : ": ");
+    rows.push_back({std::to_string(each.number()), utc_text(each.made_unix_s()),
+                    std::to_string(each.exposures()), std::to_string(each.added()),
+                    fixed(each.first_time(), 6), fixed(each.last_time(), 6),
+                    (each.undoes() > 0 ? undo_of : "") + each.reason()});
+  }
+  rows.size() > 1 ? print(aligned(rows)) : note(request.name + " has no retraction to undo");
+  return Exit::kSuccess;
+}
+
 Exit undo(const Retract& request) {
-  if (request.time || request.from || request.to || request.source || request.dry_run) {
-    throw UsageError("--undo takes a whole retraction: give it no times, --source or --dry-run");
+  if (describes_a_retraction(request)) {
+    throw UsageError(
+        "--undo takes a whole retraction: give it no times, --source, --reason or --dry-run");
   }
   const v1::UndoReply reply =
       request.connection.connect().undo_retraction(request.name, request.number);
-  if (reply.restored() + reply.duplicates() + reply.refused() == 0) {
+  if (reply.restored() + reply.duplicates() + reply.refused() + reply.removed() == 0) {
     throw std::runtime_error(request.name + " has nothing to bring back" +
                              (request.number ? ": that retraction is undone or pruned" : ""));
   }
   print(request.name + ": brought back " + counted(reply.restored(), "exposure") + "\n");
+  if (reply.removed() > 0) {
+    note("set aside the " + counted(reply.removed(), "exposure") + " that had replaced them; " +
+         "retract --undo --number " + std::to_string(reply.retraction()) + " swaps again");
+  }
+  if (reply.overlapping() > 0) {
+    note("warning: " + std::to_string(reply.overlapping()) +
+         " of them overlap others of the same source and band, so that light is counted twice");
+  }
   if (reply.duplicates() > 0)
     note(counted(reply.duplicates(), "exposure") + " had been sent again");
   if (reply.refused() == 0) return Exit::kSuccess;
@@ -83,6 +130,7 @@ Exit undo(const Retract& request) {
 }
 
 Exit retract(const Retract& request) {
+  if (request.list) return list(request);
   if (request.undo) return undo(request);
   if (request.number) throw UsageError("--number goes with --undo");
   const v1::RetractRequest span = span_of(request);
@@ -176,6 +224,8 @@ Command retract_command() {
                    {"--from", "TIME", &request->from, "Or those from this time on"},
                    {"--to", "TIME", &request->to, "Up to and including this time"},
                    {"--source", "NAME", &request->source, "Only this source's (default: all)"},
+                   {"--reason", "TEXT", &request->reason, "Why; it is kept with the retraction"},
+                   {"--list", "", &request->list, "List the retractions that can be undone"},
                    {"--dry-run", "", &request->dry_run, "Say what would go, and change nothing"},
                    {"--yes", "", &request->yes, "Do not ask, even at a terminal"},
                    {"--undo", "", &request->undo, "Bring back the exposures of a retraction"},

@@ -30,22 +30,27 @@ struct Export {
 };
 
 Exit export_exposures(const Export& request) {
-  if (request.revision || request.truth || request.coasts) {
-    throw UsageError("--revision, --truth and --coasts are for an estimate, not for --exposures");
+  if (request.truth || request.coasts) {
+    throw UsageError("--truth and --coasts are for an estimate, not for --exposures");
   }
   check_csv_name(request.out);
   if (request.target_out == request.out) throw UsageError("--target-out needs a name of its own");
   client::Client client = request.connection.connect();
   const v1::TargetStatus status = client.status(request.name).targets().at(0);
-  const Target target = from_proto(status.settings());
+  std::optional<v1::Estimate> revision;
+  if (request.revision) revision = client.get(request.name, *request.revision);
+  const Target target = from_proto(revision ? revision->settings() : status.settings());
+  const auto count = static_cast<double>(revision ? revision->exposures() : status.exposures());
 
   LogOutput log(request.out, {target, input::LogWriter::Sources::kWritten});
   ProgressBar bar;
   double read = 0;
-  client.read_exposures(request.name, [&](const v1::Exposure& exposure) {
+  const auto add = [&](const v1::Exposure& exposure) {
     log.add(from_proto(exposure));
-    bar.show("reading exposures", ++read / static_cast<double>(status.exposures()));
-  });
+    bar.show("reading exposures", ++read / count);
+  };
+  revision ? client.read_exposures(request.name, revision->revision(), add)
+           : client.read_exposures(request.name, add);
   if (request.target_out) {
     exports::write_atomically(*request.target_out, input::target_file_text(target));
   }
@@ -112,7 +117,8 @@ Command export_command() {
                    {"--coasts", "", &request->coasts,
                     "Solve the stored exposures here, with sharp coasts"},
                    {"--exposures", "", &request->exposures,
-                    "Write the stored exposures as a CSV log; --out may then be -"},
+                    "Write the stored exposures, or those behind --revision, as a CSV log; --out "
+                    "may then be -"},
                    {"--target-out", "FILE", &request->target_out,
                     "With --exposures, also write the target file"}},
                   request->connection.options()}),

@@ -26,6 +26,8 @@ Feeder::Feeder(const Feed& feed, Target target)
   if (feed.speed && *feed.speed < 1e-3) throw UsageError("--speed: must be at least 0.001");
   feed_.wait = feed.wait || feed.wait_for_errors;
   if (feed_.json && !feed_.wait) throw UsageError("--json prints the estimate, which needs --wait");
+  if (feed.replace && feed.speed) throw UsageError("--replace is one step; leave out --speed");
+  if (!feed.replace && !feed.reason.empty()) throw UsageError("--reason goes with --replace");
   client_.status();
 }
 
@@ -55,6 +57,7 @@ Feeder::Clock::time_point Feeder::schedule(double time) {
 
 // A batch that is refused as a whole, as for a wrong unit, counts as a refusal of each exposure.
 v1::SendReply Feeder::send_now(const std::vector<v1::Exposure>& batch) {
+  if (feed_.replace) return client_.stage(replacement_, batch);
   try {
     return client_.send(target_.name, batch);
   } catch (const client::Error& error) {
@@ -80,6 +83,7 @@ void Feeder::send(std::span<const Exposure> exposures, std::optional<double> don
     accepted_ += reply.accepted() - reply.merged();
     merged_ += reply.merged();
     duplicates_ += reply.duplicates();
+    overlapping_ += reply.overlapping();
     for (const v1::Refusal& refusal : reply.refused()) {
       if (refusal.index() >= batch.size())
         throw std::runtime_error("the daemon's reply is unsound");
@@ -107,10 +111,36 @@ void Feeder::send(std::span<const Exposure> exposures, std::optional<double> don
   send_batch(exposures.size());
 }
 
+void Feeder::discard() { client_.discard(replacement_); }
+
+void Feeder::replace(std::uint64_t left_out) {
+  const v1::SendReply reply = client_.replace(replacement_, feed_.reason);
+  overlapping_ = reply.overlapping();
+  note(target_.name + ": " + counted(reply.replaced(), "exposure") + " replaced by " +
+       std::to_string(reply.accepted()) + ", " + std::to_string(reply.duplicates()) +
+       " unchanged, " + std::to_string(left_out) + " refused");
+  if (reply.retraction() > 0) {
+    note("retract --undo --number " + std::to_string(reply.retraction()) + " swaps them back");
+  }
+}
+
 void Feeder::finish(std::uint64_t left_out) {
-  const std::string merged = merged_ > 0 ? "bands added by " + counted(merged_, "row") + ", " : "";
-  note(target_.name + ": " + counted(accepted_, "exposure") + " accepted, " + merged +
-       counted(duplicates_, "duplicate") + ", " + std::to_string(left_out) + " refused");
+  if (feed_.replace) {
+    replace(left_out);
+  } else {
+    const std::string merged =
+        merged_ > 0 ? "bands added by " + counted(merged_, "row") + ", " : "";
+    note(target_.name + ": " + counted(accepted_, "exposure") + " accepted, " + merged +
+         counted(duplicates_, "duplicate") + ", " + std::to_string(left_out) + " refused");
+  }
+  if (overlapping_ > 0) {
+    note("warning: " + counted(overlapping_, "exposure") +
+         (overlapping_ == 1 ? " overlaps" : " overlap") +
+         " others of the same source and band, so that light is counted twice. " +
+         (feed_.replace ? "Check the times and exposure_s"
+                        : "For a visit that was reduced again, run this again with --replace; for "
+                          "another instrument, give it a source of its own"));
+  }
   if (!feed_.wait) return;
   print_estimate(wait_for_estimate(client_, target_.name, feed_.wait_for_errors), feed_.json);
 }

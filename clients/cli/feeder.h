@@ -21,6 +21,9 @@ struct Feed {
   bool wait_for_errors = false;
   bool json = false;
   Connection connection;
+  // Only `replay` offers these.
+  bool replace = false;
+  std::string reason;
 
   std::vector<Option> options();
 };
@@ -43,7 +46,11 @@ class Feeder {
   // The rows that the daemon holds.
   std::uint64_t stored() const { return accepted_ + merged_ + duplicates_; }
 
-  // Says what was sent and, if asked to, waits for the estimate and prints it.
+  // Gives up a replacement, so that the target stays as it was.
+  void discard();
+
+  // Carries out a replacement, says what was sent and, if asked to, waits for the estimate and
+  // prints it.
   void finish(std::uint64_t left_out);
 
  private:
@@ -51,15 +58,18 @@ class Feeder {
 
   void register_target();
   v1::SendReply send_now(const std::vector<v1::Exposure>& batch);
+  void replace(std::uint64_t left_out);
   Clock::time_point schedule(double time);
 
   Feed feed_;
   Target target_;
   client::Client client_;
+  client::Replacement replacement_{target_.name};
   bool registered_ = false;
   std::uint64_t accepted_ = 0;
   std::uint64_t merged_ = 0;
   std::uint64_t duplicates_ = 0;
+  std::uint64_t overlapping_ = 0;
   ProgressBar bar_;
   double done_ = 0;
   std::optional<double> last_time_;

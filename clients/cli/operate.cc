@@ -67,8 +67,10 @@ Exit verify(const Verify& request) {
   }
   if (reply.targets().empty()) print("the store has no targets\n");
   if (all_sound) return Exit::kSuccess;
-  note(request.repair ? "the store could not be repaired; restore a backup"
-                      : "palemap verify --repair rebuilds the stacks from the stored exposures");
+  note(request.repair
+           ? "the store could not be repaired; restore a backup"
+           : "palemap verify --repair rebuilds wrong cells from the stored exposures; for "
+             "any other damage, restore a backup");
   return Exit::kFailure;
 }
 

@@ -100,7 +100,7 @@ std::string status_text(const v1::Status& status) {
   for (const v1::TargetStatus& target : status.targets()) {
     if (target.retracted() == 0) continue;
     text += target.name() + " keeps " + counted(target.retracted(), "retracted exposure") +
-            ", the latest of retraction " + std::to_string(target.last_retraction()) + "\n";
+            "; retract --list shows them\n";
   }
   return text;
 }

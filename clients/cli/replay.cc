@@ -31,6 +31,18 @@ class Replayer {
   }
 
   Exit run() {
+    try {
+      send_log();
+    } catch (const input::InputError&) {
+      feeder_.discard();
+      throw;
+    }
+    feeder_.finish(request_.bad_rows.count());
+    return request_.bad_rows.exit_code();
+  }
+
+ private:
+  void send_log() {
     input::LogReader reader(counted_bytes(), target_file_, request_.bad_rows.listener());
     while (std::optional<Exposure> exposure = next(reader)) {
       if (!scale_checked_) sample_.push_back(*exposure);
@@ -46,11 +58,15 @@ class Replayer {
                                                    ? "no row can be used"
                                                    : "the log has no rows");
     }
-    feeder_.finish(request_.bad_rows.count());
-    return request_.bad_rows.exit_code();
+    // The stored exposures of those rows would go, with nothing in their place.
+    if (request_.feed.replace && request_.bad_rows.exit_code() != Exit::kSuccess) {
+      throw input::InputError({bytes_.name()},
+                              "nothing was replaced, since the log has " +
+                                  counted(request_.bad_rows.count(), "bad row") +
+                                  "; mend that, or go on without with --allow-bad-rows");
+    }
   }
 
- private:
   input::ByteStream counted_bytes() {
     return {bytes_.name(), [this] {
               std::string chunk = bytes_.read();
@@ -66,7 +82,9 @@ class Replayer {
     } catch (const input::InputError&) {
       send();
       request_.bad_rows.report_rest();
-      note("the log breaks off after " + counted(feeder_.stored(), "stored exposure"));
+      note(request_.feed.replace
+               ? "the log breaks off, so nothing was replaced"
+               : "the log breaks off after " + counted(feeder_.stored(), "stored exposure"));
       throw;
     }
   }
@@ -123,6 +141,9 @@ Command replay_command() {
           joined({{{"LOG", "", &request->log,
                     "The exposures: a text or FITS table, or - for a live pipe", Need::kRequired},
                    {"--target", "FILE", &request->target, "The target file", Need::kRequired},
+                   {"--replace", "", &request->feed.replace,
+                    "Swap the log for what its sources have stored over its span, in one step"},
+                   {"--reason", "TEXT", &request->feed.reason, "With --replace, why; it is kept"},
                    request->bad_rows.option()},
                   request->feed.options()}),
           [request] { return Replayer(*request).run(); },

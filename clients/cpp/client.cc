@@ -20,6 +20,57 @@ v1::Request registration(const v1::Target& target, bool correct) {
   return request;
 }
 
+v1::Request ending(const Replacement& replacement) {
+  v1::Request request;
+  request.mutable_replace()->set_target(replacement.target);
+  request.mutable_replace()->set_replacement(replacement.number);
+  request.mutable_replace()->set_batches(replacement.batches);
+  return request;
+}
+
+// Fills `batch` with one part of the exposures after another, and adds up the replies.
+v1::SendReply in_batches(std::span<const v1::Exposure> exposures,
+                         google::protobuf::RepeatedPtrField<v1::Exposure>& batch,
+                         const std::function<v1::SendReply()>& send_batch) {
+  v1::SendReply total;
+  for (std::size_t first = 0; first < exposures.size(); first += batch.size()) {
+    batch.Clear();
+    std::size_t bytes = 0;
+    for (const v1::Exposure& exposure : exposures.subspan(first)) {
+      if (batch.size() == kBatchExposures || bytes >= kBatchBytes) break;
+      const std::size_t size = exposure.ByteSizeLong();
+      bytes += size;
+      // One that no target could accept goes empty: it is refused alone, not with its batch.
+      *batch.Add() = size <= kLargestExposureBytes ? exposure : v1::Exposure::default_instance();
+    }
+    v1::SendReply reply = send_batch();
+    total.set_accepted(total.accepted() + reply.accepted());
+    total.set_merged(total.merged() + reply.merged());
+    total.set_duplicates(total.duplicates() + reply.duplicates());
+    total.set_overlapping(total.overlapping() + reply.overlapping());
+    for (v1::Refusal& refusal : *reply.mutable_refused()) {
+      refusal.set_index(refusal.index() + first);
+      if (refusal.index() < exposures.size() &&
+          exposures[refusal.index()].ByteSizeLong() > kLargestExposureBytes) {
+        refusal.set_field("exposure");
+        refusal.set_reason("is larger than 1 MiB");
+      }
+      *total.add_refused() = std::move(refusal);
+    }
+  }
+  return total;
+}
+
+void read_pages(Connection& connection, v1::Request& request, v1::ExposuresRequest& asked,
+                const std::function<void(const v1::Exposure&)>& visit) {
+  do {
+    const v1::Reply reply = connection.call(request);
+    const auto& page = reply.has_exposures() ? reply.exposures() : reply.revision_exposures();
+    for (const v1::Exposure& exposure : page.exposures()) visit(exposure);
+    asked.set_cursor(page.cursor());
+  } while (!asked.cursor().empty());
+}
+
 }  // namespace
 
 struct Client::State : Connection {
@@ -40,36 +91,39 @@ v1::RegisterReply::Outcome Client::correct_target(const v1::Target& target) {
 }
 
 v1::SendReply Client::send(const std::string& target, std::span<const v1::Exposure> exposures) {
-  v1::SendReply total;
   google::protobuf::Arena arena;
   auto& request = *google::protobuf::Arena::CreateMessage<v1::Request>(&arena);
   request.mutable_send()->set_target(target);
-  auto& batch = *request.mutable_send()->mutable_exposures();
-  for (std::size_t first = 0; first < exposures.size(); first += batch.size()) {
-    batch.Clear();
-    std::size_t bytes = 0;
-    for (const v1::Exposure& exposure : exposures.subspan(first)) {
-      if (batch.size() == kBatchExposures || bytes >= kBatchBytes) break;
-      const std::size_t size = exposure.ByteSizeLong();
-      bytes += size;
-      // One that no target could accept goes empty: it is refused alone, not with its batch.
-      *batch.Add() = size <= kLargestExposureBytes ? exposure : v1::Exposure::default_instance();
-    }
-    v1::Reply reply = state_->call(request);
-    total.set_accepted(total.accepted() + reply.send().accepted());
-    total.set_merged(total.merged() + reply.send().merged());
-    total.set_duplicates(total.duplicates() + reply.send().duplicates());
-    for (v1::Refusal& refusal : *reply.mutable_send()->mutable_refused()) {
-      refusal.set_index(refusal.index() + first);
-      if (refusal.index() < exposures.size() &&
-          exposures[refusal.index()].ByteSizeLong() > kLargestExposureBytes) {
-        refusal.set_field("exposure");
-        refusal.set_reason("is larger than 1 MiB");
-      }
-      *total.add_refused() = std::move(refusal);
-    }
-  }
-  return total;
+  return in_batches(exposures, *request.mutable_send()->mutable_exposures(),
+                    [&] { return state_->call(request).send(); });
+}
+
+v1::SendReply Client::stage(Replacement& replacement, std::span<const v1::Exposure> exposures) {
+  if (replacement.batches == 0) replacement.number = random_number();
+  v1::Request request;
+  v1::StageRequest& staging = *request.mutable_stage();
+  staging.set_target(replacement.target);
+  staging.set_replacement(replacement.number);
+  return in_batches(exposures, *staging.mutable_exposures(), [&] {
+    staging.set_batch(replacement.batches);
+    v1::SendReply reply = state_->call(request).stage();
+    ++replacement.batches;
+    return reply;
+  });
+}
+
+v1::SendReply Client::replace(const Replacement& replacement, const std::string& reason) {
+  if (replacement.batches == 0) return {};
+  v1::Request request = ending(replacement);
+  request.mutable_replace()->set_reason(reason);
+  return state_->call(request).replace();
+}
+
+void Client::discard(const Replacement& replacement) {
+  if (replacement.batches == 0) return;
+  v1::Request request = ending(replacement);
+  request.mutable_replace()->set_discard(true);
+  state_->call(request);
 }
 
 v1::TargetStatus Client::flush(const std::string& target) {
@@ -137,11 +191,15 @@ void Client::read_exposures(const std::string& target,
                             const std::function<void(const v1::Exposure&)>& visit) {
   v1::Request request;
   request.mutable_exposures()->set_target(target);
-  do {
-    const v1::Reply reply = state_->call(request);
-    for (const v1::Exposure& exposure : reply.exposures().exposures()) visit(exposure);
-    request.mutable_exposures()->set_cursor(reply.exposures().cursor());
-  } while (!request.exposures().cursor().empty());
+  read_pages(*state_, request, *request.mutable_exposures(), visit);
+}
+
+void Client::read_exposures(const std::string& target, std::uint32_t revision,
+                            const std::function<void(const v1::Exposure&)>& visit) {
+  v1::Request request;
+  request.mutable_revision_exposures()->set_target(target);
+  request.mutable_revision_exposures()->set_revision(revision);
+  read_pages(*state_, request, *request.mutable_revision_exposures(), visit);
 }
 
 std::uint64_t Client::retract(const std::string& target, double first_time, double last_time,
@@ -173,6 +231,13 @@ v1::UndoReply Client::undo_retraction(const std::string& target,
   request.mutable_undo_retraction()->set_target(target);
   request.mutable_undo_retraction()->set_retraction(*retraction);
   return state_->call(request).undo_retraction();
+}
+
+std::vector<v1::Retraction> Client::retractions(const std::string& target) {
+  v1::Request request;
+  request.mutable_retractions()->set_target(target);
+  const v1::Reply reply = state_->call(request);
+  return {reply.retractions().retractions().begin(), reply.retractions().retractions().end()};
 }
 
 v1::PruneReply Client::prune(const v1::PruneRequest& request) {

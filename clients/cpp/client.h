@@ -52,6 +52,14 @@ struct Options {
   std::chrono::milliseconds silence_timeout = std::chrono::seconds(30);
 };
 
+// A visit that has been reduced again, on its way to the daemon. Name the target and leave the rest
+// to Client::stage.
+struct Replacement {
+  std::string target;
+  std::uint64_t number = 0;
+  std::uint32_t batches = 0;
+};
+
 // Every call blocks until it is answered, and throws Error or Stopped. Not thread-safe.
 class Client {
  public:
@@ -67,9 +75,18 @@ class Client {
   v1::RegisterReply::Outcome correct_target(const v1::Target& target);
 
   // Sends any number of exposures, in batches. On return all are on the daemon's disk, apart from
-  // the refused ones, whose indices are into `exposures`. A batch that had to be repeated may
-  // count as duplicates.
+  // the refused ones, whose indices are into `exposures`.
   v1::SendReply send(const std::string& target, std::span<const v1::Exposure> exposures);
+
+  // As send, any number of times, but the target's data do not change yet.
+  v1::SendReply stage(Replacement& replacement, std::span<const v1::Exposure> exposures);
+
+  // Swaps all that was staged for the exposures that its sources have over its span, in one step.
+  // The reply names the retraction that undoes it.
+  v1::SendReply replace(const Replacement& replacement, const std::string& reason = {});
+
+  // Deletes what was staged.
+  void discard(const Replacement& replacement);
 
   // Asks for a revision that covers every stored exposure, and returns at once.
   v1::TargetStatus flush(const std::string& target);
@@ -98,6 +115,11 @@ class Client {
   void read_exposures(const std::string& target,
                       const std::function<void(const v1::Exposure&)>& visit);
 
+  // The same for those that a revision was made from. Throws PRUNED, perhaps after some visits, if
+  // the revision or any of them has been deleted.
+  void read_exposures(const std::string& target, std::uint32_t revision,
+                      const std::function<void(const v1::Exposure&)>& visit);
+
   // Removes the exposures from one Julian date to another, both included, of one source or of
   // all. Returns how many.
   std::uint64_t retract(const std::string& target, double first_time, double last_time,
@@ -110,11 +132,13 @@ class Client {
   v1::UndoReply undo_retraction(const std::string& target,
                                 std::optional<std::uint32_t> retraction = {});
 
+  // Those that can be undone, latest first.
+  std::vector<v1::Retraction> retractions(const std::string& target);
+
   // Deletes old revisions or retracted exposures for good.
   v1::PruneReply prune(const v1::PruneRequest& request);
 
-  // Deletes a target for good. False if there was none, as also when the request had to be
-  // repeated.
+  // Deletes a target for good. False if there was none.
   bool remove_target(const std::string& target);
 
   // `directory` is an absolute path on the daemon's machine. Unless `keep` is 0, only the latest so

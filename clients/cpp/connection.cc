@@ -10,6 +10,7 @@
 #include <array>
 #include <cerrno>
 #include <cstring>
+#include <random>
 #include <thread>
 #include <utility>
 #include <zmq.hpp>
@@ -27,6 +28,9 @@ constexpr int kHeartbeatsInSilence = 15;
 constexpr int kMoreThanHeartbeatsBytes = 1024;
 constexpr int kRejections = ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL |
                             ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL | ZMQ_EVENT_HANDSHAKE_FAILED_AUTH;
+// A daemon that dies during the handshake looks like one that turns us away, but it cannot do so
+// again and again.
+constexpr int kRejectionsBelieved = 3;
 
 v1::Reply unreachable(const std::string& message) {
   v1::Reply reply;
@@ -74,7 +78,20 @@ milliseconds usable_silence(milliseconds silence) {
   return std::clamp(silence, kShortestSilence, kLongestSilence);
 }
 
+// Messages merge when their bytes are joined, which spares a copy of the request.
+std::string with_new_id(const v1::Request& request) {
+  const std::array<std::uint64_t, 2> id{random_number(), random_number()};
+  v1::Request tag;
+  tag.set_request_id(id.data(), sizeof id);
+  return request.SerializeAsString() + tag.SerializeAsString();
+}
+
 }  // namespace
+
+std::uint64_t random_number() {
+  std::random_device system;
+  return std::uniform_int_distribution<std::uint64_t>()(system);
+}
 
 struct Socket::Handles {
   zmq::context_t context;
@@ -205,6 +222,7 @@ v1::Reply Connection::exchange(const std::string& request,
                 " broke off the handshake: it is stopping, or has restarted with other keys. Or it "
                 "has too many clients; its log says so";
     } else if (link == Socket::Link::kRejected) {
+      ++rejections_;
       failure = "the connection to " + endpoint + " was rejected: " +
                 (options_.credentials
                      ? "the daemon does not allow this key, has another server key, or uses no keys"
@@ -216,6 +234,7 @@ v1::Reply Connection::exchange(const std::string& request,
       if (Clock::now() - sent >= silence_) silence_ = usable_silence(2 * silence_);
       failure = "lost the connection to the daemon at " + endpoint;
     } else if (link == Socket::Link::kNotYet && Clock::now() >= connect_by) {
+      if (rejections_ > 0) ever_answered_ = true;  // One was there, and has gone.
       failure = "no daemon answers at " + endpoint + "; start one with `palemapd --data DIR" +
                 (endpoint == kDefaultEndpoint ? "" : " --listen " + endpoint) + "`";
     } else if (deadline && Clock::now() >= *deadline) {
@@ -228,13 +247,19 @@ v1::Reply Connection::exchange(const std::string& request,
 }
 
 v1::Reply Connection::call(const v1::Request& request, std::optional<Clock::time_point> deadline) {
-  const std::string bytes = request.SerializeAsString();
+  const std::string bytes = with_new_id(request);
+  rejections_ = 0;
   std::optional<Clock::time_point> first_failure;
   std::string last_reason;
   for (milliseconds backoff = kFirstBackoff;; backoff = std::min(2 * backoff, kLongestBackoff)) {
     v1::Reply reply = exchange(bytes, deadline);
     if (!reply.has_error()) return reply;
 
+    if (!ever_answered_ && rejections_ > 0 && rejections_ < kRejectionsBelieved &&
+        !(deadline && Clock::now() >= *deadline)) {
+      pause(backoff);
+      continue;
+    }
     const v1::Error& error = reply.error();
     const auto now = Clock::now();
     if (!first_failure) first_failure = now;

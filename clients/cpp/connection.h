@@ -14,6 +14,9 @@ using Clock = std::chrono::steady_clock;
 // How long any one wait lasts, and so how soon a stop is noticed.
 inline constexpr std::chrono::milliseconds kTick{100};
 
+// From the system, so that no two processes draw the same.
+std::uint64_t random_number();
+
 // A socket with a ZeroMQ context of its own, so that it is independent of the caller's use of
 // ZeroMQ. Not thread-safe.
 class Socket {
@@ -71,6 +74,7 @@ class Connection {
   std::optional<Socket> socket_;
   std::chrono::milliseconds silence_;
   bool ever_answered_ = false;
+  int rejections_ = 0;  // Within one call.
 };
 
 }  // namespace palemap::client

@@ -13,7 +13,7 @@ from google.protobuf import descriptor_pb2, descriptor_pool
 from google.protobuf.descriptor import Descriptor, FieldDescriptor
 
 HERE = Path(__file__).resolve().parent
-RETURNED_TO_USERS = ["Estimate", "SendReply", "Status", "Truth"]
+RETURNED_TO_USERS = ["Estimate", "Retraction", "SendReply", "Status", "Truth"]
 HEADER = '''\
 """The messages of palemap/v1/*.proto as read-only records; those files describe each field.
 

@@ -16,7 +16,7 @@ constexpr double kNominalAlbedo = 0.2;
 
 ApparentAlbedos::ApparentAlbedos(const Target& target, const Exposure& exposure)
     : target_(target), exposure_(exposure) {
-  if (target.flux_unit == FluxUnit::kApparentAlbedo) return;
+  if (!needs_radius(target.flux_unit)) return;
   OrbitPoint point = orbit_point(target, exposure.time);
   if (target.geometry == Geometry::kPerExposure) {
     point.directions = directions_of(exposure.sub_points.value());
@@ -48,18 +48,26 @@ void check_flux_scale(const Target& target, const std::vector<Exposure>& exposur
   // Without a radius, the albedos are too high by its square.
   const double highest = target.planet.radius_earth ? 10 : 1e4;
   constexpr double kLowest = 1e-5;
-  std::vector<double> floors, ceilings;
+  std::vector<double> floors, sizes, ceilings;
   for (const Exposure& exposure : exposures) {
     const ApparentAlbedos albedos(target, exposure);
     for (std::size_t band = 0; band < target.bands.size(); ++band) {
       if (const auto albedo = albedos[band]) {
         floors.push_back(std::abs(albedo->value) - 3 * albedo->error);
+        sizes.push_back(std::abs(albedo->value));
         ceilings.push_back(std::abs(albedo->value) + 3 * albedo->error);
       }
     }
   }
   if (floors.empty()) return;
   const double floor = quantile(floors, 0.5), ceiling = quantile(ceilings, 0.5);
+  if (const double size = quantile(sizes, 0.5);
+      size >= kLowest && size <= highest && ceiling > 1e4 * highest) {
+    throw InvalidInput(target.bands[0].name + "_err",
+                       "the errors, in this column or the other bands', are mostly " +
+                           show(ceiling / 3 / size, 2) +
+                           " times the fluxes; give them in the fluxes' unit");
+  }
   // The second test catches a wrong unit that the noise hides: even the errors are absurd.
   if (floor > highest || ceiling > 1e4 * highest || ceiling < kLowest) {
     throw InvalidInput("flux_unit", "the fluxes imply an apparent albedo of about " +

@@ -10,4 +10,9 @@ namespace palemap::daemon {
 // in a wrong unit.
 v1::SendReply ingest(Transaction& transaction, Stream& stream, const v1::SendRequest& request);
 
+// Folds an exposure into its cell, or the bands that it has gained over the record `before`, and
+// moves the stream's counts and marks. The caller has already counted the change.
+void admit(Stream& stream, const ExposureId& id, const Exposure& exposure,
+           const v1::StoredExposure* before, const CellKey& key, Cell& cell);
+
 }  // namespace palemap::daemon

@@ -1,3 +1,4 @@
+// The requests that change the store.
 #include "palemap/daemon/pipeline/pipeline.h"
 
 #include <google/protobuf/util/message_differencer.h>
@@ -8,14 +9,19 @@
 #include "palemap/daemon/log/log.h"
 #include "palemap/daemon/pipeline/ingest.h"
 #include "palemap/daemon/pipeline/limits.h"
+#include "palemap/daemon/pipeline/prune.h"
 #include "palemap/daemon/pipeline/refold.h"
 #include "palemap/daemon/pipeline/refused.h"
-#include "palemap/daemon/pipeline/upkeep.h"
+#include "palemap/daemon/pipeline/replacement.h"
+#include "palemap/daemon/pipeline/retractions.h"
+#include "palemap/daemon/pipeline/verify.h"
 #include "palemap/daemon/store/backup.h"
 #include "palemap/proto/convert.h"
 
 namespace palemap::daemon {
 namespace {
+
+using Message = google::protobuf::MessageLite;
 
 [[noreturn]] void refuse_other_settings(const v1::Target& stored, const v1::Target& offered) {
   std::string differences;
@@ -30,6 +36,21 @@ namespace {
                     "); correct the target to replace them, or use another name");
 }
 
+// Fills in the first answer to a request that has changed the store already.
+bool recall(const Snapshot& snapshot, const RequestKey& key, Message& reply) {
+  if (key.empty()) return false;
+  const auto receipt = snapshot.receipt(key);
+  return receipt && reply.ParseFromString(receipt->reply());
+}
+
+void remember(Transaction& transaction, const RequestKey& key, const Message& reply) {
+  if (key.empty()) return;
+  v1::StoredReceipt receipt;
+  receipt.set_reply(reply.SerializeAsString());
+  receipt.set_unix_s(unix_seconds());
+  transaction.put_receipt(key, receipt);
+}
+
 }  // namespace
 
 Pipeline::Pipeline(Store& store, PipelineOptions options)
@@ -37,13 +58,12 @@ Pipeline::Pipeline(Store& store, PipelineOptions options)
   for (const std::string& name : Snapshot(store_).target_names()) reviser_.wake(name);
 }
 
-void Pipeline::write(const std::string& name,
-                     const std::function<bool(Transaction&, Stream&)>& change) {
+bool Pipeline::write(const std::string& name, const Change& change) {
   if (!Snapshot(store_).settings(name)) refuse_unknown_target(name);
   const std::scoped_lock lock(slots_[name].writing);
   Transaction transaction(store_);
   Stream stream = load_stream(transaction, name);
-  if (!change(transaction, stream)) return;
+  if (!change(transaction, stream)) return false;
   try {
     transaction.commit();
   } catch (const WriteError&) {
@@ -51,17 +71,32 @@ void Pipeline::write(const std::string& name,
     throw;
   }
   reviser_.wake(name);
+  return true;
 }
 
-v1::RegisterReply Pipeline::register_target(const v1::RegisterRequest& request) {
+bool Pipeline::write_once(const std::string& name, const RequestKey& key, Message& reply,
+                          const Change& change) {
+  return write(name, [&](Transaction& transaction, Stream& stream) {
+    if (recall(transaction, key, reply) || !change(transaction, stream)) return false;
+    remember(transaction, key, reply);
+    return true;
+  });
+}
+
+v1::RegisterReply Pipeline::register_target(const v1::RegisterRequest& request,
+                                            const RequestKey& key) {
   const Target target = from_proto(request.target());
   const v1::Target settings = to_proto(target);
   v1::RegisterReply reply;
   std::unique_lock lock(registering_);
   const auto stored = Snapshot(store_).settings(target.name);
+  if (recall(Snapshot(store_), key, reply)) return reply;
   if (!stored) {
     Transaction transaction(store_);
-    if (transaction.settings(target.name)) return reply;  // An earlier try turned up on recovery.
+    if (transaction.settings(target.name)) {  // An earlier try turned up on recovery.
+      recall(transaction, key, reply);
+      return reply;
+    }
     if (transaction.target_names().size() >= kMaxTargets) {
       throw Refused(v1::Error::LIMIT, "the store has reached its limit of " +
                                           std::to_string(kMaxTargets) + " targets");
@@ -69,26 +104,27 @@ v1::RegisterReply Pipeline::register_target(const v1::RegisterRequest& request) 
     v1::StoredProgress progress;
     progress.set_changes(1);
     progress.set_registered_unix_s(unix_seconds());
+    reply.set_outcome(v1::RegisterReply::CREATED);
     transaction.put_settings(settings);
     transaction.put_progress(target.name, progress);
+    remember(transaction, key, reply);
     transaction.commit();
     log::info("registered " + in_quotes(target.name));
-    reply.set_outcome(v1::RegisterReply::CREATED);
     return reply;
   }
   lock.unlock();
   if (from_proto(*stored) == target) return reply;
   if (!request.correct()) refuse_other_settings(*stored, settings);
-  write(target.name, [&](Transaction& transaction, Stream& stream) {
+  reply.set_outcome(v1::RegisterReply::CORRECTED);
+  write_once(target.name, key, reply, [&](Transaction& transaction, Stream& stream) {
     correct(transaction, stream, target);
     return true;
   });
   log::info("corrected " + in_quotes(target.name) + " and rebuilt its stacks");
-  reply.set_outcome(v1::RegisterReply::CORRECTED);
   return reply;
 }
 
-v1::SendReply Pipeline::send(const v1::SendRequest& request) {
+v1::SendReply Pipeline::send(const v1::SendRequest& request, const RequestKey& key) {
   const std::string& name = request.target();
   v1::SendReply reply;
   Slot* slot = nullptr;
@@ -97,7 +133,7 @@ v1::SendReply Pipeline::send(const v1::SendRequest& request) {
     if (slot) slot->refused += exposures;
   };
   try {
-    write(name, [&](Transaction& transaction, Stream& stream) {
+    write_once(name, key, reply, [&](Transaction& transaction, Stream& stream) {
       slot = &slots_[name];
       reply = ingest(transaction, stream, request);
       return reply.accepted() > 0;
@@ -108,14 +144,43 @@ v1::SendReply Pipeline::send(const v1::SendRequest& request) {
     count_refused(request.exposures_size());
     throw;
   }
-  slots_[name].accepted += reply.accepted();
-  slots_[name].duplicates += reply.duplicates();
+  if (!slot) return reply;  // It was repeated.
+  slot->accepted += reply.accepted();
+  slot->duplicates += reply.duplicates();
   count_refused(reply.refused_size());
   if (reply.refused_size() > 0) {
     log::warning(in_quotes(name) + ": refused " + std::to_string(reply.refused_size()) + " of " +
                  std::to_string(request.exposures_size()) + " exposures; the first for " +
                  reply.refused(0).field() + ": " + reply.refused(0).reason());
   }
+  if (reply.overlapping() > 0) {
+    log::warning(in_quotes(name) + ": " + std::to_string(reply.overlapping()) +
+                 " exposures overlap others of their source and band");
+  }
+  return reply;
+}
+
+v1::SendReply Pipeline::stage(const v1::StageRequest& request, const RequestKey& key) {
+  v1::SendReply reply;
+  write_once(request.target(), key, reply, [&](Transaction& transaction, Stream& stream) {
+    reply = daemon::stage(transaction, stream, request);
+    return true;
+  });
+  return reply;
+}
+
+v1::SendReply Pipeline::replace(const v1::ReplaceRequest& request, const RequestKey& key) {
+  const std::string& name = request.target();
+  v1::SendReply reply;
+  const bool written = write_once(name, key, reply, [&](Transaction& transaction, Stream& stream) {
+    reply = daemon::replace(transaction, stream, request);
+    return true;
+  });
+  if (!written || request.discard()) return reply;
+  slots_[name].accepted += reply.accepted();
+  slots_[name].duplicates += reply.duplicates();
+  log::info(in_quotes(name) + ": replaced " + std::to_string(reply.replaced()) + " exposures by " +
+            std::to_string(reply.accepted()));
   return reply;
 }
 
@@ -130,6 +195,10 @@ v1::TargetStatus Pipeline::flush(const v1::FlushRequest& request) {
     Slot& slot = slots_[name];
     const std::scoped_lock lock(slot.mutex);
     slot.failed_at = 0;
+    // Format 1 does not show whether its period was found from every band, so it is sought again.
+    if (progress.has_spin_search() && progress.searched_at() == 0) {
+      progress.set_changes(progress.changes() + 1);
+    }
     flushed = progress.changes();
     progress.set_flush_at(flushed);
     if (progress.has_observation_time()) progress.set_flushed_time(progress.observation_time());
@@ -141,9 +210,9 @@ v1::TargetStatus Pipeline::flush(const v1::FlushRequest& request) {
   return reply;
 }
 
-v1::RetractReply Pipeline::retract(const v1::RetractRequest& request) {
+v1::RetractReply Pipeline::retract(const v1::RetractRequest& request, const RequestKey& key) {
   v1::RetractReply reply;
-  write(request.target(), [&](Transaction& transaction, Stream& stream) {
+  write_once(request.target(), key, reply, [&](Transaction& transaction, Stream& stream) {
     reply = daemon::retract(transaction, stream, request);
     return reply.retracted() > 0;
   });
@@ -153,27 +222,22 @@ v1::RetractReply Pipeline::retract(const v1::RetractRequest& request) {
   return reply;
 }
 
-v1::RetractReply Pipeline::preview_retraction(const v1::RetractRequest& request) const {
-  const Snapshot snapshot(store_);
-  return daemon::preview_retraction(snapshot, load_stream(snapshot, request.target()), request);
-}
-
-v1::UndoReply Pipeline::undo_retraction(const v1::UndoRequest& request) {
+v1::UndoReply Pipeline::undo_retraction(const v1::UndoRequest& request, const RequestKey& key) {
   v1::UndoReply reply;
-  write(request.target(), [&](Transaction& transaction, Stream& stream) {
+  write_once(request.target(), key, reply, [&](Transaction& transaction, Stream& stream) {
     reply = daemon::undo_retraction(transaction, stream, request.retraction());
-    return reply.restored() + reply.duplicates() > 0;
+    return true;
   });
   log::info(in_quotes(request.target()) + ": brought back " + std::to_string(reply.restored()) +
             " exposures of retraction " + std::to_string(request.retraction()));
   return reply;
 }
 
-v1::PruneReply Pipeline::prune(const v1::PruneRequest& request) {
+v1::PruneReply Pipeline::prune(const v1::PruneRequest& request, const RequestKey& key) {
   const std::string& name = request.target();
   const auto lock = begin_maintenance();
   v1::PruneReply reply;
-  write(name, [&](Transaction& transaction, Stream& stream) {
+  write_once(name, key, reply, [&](Transaction& transaction, Stream& stream) {
     reply = daemon::prune(transaction, stream, request);
     return reply.revisions() + reply.retracted() > 0;
   });
@@ -184,23 +248,24 @@ v1::PruneReply Pipeline::prune(const v1::PruneRequest& request) {
   return reply;
 }
 
-v1::RemoveReply Pipeline::remove_target(const v1::RemoveRequest& request) {
+v1::RemoveReply Pipeline::remove_target(const v1::RemoveRequest& request, const RequestKey& key) {
   const std::string& name = request.target();
   const auto lock = begin_maintenance();
   v1::RemoveReply reply;
-  if (!Snapshot(store_).settings(name)) return reply;
+  if (recall(Snapshot(store_), key, reply) || !Snapshot(store_).settings(name)) return reply;
+  reply.set_removed(true);
   {
     Slot& slot = slots_[name];
     const std::scoped_lock no_other_writer(registering_, slot.writing);
     Transaction transaction(store_);
     transaction.remove_target(name);
+    remember(transaction, key, reply);
     slot.forget();  // First, because a write that fails may yet turn up.
     transaction.commit();
   }
   reviser_.wake(name);
   log::info("removed " + in_quotes(name));
   reclaim_space(store_, name, Deleted::kEverything);
-  reply.set_removed(true);
   return reply;
 }
 
@@ -213,7 +278,7 @@ std::unique_lock<std::mutex> Pipeline::begin_maintenance() {
   return lock;
 }
 
-v1::BackupReply Pipeline::backup(const v1::BackupRequest& request) {
+v1::BackupReply Pipeline::backup(const v1::BackupRequest& request, const RequestKey& key) {
   const std::string& directory = request.directory();
   if (!directory.starts_with('/') ||
       std::ranges::any_of(directory, [](unsigned char byte) { return byte < ' '; })) {
@@ -223,7 +288,7 @@ v1::BackupReply Pipeline::backup(const v1::BackupRequest& request) {
   v1::BackupReply reply;
   try {
     const Backups backups(directory);
-    const Backup made = backups.add(store_);
+    const Backup made = backups.add(store_, key);
     reply.set_backup(made.number);
     reply.set_bytes(made.bytes);
     if (request.keep() > 0) reply.set_pruned(backups.prune(request.keep()));
@@ -234,160 +299,58 @@ v1::BackupReply Pipeline::backup(const v1::BackupRequest& request) {
   return reply;
 }
 
-v1::VerifyReply Pipeline::verify(const v1::VerifyRequest& request) {
+v1::VerifyReply Pipeline::verify(const v1::VerifyRequest& request, const RequestKey& key) {
   const auto lock = begin_maintenance();
+  // The cache can hide a damaged block from the scans, so the disk is read as well.
+  const std::string damage = store_.table_damage();
   const auto check = [&](const std::string& name) {
     const Snapshot snapshot(store_);
-    return daemon::verify(snapshot, load_stream(snapshot, name));
+    v1::Verification result = daemon::verify(snapshot, load_stream(snapshot, name));
+    if (!damage.empty()) result.add_problems("the store is damaged: " + damage);
+    return result;
   };
   const std::vector<std::string> names =
       request.target().empty() ? Snapshot(store_).target_names() : std::vector{request.target()};
   v1::VerifyReply reply;
+  recall(Snapshot(store_), key, reply);  // Up to the last target that was repaired.
   for (const std::string& name : names) {
+    if (std::ranges::count(reply.targets(), name, &v1::Verification::target) > 0) continue;
     v1::Verification& result = *reply.add_targets() = check(name);
     if (result.problems().empty()) continue;
     log::error(in_quotes(name) + " fails verification: " + result.problems(0));
-    if (!request.repair()) continue;
-    write(name, [](Transaction& transaction, Stream& stream) {
+    if (!request.repair() || !damage.empty()) continue;
+    write(name, [&](Transaction& transaction, Stream& stream) {
+      // Stacks can be made again. Anything else that is lost must not be covered up.
+      if (!only_stacks_are_wrong(transaction, stream)) return false;
       // To the revisions, what the stacks had wrong is data that come late.
       stream.progress.set_changes(stream.progress.changes() + 1);
       stream.progress.set_late_data_at(stream.progress.changes());
       refold(transaction, stream);
+      result.set_repaired(true);
+      remember(transaction, key, reply);
       return true;
     });
-    result.set_repaired(check(name).problems().empty());
   }
   return reply;
 }
 
-v1::Estimate Pipeline::get(const v1::GetRequest& request) const {
-  const std::string& name = request.target();
-  if (auto found = estimate(name, request.revision())) return std::move(*found);
-  const v1::StoredProgress progress = load_stream(Snapshot(store_), name).progress;
-  if (request.revision() > 0 && request.revision() <= progress.pruned_revisions()) {
-    throw Refused(v1::Error::PRUNED, "revision " + std::to_string(request.revision()) + " of " +
-                                         in_quotes(name) + " has been pruned; the earliest is " +
-                                         std::to_string(progress.pruned_revisions() + 1));
-  }
-  const std::uint32_t latest = progress.revision();
-  throw Refused(v1::Error::NO_ESTIMATE,
-                in_quotes(name) +
-                    (latest == 0 || request.revision() == 0
-                         ? " has no estimate yet; the first comes when a phase completes, or on a "
-                           "flush"
-                         : " has no revision " + std::to_string(request.revision()) +
-                               "; the latest is " + std::to_string(latest)));
-}
-
-std::optional<v1::Estimate> Pipeline::estimate(const std::string& target,
-                                               std::uint32_t revision) const {
-  const Snapshot snapshot(store_);
-  return snapshot.estimate(target, revision != 0 ? revision : snapshot.progress(target).revision());
-}
-
-std::optional<v1::HistoryReply> Pipeline::history(const v1::HistoryRequest& request) const {
-  const std::string& name = request.target();
-  const Snapshot snapshot(store_);
-  if (!snapshot.settings(name)) return {};
-  const v1::StoredProgress progress = snapshot.progress(name);
-  const std::uint32_t latest = progress.revision();
-  v1::HistoryReply reply;
-  std::uint32_t revision = std::max(request.after_revision(), progress.pruned_revisions());
-  for (std::size_t bytes = 0; revision < latest && bytes < kPageBytes;) {
-    ++revision;
-    auto found =
-        request.maps() ? snapshot.estimate(name, revision) : snapshot.summary(name, revision);
-    if (!found) {
-      throw StoreError("the store is damaged: revision " + std::to_string(revision) +
-                       " is missing");
+void Pipeline::forget_abandoned(double now_unix_s) {
+  const double before = now_unix_s - kKeptForRepeatsS;
+  try {
+    for (const std::string& name : Snapshot(store_).target_names()) {
+      if (Snapshot(store_).progress(name).stages().empty()) continue;
+      write(name, [&](Transaction& transaction, Stream& stream) {
+        return drop_stages(transaction, stream,
+                           [&](const v1::StoredStage& each) { return each.unix_s() < before; });
+      });
     }
-    bytes += found->ByteSizeLong();
-    *reply.add_estimates() = std::move(*found);
+    Transaction transaction(store_);
+    transaction.allow_bulk();
+    transaction.remove_receipts_before(before);
+    transaction.commit();
+  } catch (const std::runtime_error& error) {
+    log::warning(std::string("old receipts and replacements are kept for now: ") + error.what());
   }
-  reply.set_more(revision < latest);
-  return reply;
 }
-
-v1::ExposuresReply Pipeline::exposures(const v1::ExposuresRequest& request) const {
-  const Snapshot snapshot(store_);
-  if (!snapshot.settings(request.target())) refuse_unknown_target(request.target());
-  const auto first = request.cursor().empty() ? ExposureId() : decode_exposure_id(request.cursor());
-  if (!first) throw Refused(v1::Error::INVALID, "the cursor is not one that a reply gave");
-  v1::ExposuresReply reply;
-  std::size_t bytes = 0;
-  snapshot.visit_exposures(request.target(), *first, [&](const auto& id, const auto& exposure) {
-    if (bytes >= kPageBytes) {
-      reply.set_cursor(encode(id));
-      return false;
-    }
-    bytes += exposure.ByteSizeLong();
-    *reply.add_exposures() = exposure;
-    return true;
-  });
-  return reply;
-}
-
-std::optional<v1::TargetStatus> Pipeline::describe(const Snapshot& snapshot,
-                                                   const std::string& name) const {
-  auto settings = snapshot.settings(name);
-  if (!settings) return {};
-  const v1::StoredProgress progress = snapshot.progress(name);
-  const Slot& slot = slots_[name];
-  v1::TargetStatus status;
-  status.set_name(name);
-  status.set_exposures(progress.exposures());
-  status.set_accepted(slot.accepted);
-  status.set_duplicates(slot.duplicates);
-  status.set_refused(slot.refused);
-  if (progress.has_observation_time()) {
-    status.set_observation_time(progress.observation_time());
-    status.set_orbits((progress.observation_time() - settings->epoch()) /
-                      settings->orbit().period_days());
-  }
-  status.set_revision(progress.revision());
-  status.set_phases_complete(progress.phases_complete());
-  if (progress.revision() > 0) {
-    status.set_estimate_age_s(std::max(0.0, unix_seconds() - progress.revised_unix_s()));
-  }
-  status.set_pruned_revisions(progress.pruned_revisions());
-  status.set_retracted(progress.retracted());
-  if (progress.retracted() > 0) status.set_last_retraction(snapshot.last_retraction(name));
-  status.set_registered_unix_s(progress.registered_unix_s());
-  status.set_changes(progress.changes());
-  status.set_changes_covered(progress.covered_at());
-  status.set_searching(settings->planet().spin_period_search_hours_size() > 0 &&
-                       !progress.spin_search().has_period_hours());
-  *status.mutable_settings() = std::move(*settings);
-  reviser_.describe(snapshot, progress, status);
-  return status;
-}
-
-std::optional<v1::TargetStatus> Pipeline::target_status(const std::string& target) const {
-  return describe(Snapshot(store_), target);
-}
-
-v1::Status Pipeline::status(const v1::StatusRequest& request) const {
-  v1::Status status;
-  status.set_version(version());
-  status.set_publish_endpoint(options_.publish_endpoint);
-  status.set_storage_error(store_.write_error());
-  if (options_.queued_requests) status.set_queued_requests(options_.queued_requests());
-  status.set_refused(refused_);
-  const DiskUse disk = store_.disk_use();
-  status.set_store_bytes(disk.used_bytes);
-  status.set_disk_free_bytes(disk.free_bytes);
-  status.set_uptime_s(
-      std::chrono::duration<double>(std::chrono::steady_clock::now() - started_).count());
-  const Snapshot snapshot(store_);
-  for (const std::string& name :
-       request.target().empty() ? snapshot.target_names() : std::vector{request.target()}) {
-    auto target = describe(snapshot, name);
-    if (!target) refuse_unknown_target(name);
-    *status.add_targets() = std::move(*target);
-  }
-  return status;
-}
-
-v1::Status Pipeline::status() const { return status(v1::StatusRequest()); }
 
 }  // namespace palemap::daemon

@@ -31,11 +31,11 @@ bool is_outdated(const v1::StoredProgress& solved, const Stream& now) {
          std::max(now.progress.settings_at(), now.progress.retraction_at()) > solved.changes();
 }
 
+// An Estimator knows what has changed by the sums alone, which show neither sources nor vectors.
 Estimator& estimator_for(Slot& slot, const Stream& stream) {
-  const double registered = stream.progress.registered_unix_s();
-  if (!slot.estimator || slot.estimator_registered_unix_s != registered) {
+  if (!slot.estimator || is_outdated(slot.estimator_made_at, stream)) {
     slot.estimator = std::make_unique<Estimator>();
-    slot.estimator_registered_unix_s = registered;
+    slot.estimator_made_at = stream.progress;
   }
   return *slot.estimator;
 }
@@ -55,10 +55,6 @@ std::string describe_revision(const v1::Estimate& estimate) {
 }
 
 }  // namespace
-
-double unix_seconds() {
-  return std::chrono::duration<double>(std::chrono::system_clock::now().time_since_epoch()).count();
-}
 
 Reviser::Reviser(Store& store, Slots& slots, ReviserOptions options)
     : store_(store),
@@ -88,10 +84,10 @@ SolveOptions Reviser::solve_options() const {
   return options;
 }
 
-std::vector<DueRevision> Reviser::owed(const Snapshot& snapshot, const std::string& name,
+std::vector<DueRevision> Reviser::owed(const Snapshot& snapshot, const v1::Target& settings,
                                        const v1::StoredProgress& progress) const {
-  std::vector<DueRevision> due = due_revisions(snapshot, name, progress);
-  Slot& slot = slots_[name];
+  std::vector<DueRevision> due = due_revisions(snapshot, settings, progress);
+  Slot& slot = slots_[settings.name()];
   const std::scoped_lock lock(slot.mutex);
   if (progress.changes() <= slot.failed_at) due.clear();
   return due;
@@ -99,7 +95,7 @@ std::vector<DueRevision> Reviser::owed(const Snapshot& snapshot, const std::stri
 
 void Reviser::describe(const Snapshot& snapshot, const v1::StoredProgress& progress,
                        v1::TargetStatus& status) const {
-  status.set_revisions_due(owed(snapshot, status.name(), progress).size());
+  status.set_revisions_due(owed(snapshot, status.settings(), progress).size());
   status.set_errors_due(progress.errors_due() && bootstraps());
   Slot& slot = slots_[status.name()];
   const std::scoped_lock lock(slot.mutex);
@@ -108,18 +104,19 @@ void Reviser::describe(const Snapshot& snapshot, const v1::StoredProgress& progr
   status.set_solve_total_s(slot.solve_total_s);
 }
 
-bool Reviser::commit(const std::string& name, v1::Estimate* estimate, const Change& change) {
+bool Reviser::commit(const std::string& name, Revision* revision, const Change& change) {
   const std::scoped_lock lock(slots_[name].writing);
   Transaction transaction(store_);
   if (!transaction.settings(name)) return false;
   Stream now = load_stream(transaction, name);
   if (!change(transaction, now)) return false;
+  v1::Estimate* estimate = revision ? &revision->estimate : nullptr;
   if (estimate) {
     estimate->set_revision(now.progress.revision() + 1);
     now.progress.set_revision(estimate->revision());
     now.progress.set_phases_complete(estimate->phases_complete());
     now.progress.set_revised_unix_s(unix_seconds());
-    transaction.put_estimate(*estimate);
+    transaction.put_estimate(*estimate, revision->selection);
   }
   transaction.put_progress(name, now.progress);
   transaction.commit();
@@ -155,12 +152,13 @@ bool Reviser::revise(const std::string& name) {
   lock.unlock();
 
   const Snapshot snapshot(store_);
-  if (!snapshot.settings(name)) {
+  const auto settings = snapshot.settings(name);
+  if (!settings) {
     slot.estimator.reset();
     return false;
   }
   Stream stream = load_stream(snapshot, name);
-  const std::vector<DueRevision> due = owed(snapshot, name, stream.progress);
+  const std::vector<DueRevision> due = owed(snapshot, *settings, stream.progress);
   if (due.empty()) {
     if (stream.progress.errors_due() && bootstraps() && !awaiting) resume_errors(snapshot, stream);
     return false;
@@ -185,13 +183,14 @@ void Reviser::solve(const Snapshot& snapshot, Stream& stream, const DueRevision&
   const double began = unix_seconds();
   if (options_.before_solve) options_.before_solve(name);
 
-  Stacks stacks = snapshot.stacks(name, due.end());
+  Stacks stacks = stacks_for(snapshot, stream, due);
   if (needs_search(stream, due, count_exposures(stacks), backlog)) {
-    stacks = search_again(snapshot, stream, due, solve_options());
+    stacks = search_again(snapshot, stream, due, count_exposures(stacks), solve_options());
     const bool adopted = commit(name, nullptr, [&](Transaction& transaction, Stream& now) {
       if (is_outdated(stream.progress, now)) return false;
       *now.progress.mutable_spin_search() = stream.progress.spin_search();
       now.progress.set_searched_exposures(stream.progress.searched_exposures());
+      now.progress.set_searched_at(stream.progress.searched_at());
       const bool alike = folds_alike(now.target, stream.target);
       now.target = stream.target;
       if (!alike) refold(transaction, now);
@@ -201,8 +200,8 @@ void Reviser::solve(const Snapshot& snapshot, Stream& stream, const DueRevision&
   }
   Estimate estimate = update(estimator_for(slot, stream), snapshot, stream, due, stacks,
                              stream.progress.revision(), solve_options());
-  v1::Estimate message = to_proto(estimate);
-  message.set_cause(due.cause);
+  Revision made{to_proto(estimate), selection_of(stream, due, stacks)};
+  made.estimate.set_cause(due.cause);
   {
     const std::scoped_lock lock(slot.mutex);
     slot.solve_error.clear();
@@ -211,7 +210,7 @@ void Reviser::solve(const Snapshot& snapshot, Stream& stream, const DueRevision&
   }
 
   const bool errors_due = bootstraps() && can_resample(estimate);
-  const bool stored = commit(name, &message, [&](Transaction&, Stream& now) {
+  const bool stored = commit(name, &made, [&](Transaction&, Stream& now) {
     if (is_outdated(stream.progress, now)) return false;
     now.progress.set_revised_at(stream.progress.changes());
     now.progress.set_covers_all(!due.last_phase);
@@ -224,7 +223,7 @@ void Reviser::solve(const Snapshot& snapshot, Stream& stream, const DueRevision&
     return true;
   });
   if (stored && errors_due && !backlog) {
-    await_errors(std::move(estimate), message.revision(), stream.progress);
+    await_errors(std::move(estimate), made.estimate.revision(), stream.progress);
   }
 }
 
@@ -254,9 +253,10 @@ void Reviser::resume_errors(const Snapshot& snapshot, const Stream& stream) {
   solved.set_changes(solved.revised_at());
   const DueRevision same = repeat_span(stream.progress, "errors");
   try {
-    const Stacks stacks = snapshot.stacks(name, same.end());
+    const Stacks stacks = stacks_for(snapshot, stream, same);
     const auto stored = snapshot.summary(name, revision);
-    if (stored && stored->exposures() == count_exposures(stacks)) {
+    const bool unchanged = same.last_phase || stream.progress.changes() == solved.changes();
+    if (stored && unchanged && stored->exposures() == count_exposures(stacks)) {
       await_errors(update(estimator_for(slots_[name], stream), snapshot, stream, same, stacks,
                           revision - 1, solve_options()),
                    revision, solved);
@@ -302,9 +302,10 @@ void Reviser::add_errors(const std::string& name, const std::stop_token& stop) {
                               .stop = awaiting->superseded.get_token()};
   try {
     if (!resampling.stop.stop_requested() && add_bootstrap_errors(awaiting->estimate, resampling)) {
-      v1::Estimate message = to_proto(awaiting->estimate);
-      message.set_cause("errors");
-      const bool stored = commit(name, &message, [&](Transaction&, Stream& now) {
+      Revision made{to_proto(awaiting->estimate)};
+      made.estimate.set_cause("errors");
+      const bool stored = commit(name, &made, [&](Transaction& transaction, Stream& now) {
+        made.selection = transaction.selection(name, awaiting->revision).value_or(made.selection);
         now.progress.set_errors_due(false);
         return !is_outdated(awaiting->solved, now) && now.progress.revision() == awaiting->revision;
       });

@@ -31,7 +31,7 @@ class Reviser {
   // Looks at what the target is owed, soon.
   void wake(const std::string& target);
 
-  // Fills in the fields that concern solving.
+  // Fills in the fields that concern solving. The status must have its settings.
   void describe(const Snapshot& snapshot, const v1::StoredProgress& progress,
                 v1::TargetStatus& status) const;
 
@@ -39,8 +39,13 @@ class Reviser {
   // Returns whether the transaction is to be committed.
   using Change = std::function<bool(Transaction&, Stream&)>;
 
+  struct Revision {
+    v1::Estimate estimate;
+    v1::StoredSelection selection;  // Empty if it is not known.
+  };
+
   bool bootstraps() const;
-  std::vector<DueRevision> owed(const Snapshot& snapshot, const std::string& name,
+  std::vector<DueRevision> owed(const Snapshot& snapshot, const v1::Target& settings,
                                 const v1::StoredProgress& progress) const;
   bool take_turn(const std::string& name);
   bool revise(const std::string& name);
@@ -53,9 +58,9 @@ class Reviser {
                     const v1::StoredProgress& solved);
   SolveOptions solve_options() const;
 
-  // Applies a change to the stream as it is now, and stores `estimate`, if there is one, as the
-  // next revision. Returns whether it was committed, which it is not if the target is gone.
-  bool commit(const std::string& name, v1::Estimate* estimate, const Change& change);
+  // Applies a change to the stream as it is now, and stores `revision`, if there is one, as the
+  // next. Returns whether it was committed, which it is not if the target is gone.
+  bool commit(const std::string& name, Revision* revision, const Change& change);
 
   Store& store_;
   Slots& slots_;
@@ -63,7 +68,5 @@ class Reviser {
   WorkQueue solves_;
   WorkQueue bootstraps_;
 };
-
-double unix_seconds();
 
 }  // namespace palemap::daemon

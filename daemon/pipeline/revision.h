@@ -14,15 +14,22 @@ namespace palemap::daemon {
 bool needs_search(const Stream& stream, const DueRevision& due, std::uint64_t exposures,
                   bool backlog);
 
-// Searches the revision's exposures. The result goes into stream.progress and stream.target, and
-// the stacks folded with it are returned.
+// Searches the revision's `count` exposures. The result goes into stream.progress and
+// stream.target, and the stacks folded with it are returned.
 Stacks search_again(const Snapshot& snapshot, Stream& stream, const DueRevision& due,
-                    const SolveOptions& options);
+                    std::uint64_t count, const SolveOptions& options);
 
 // `warm_revision` is the stored revision to start from, or 0.
 Estimate update(Estimator& estimator, const Snapshot& snapshot, const Stream& stream,
                 const DueRevision& due, const Stacks& stacks, std::uint32_t warm_revision,
                 const SolveOptions& options);
+
+// The cells that the revision is made from.
+Stacks stacks_for(const Snapshot& snapshot, const Stream& stream, const DueRevision& due);
+
+// Names the exposures behind those cells.
+v1::StoredSelection selection_of(const Stream& stream, const DueRevision& due,
+                                 const Stacks& stacks);
 
 std::uint64_t count_exposures(const Stacks& stacks);
 

@@ -32,10 +32,14 @@ void check_size(std::string_view bytes) {
                                                static_cast<int>(bytes.size()));
   constexpr auto kSendTag =
       Wire::MakeTag(v1::Request::kSendFieldNumber, Wire::WIRETYPE_LENGTH_DELIMITED);
+  constexpr auto kStageTag =
+      Wire::MakeTag(v1::Request::kStageFieldNumber, Wire::WIRETYPE_LENGTH_DELIMITED);
+  static_assert(int{v1::SendRequest::kExposuresFieldNumber} ==
+                int{v1::StageRequest::kExposuresFieldNumber});
   int exposures = 0;
   std::size_t exposure_bytes = 0;
   while (const std::uint32_t tag = input.ReadTag()) {
-    if (tag != kSendTag) {
+    if (tag != kSendTag && tag != kStageTag) {
       if (!Wire::SkipField(&input, tag)) refuse_malformed();
       continue;
     }
@@ -63,17 +67,31 @@ void check_size(std::string_view bytes) {
 // A kind that is added later counts as writing until it is listed here.
 bool only_reads(const v1::Request& request) {
   return request.has_get() || request.has_history() || request.has_status() ||
-         request.has_exposures() || request.has_preview_retraction() ||
-         (request.has_verify() && !request.verify().repair());
+         request.has_exposures() || request.has_revision_exposures() || request.has_retractions() ||
+         request.has_preview_retraction() || (request.has_verify() && !request.verify().repair());
 }
 
-void carry_out(Pipeline& pipeline, const v1::Request& request, v1::Reply& reply) {
+// The bytes count too, so that a client that uses an id twice does not lose its second request.
+RequestKey key_of(const v1::Request& request, std::string_view bytes) {
+  const std::string& id = request.request_id();
+  if (id.empty()) return {};
+  if (id.size() < kShortestRequestId || id.size() > kLongestRequestId) {
+    throw Refused(v1::Error::INVALID, "request_id: has " + std::to_string(id.size()) +
+                                          " bytes, but needs from " +
+                                          std::to_string(kShortestRequestId) + " to " +
+                                          std::to_string(kLongestRequestId));
+  }
+  return id + std::to_string(std::hash<std::string_view>()(bytes));
+}
+
+void carry_out(Pipeline& pipeline, const v1::Request& request, const RequestKey& key,
+               v1::Reply& reply) {
   switch (request.kind_case()) {
     case v1::Request::kRegisterTarget:
-      *reply.mutable_register_target() = pipeline.register_target(request.register_target());
+      *reply.mutable_register_target() = pipeline.register_target(request.register_target(), key);
       return;
     case v1::Request::kSend:
-      *reply.mutable_send() = pipeline.send(request.send());
+      *reply.mutable_send() = pipeline.send(request.send(), key);
       return;
     case v1::Request::kFlush:
       *reply.mutable_flush() = pipeline.flush(request.flush());
@@ -94,26 +112,39 @@ void carry_out(Pipeline& pipeline, const v1::Request& request, v1::Reply& reply)
       *reply.mutable_exposures() = pipeline.exposures(request.exposures());
       return;
     case v1::Request::kRetract:
-      *reply.mutable_retract() = pipeline.retract(request.retract());
+      *reply.mutable_retract() = pipeline.retract(request.retract(), key);
       return;
     case v1::Request::kBackup:
-      *reply.mutable_backup() = pipeline.backup(request.backup());
+      *reply.mutable_backup() = pipeline.backup(request.backup(), key);
       return;
     case v1::Request::kVerify:
-      *reply.mutable_verify() = pipeline.verify(request.verify());
+      *reply.mutable_verify() = pipeline.verify(request.verify(), key);
       return;
     case v1::Request::kPreviewRetraction:
       *reply.mutable_preview_retraction() =
           pipeline.preview_retraction(request.preview_retraction());
       return;
     case v1::Request::kUndoRetraction:
-      *reply.mutable_undo_retraction() = pipeline.undo_retraction(request.undo_retraction());
+      *reply.mutable_undo_retraction() = pipeline.undo_retraction(request.undo_retraction(), key);
       return;
     case v1::Request::kPrune:
-      *reply.mutable_prune() = pipeline.prune(request.prune());
+      *reply.mutable_prune() = pipeline.prune(request.prune(), key);
       return;
     case v1::Request::kRemoveTarget:
-      *reply.mutable_remove_target() = pipeline.remove_target(request.remove_target());
+      *reply.mutable_remove_target() = pipeline.remove_target(request.remove_target(), key);
+      return;
+    case v1::Request::kStage:
+      *reply.mutable_stage() = pipeline.stage(request.stage(), key);
+      return;
+    case v1::Request::kReplace:
+      *reply.mutable_replace() = pipeline.replace(request.replace(), key);
+      return;
+    case v1::Request::kRevisionExposures:
+      *reply.mutable_revision_exposures() =
+          pipeline.revision_exposures(request.revision_exposures());
+      return;
+    case v1::Request::kRetractions:
+      *reply.mutable_retractions() = pipeline.retractions(request.retractions());
       return;
     case v1::Request::KIND_NOT_SET:
       refuse_malformed();
@@ -145,7 +176,7 @@ std::string handle_request(Pipeline& pipeline, std::string_view bytes, bool may_
     if (!may_write && !only_reads(request)) {
       throw Refused(v1::Error::FORBIDDEN, "this key is read-only, and the request would write");
     }
-    carry_out(pipeline, request, reply);
+    carry_out(pipeline, request, key_of(request, bytes), reply);
   } catch (const Refused& error) {
     refuse(error.code(), error);
   } catch (const InvalidInput& error) {

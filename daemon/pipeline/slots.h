@@ -30,9 +30,9 @@ struct Slot {
   std::atomic<std::uint64_t> duplicates = 0;
   std::atomic<std::uint64_t> refused = 0;
 
-  // For the target's turn in the queue of solves. Its memory is of the target registered then.
+  // For the target's turn in the queue of solves. Its memory is of the data as they were then.
   std::unique_ptr<Estimator> estimator;
-  double estimator_registered_unix_s = 0;
+  v1::StoredProgress estimator_made_at;
 
   std::mutex mutex;  // Guards the rest.
   std::shared_ptr<AwaitingErrors> awaiting_errors;

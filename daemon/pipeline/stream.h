@@ -30,6 +30,13 @@ std::int32_t last_phase_ended(const Target& target, double time);
 // Whether an exposure falls in a span that a revision covers, or that an owed one will.
 bool is_late(const Stream& stream, double time, const CellKey& key);
 
+// The last phase that holds exposures and has ended by `time`.
+std::optional<std::int32_t> last_phase_held(const Target& target, const Stacks& stacks,
+                                            double time);
+
+// Carries the marks of completed and revised phases over to new stacks, by their times.
+void move_marks(const Target& before, Stream& stream, const Stacks& stacks);
+
 struct DueRevision {
   std::string cause;
   std::optional<std::int32_t> last_phase;  // Absent: it covers every exposure.
@@ -43,7 +50,9 @@ struct DueRevision {
 DueRevision repeat_span(const v1::StoredProgress& progress, std::string cause);
 
 // In the order in which they are to be made.
-std::vector<DueRevision> due_revisions(const Snapshot& snapshot, const std::string& name,
+std::vector<DueRevision> due_revisions(const Snapshot& snapshot, const v1::Target& settings,
                                        const v1::StoredProgress& progress);
+
+double unix_seconds();
 
 }  // namespace palemap::daemon

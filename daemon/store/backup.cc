@@ -96,12 +96,11 @@ void copy_out(const rocksdb::BackupEngineReadOnly& engine, std::uint32_t number,
 
 Backups::Backups(fs::path directory) : directory_(std::move(directory)) {}
 
-Backup Backups::add(const Store& store) const {
+Backup Backups::add(const Store& store, const std::string& request) const {
   const std::string action = "back up to " + directory_.string();
   check_lasting(directory_);
   // The backup engine deletes files that it does not know, so it gets no one else's directory.
-  const bool begun = has_format(directory_, "backup");
-  if (!begun && !is_unused(directory_)) {
+  if (!has_format(directory_, "backup") && !is_unused(directory_)) {
     throw StoreError(directory_.string() + " holds other files; give a new or empty directory");
   }
   const Reached acknowledged{.sequence = store.sequence_file_.reached().sequence};
@@ -111,11 +110,21 @@ Backup Backups::add(const Store& store) const {
                      ". Earlier backups are unchanged; restore one");
   }
   const DirectoryLock lock(directory_);
-  if (!begun) write_format(directory_, "backup");
+  write_format(directory_, "backup");
 
   const auto engine = open_engine<rocksdb::BackupEngine>(directory_, store.env_);
+  if (rocksdb::BackupInfo latest; !request.empty() && engine->GetLatestBackupInfo(&latest).ok() &&
+                                  latest.app_metadata == request) {
+    Backup made = examine(*engine, latest.backup_id);
+    if (made.damage.empty()) return made;
+  }
   rocksdb::BackupID number = 0;
-  check(engine->CreateNewBackup(rocksdb::CreateBackupOptions(), database.get(), &number), action);
+  {
+    const std::scoped_lock no_new_tables(store.adding_tables_);
+    check(engine->CreateNewBackupWithMetadata(rocksdb::CreateBackupOptions(), database.get(),
+                                              request, &number),
+          action);
+  }
   Backup made = examine(*engine, number, acknowledged);
   if (made.damage.empty()) return made;
   engine->DeleteBackup(number).PermitUncheckedError();

@@ -26,8 +26,9 @@ class Backups {
   explicit Backups(std::filesystem::path directory);
 
   // Checks the store, copies it while writes go on, and checks the copy. A failure leaves the
-  // earlier backups as they were, and no new one.
-  Backup add(const Store& store) const;
+  // earlier backups as they were, and no new one. If the latest backup was made for the same
+  // `request`, that one is checked and returned.
+  Backup add(const Store& store, const std::string& request = {}) const;
 
   // Deletes all but the latest `keep`, damaged ones among them, and returns how many.
   std::uint32_t prune(std::uint32_t keep) const;

@@ -117,8 +117,10 @@ bool has_format(const fs::path& directory, const std::string& kind) {
 }
 
 void write_format(const fs::path& directory, const std::string& kind) {
-  write_durably(directory / kFormatFile,
-                "palemap " + kind + " format " + std::to_string(kStoreFormat) + "\n");
+  const std::string mark = "palemap " + kind + " format " + std::to_string(kStoreFormat);
+  std::string present;
+  std::getline(std::ifstream(directory / kFormatFile), present);
+  if (present != mark) write_durably(directory / kFormatFile, mark + "\n");
 }
 
 bool is_unused(const fs::path& directory) {

@@ -9,7 +9,7 @@
 // The functions throw StoreError.
 namespace palemap::daemon {
 
-inline constexpr int kStoreFormat = 1;
+inline constexpr int kStoreFormat = 2;
 
 // Creates the directory if need be, and keeps other processes out for as long as it lives.
 class DirectoryLock {
@@ -26,6 +26,8 @@ class DirectoryLock {
 // `kind` is "store" or "backup". False if the directory has no FORMAT file; throws if it has one
 // that this version cannot read.
 bool has_format(const std::filesystem::path& directory, const std::string& kind);
+
+// Marks the directory with today's format, unless it has that mark.
 void write_format(const std::filesystem::path& directory, const std::string& kind);
 
 // Whether the directory is absent, or holds nothing but a file system's lost+found.

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "palemap/daemon/log/log.h"
+#include "palemap/daemon/store/bulk_write.h"
 #include "palemap/daemon/store/integrity.h"
 #include "palemap/daemon/store/options.h"
 
@@ -56,11 +57,12 @@ class Store::Listener : public rocksdb::EventListener {
   Store& store_;
 };
 
-Store::Store(const std::filesystem::path& directory, rocksdb::Env* env)
+Store::Store(const std::filesystem::path& directory, rocksdb::Env* env, std::size_t bulk_bytes)
     : directory_(directory),
       lock_(directory),
       sequence_file_(directory),
-      env_(env ? env : rocksdb::Env::Default()) {
+      env_(env ? env : rocksdb::Env::Default()),
+      bulk_bytes_(bulk_bytes) {
   if (has_format(directory_, "store")) {
     check_integrity();
     open(false);
@@ -84,7 +86,7 @@ void Store::check_integrity() const {
   if (write_ahead_logs(directory_).empty()) refuse_damaged("its write-ahead log is missing");
   const Inspection inspection = inspect(directory_, env_, reached);
   if (!inspection.damage.empty()) refuse_damaged(inspection.damage);
-  if (const auto damage = table_damage(*inspection.database); !damage.empty()) {
+  if (const auto damage = daemon::table_damage(*inspection.database); !damage.empty()) {
     refuse_damaged(damage);
   }
 }
@@ -122,13 +124,26 @@ void Store::open(bool create) {
   if (status.ok()) {
     sequence_file_.note_sequence(database_->GetLatestSequenceNumber());
     note_manifest(*database_);
+    const std::string error = create ? "" : take_over();
     const std::scoped_lock lock(error_mutex_);
-    write_error_.clear();
+    write_error_ = error;
     return;
   }
   stop_writing(status.ToString());
   if (!create && rocksdb::DB::OpenForReadOnly(store_options(env_), directory_, &opened).ok()) {
     database_.reset(opened);
+  }
+}
+
+// Marks the store before anything is written that an earlier release would misread. Returns why it
+// could not.
+std::string Store::take_over() {
+  remove_bulk_files(directory_);
+  try {
+    write_format(directory_, "store");
+    return {};
+  } catch (const StoreError& error) {
+    return std::string("the store cannot be written: ") + error.what();
   }
 }
 
@@ -150,6 +165,8 @@ void Store::tend() {
 }
 
 DiskUse Store::disk_use() const { return daemon::disk_use(directory_); }
+
+std::string Store::table_damage() const { return daemon::table_damage(*for_reading()); }
 
 void Store::compact(const std::string& first, const std::string& end) {
   if (!write_error().empty()) return;

@@ -25,7 +25,9 @@ class Store {
  public:
   // Creates the store if there is none. Throws StoreError, with nothing changed, for one that is
   // in use, damaged or of a newer format. `env` is the seam through which tests bring faults.
-  explicit Store(const std::filesystem::path& directory, rocksdb::Env* env = nullptr);
+  // A transaction that allows it keeps no more than `bulk_bytes` of its changes in memory.
+  explicit Store(const std::filesystem::path& directory, rocksdb::Env* env = nullptr,
+                 std::size_t bulk_bytes = 4 << 20);
   ~Store();
 
   // Why writes are being refused; empty when they are not.
@@ -40,11 +42,15 @@ class Store {
 
   DiskUse disk_use() const;
 
+  // Reads every block of every table from the disk. Empty if all are sound.
+  std::string table_damage() const;
+
   // Rewrites the files that hold keys from `first` up to `end`. Does nothing while writes fail.
   void compact(const std::string& first, const std::string& end);
 
  private:
   friend class Backups;
+  friend class BulkWrite;
   friend class Snapshot;
   friend class Transaction;
   class Listener;
@@ -57,6 +63,7 @@ class Store {
   [[noreturn]] void refuse_damaged(const std::string& damage) const;
   bool can_reopen();
   void open(bool create);
+  std::string take_over();
   bool disk_takes_data() const;
   void note_manifest(rocksdb::DB& database);
 
@@ -64,6 +71,10 @@ class Store {
   const DirectoryLock lock_;
   SequenceFile sequence_file_;
   rocksdb::Env* const env_;
+  const std::size_t bulk_bytes_;
+
+  // A backup lists the tables and then copies the log, so no table may be added between the two.
+  mutable std::mutex adding_tables_;
 
   mutable std::mutex error_mutex_;
   std::string write_error_;

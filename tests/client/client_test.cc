@@ -137,6 +137,22 @@ TEST_F(ClientTest, ManyExposuresGoInBatchesAndComeBackInPages) {
   EXPECT_EQ(read, exposures.size());
 }
 
+TEST_F(ClientTest, AReplacementIsStagedInPartsAndTheRevisionBeforeItKeepsItsExposures) {
+  Client client = registered();
+  client.send("p", days(0, 4));
+  const std::uint32_t before = client.flush_and_wait("p").revision();
+  Replacement dropped{"p"}, visit{"p"};
+  client.stage(dropped, shifted(days(0, 4), 2));
+  client.discard(dropped);
+  EXPECT_EQ(error_of([&] { client.replace(dropped); }).code(), v1::Error::INVALID);
+  for (const int day : {1, 2}) client.stage(visit, shifted(days(day, day + 1), 69));
+  EXPECT_EQ(client.replace(visit, "new flats").replaced(), 16);
+  EXPECT_EQ(client.retractions("p").at(0).reason(), "new flats");
+  Exposures read;
+  client.read_exposures("p", before, [&](const v1::Exposure& each) { read.push_back(each); });
+  EXPECT_TRUE(same(read, days(0, 4)));
+}
+
 TEST_F(ClientTest, FlushAndWaitGivesTheEstimateOfAllThatWasSent) {
   Client client = registered();
   client.send("p", days(0, 25));

@@ -72,6 +72,16 @@ class FailingDisk : public rocksdb::FileSystemWrapper {
     });
   }
 
+  Status LinkFile(const std::string& from, const std::string& to, const Options& options,
+                  Debug* debug) override {
+    return operate([&] {
+      if (const auto file = files_.find(from); file != files_.end()) {
+        files_[to] = {.synced = file->second.synced};
+      }
+      return target()->LinkFile(from, to, options, debug);
+    });
+  }
+
   Status DeleteFile(const std::string& path, const Options& options, Debug* debug) override {
     return operate([&] {
       files_.erase(path);

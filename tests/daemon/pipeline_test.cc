@@ -1,17 +1,11 @@
 #include <algorithm>
-#include <atomic>
 #include <cmath>
 #include <random>
 
-#include "palemap/daemon/pipeline/refused.h"
-#include "small_planet.h"
+#include "running_pipeline.h"
 
 namespace palemap::daemon {
 namespace {
-
-using namespace test;
-// Each revision as "<cause> <exposures>".
-using Story = std::vector<std::string>;
 
 // A window ends on day 9 of each ten, so phase k's revision has 8 · (10 k + 9) exposures.
 const Story kOrbit = {"phase 72", "phase 152", "phase 232", "phase 312", "phase 392", "phase 472"};
@@ -27,103 +21,6 @@ v1::Exposure years_later(v1::Exposure exposure, double years) {
   exposure.set_time(exposure.time() + 365 * years);
   return exposure;
 }
-
-class PipelineTest : public testing::Test {
- protected:
-  PipelineTest() {
-    options.revising.before_solve = [this](const std::string& name) {
-      if (name == "broken" && broken) throw std::runtime_error("the solver broke");
-      if (name != "p" || !held) return;
-      ++waiting;
-      eventually([&] { return !held; });
-    };
-    restart();
-    pipeline->register_target(registration(small_target()));
-  }
-  ~PipelineTest() override { held = false; }
-
-  void restart() {
-    pipeline.reset();
-    store.reset();
-    store = std::make_unique<Store>(folder / "data");
-    pipeline = std::make_unique<Pipeline>(*store, options);
-  }
-
-  v1::SendReply send(const Exposures& exposures, const std::string& name = "p") {
-    return pipeline->send(batch(exposures, name));
-  }
-
-  v1::Estimate flush(const std::string& name = "p") {
-    pipeline->flush(about<v1::FlushRequest>(name));
-    return latest(name);
-  }
-
-  v1::Estimate latest(const std::string& name = "p") {
-    settle(*pipeline, name);
-    return pipeline->get(about<v1::GetRequest>(name));
-  }
-
-  std::uint64_t retract(double first, double last, const std::optional<std::string>& source = {}) {
-    auto request = about<v1::RetractRequest>();
-    request.set_first_time(first);
-    request.set_last_time(last);
-    if (source) request.set_source(*source);
-    return pipeline->retract(request).retracted();
-  }
-
-  Story story(const std::string& name = "p") {
-    settle(*pipeline, name);
-    const auto history = pipeline->history(about<v1::HistoryRequest>(name)).value();
-    Story told;
-    for (const v1::Estimate& estimate : history.estimates()) {
-      told.push_back(estimate.cause() + " " + std::to_string(estimate.exposures()));
-      EXPECT_EQ(estimate.revision(), told.size());
-    }
-    return told;
-  }
-
-  // Compares with core's one-shot solve, which knows nothing of stores or order.
-  void expect_solution(const v1::Estimate& found, const v1::Target& target,
-                       const Exposures& messages) {
-    std::vector<Exposure> exposures;
-    for (const v1::Exposure& message : messages) exposures.push_back(from_proto(message));
-    const v1::Estimate expected =
-        to_proto(solve(from_proto(target), exposures, options.revising.solve));
-    EXPECT_EQ(found.exposures(), messages.size());
-    ASSERT_EQ(found.epochs_size(), expected.epochs_size());
-    for (int k = 0; k < found.epochs_size(); ++k) {
-      EXPECT_NEAR(found.epochs(k).land(), expected.epochs(k).land(), 1e-9);
-    }
-    ASSERT_TRUE(expected.bvls().has_obliquity_deg());
-    EXPECT_NEAR(found.bvls().obliquity_deg(), expected.bvls().obliquity_deg(), 0.05);
-    // These include the share of a spin period that was itself fitted.
-    const v1::Fit& posterior = expected.posterior();
-    EXPECT_EQ(posterior.has_obliquity_error_deg(), options.revising.solve.posterior);
-    EXPECT_NEAR(found.posterior().obliquity_error_deg(), posterior.obliquity_error_deg(),
-                1e-3 * posterior.obliquity_error_deg());
-    EXPECT_NEAR(found.posterior().theta_s_error_deg(), posterior.theta_s_error_deg(),
-                1e-3 * posterior.theta_s_error_deg());
-    EXPECT_EQ(pipeline->verify(about<v1::VerifyRequest>()).targets(0).problems_size(), 0);
-  }
-
-  template <typename Call>
-  static v1::Error::Code refusal_of(Call call) {
-    try {
-      call();
-    } catch (const Refused& refused) {
-      return refused.code();
-    }
-    return v1::Error::UNSPECIFIED;
-  }
-
-  std::atomic<bool> held = false;
-  std::atomic<bool> broken = true;
-  std::atomic<int> waiting = 0;
-  TemporaryFolder folder;
-  PipelineOptions options = quick_options();
-  std::unique_ptr<Store> store;
-  std::unique_ptr<Pipeline> pipeline;
-};
 
 TEST_F(PipelineTest, AnOrbitInOneBatchGivesEachPhaseARevisionFromTheDataUpToIt) {
   EXPECT_EQ(send(days(0, 60)).accepted(), 480);
@@ -335,6 +232,37 @@ TEST_F(PipelineTest, AnUnknownSpinIsFoundAndTheStoredExposuresAreRefolded) {
   restart();
   EXPECT_FALSE(settle(*pipeline).searching());
   expect_solution(estimate, target, days(0, 60));
+}
+
+TEST_F(PipelineTest, BandsThatArriveDuringASearchLeaveNoStalePeriod) {
+  pipeline->register_target(registration(searched_target(), true));
+  Exposures first_band = days(0, 8);
+  for (v1::Exposure& exposure : first_band) exposure = with_bands(exposure, 1);
+  send(first_band);
+  held = true;
+  pipeline->flush(about<v1::FlushRequest>());
+  ASSERT_TRUE(eventually([&] { return waiting > 0; }));
+  EXPECT_EQ(send(days(0, 8)).merged(), 64);
+  held = false;
+  expect_period(flush(), searched_target(), days(0, 8));
+}
+
+TEST_F(PipelineTest, ALostExposureIsDamageThatNoRepairCoversUp) {
+  send(days(0, 5));
+  {
+    Transaction transaction(*store);
+    transaction.remove_exposure({"p"}, {time_ms(days(2, 3)[0].time())});
+    transaction.commit();
+  }
+  v1::VerifyRequest request;
+  request.set_repair(true);
+  const v1::Verification result = pipeline->verify(request).targets(0);
+  EXPECT_FALSE(result.repaired());
+  EXPECT_EQ(result.problems(0),
+            "the store is damaged: 39 exposures of \"p\" can be read where 40 were stored");
+  EXPECT_THROW(exported(), StoreError);
+  EXPECT_THROW(retract(0, days(0, 1)[0].time()), StoreError);
+  EXPECT_THROW(pipeline->register_target(registration(quick_target(), true)), StoreError);
 }
 
 TEST_F(PipelineTest, ASlowSolveHoldsUpNeitherIngestNorOtherTargets) {

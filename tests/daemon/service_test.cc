@@ -76,6 +76,15 @@ TEST_F(ServiceTest, ABatchInTheWrongUnitIsRefusedUnlessSomeStretchOfItIsSound) {
   EXPECT_EQ(ask(sending(exposures)).send().accepted(), 80);
 }
 
+TEST_F(ServiceTest, ErrorsInAnotherUnitThanSoundFluxesAreNotBlamedOnTheFluxUnit) {
+  Exposures exposures = days(0, 8);
+  for (v1::Exposure& exposure : exposures) {
+    for (double& error : *exposure.mutable_error()) error = 0.01;
+  }
+  const std::string message = ask(sending(exposures)).error().message();
+  EXPECT_TRUE(message.starts_with(small_target().band(0).name() + "_err: ")) << message;
+}
+
 TEST_F(ServiceTest, EveryMangledMessageGetsAReplyAndLeavesTheStoreSound) {
   EXPECT_EQ(ask("").error().code(), v1::Error::MALFORMED);
   EXPECT_EQ(ask("time,flux\n").error().code(), v1::Error::MALFORMED);
@@ -100,18 +109,35 @@ TEST_F(ServiceTest, ABatchAtTheLimitIsTakenAndOnePastItIsNot) {
 }
 
 TEST_F(ServiceTest, AReaderIsRefusedEveryRequestThatWrites) {
-  std::vector<v1::Request> writes(6);
+  std::vector<v1::Request> writes(8);
   *writes[0].mutable_register_target() = registration(small_target("q"));
   writes[1] = sending(days(0, 1));
   *writes[2].mutable_flush() = about<v1::FlushRequest>();
   *writes[3].mutable_retract() = about<v1::RetractRequest>();
   writes[4].mutable_backup()->set_directory(folder / "backup");
   writes[5].mutable_verify()->set_repair(true);
+  *writes[6].mutable_stage() = staging(days(0, 1));
+  *writes[7].mutable_replace() = replacing();
   for (const v1::Request& request : writes) {
     EXPECT_EQ(ask(request, false).error().code(), v1::Error::FORBIDDEN) << request.kind_case();
   }
   writes[5].mutable_verify()->set_repair(false);
   EXPECT_TRUE(ask(writes[5], false).has_verify());
+}
+
+TEST_F(ServiceTest, ARepeatedRequestGetsItsFirstAnswerForADayAndAnotherOfItsIdItsOwn) {
+  v1::Request first = sending(days(0, 1)), second = sending(days(1, 3));
+  first.set_request_id(std::string(16, 'x'));
+  second.set_request_id(first.request_id());
+  EXPECT_EQ(ask(first).send().accepted(), 8);
+  EXPECT_EQ(ask(second).send().accepted(), 16);
+  pipeline.forget_abandoned(unix_seconds() + kKeptForRepeatsS - 600);
+  EXPECT_EQ(ask(first).send().accepted(), 8);
+  EXPECT_EQ(pipeline.status().targets(0).accepted(), 24);
+  pipeline.forget_abandoned(unix_seconds() + kKeptForRepeatsS + 600);
+  EXPECT_EQ(ask(first).send().duplicates(), 8);
+  first.set_request_id("short");
+  EXPECT_EQ(ask(first).error().code(), v1::Error::INVALID);
 }
 
 TEST(RequestQueue, ConnectionsTakeTurnsAndAFloodIsTurnedAway) {

@@ -3,7 +3,9 @@
 #include <gtest/gtest.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <chrono>
+#include <cmath>
 #include <filesystem>
 #include <functional>
 #include <string>
@@ -47,12 +49,48 @@ inline v1::Target quick_target(const std::string& name = "p") {
   return target;
 }
 
+inline v1::Target searched_target() {
+  v1::Target target = quick_target();
+  target.mutable_planet()->clear_spin_period_hours();
+  for (const double hours : {22, 26}) target.mutable_planet()->add_spin_period_search_hours(hours);
+  return target;
+}
+
 // The exposures from one day up to another, of the first two orbits.
 inline Exposures days(int first, int end) {
   static const std::vector<Exposure> all = simulate(small_simulation(120));
   Exposures some;
   for (int k = first * kPerDay; k < end * kPerDay; ++k) some.push_back(to_proto(all.at(k)));
   return some;
+}
+
+// Only the bands whose bits are set.
+inline v1::Exposure with_bands(v1::Exposure exposure, unsigned bits) {
+  for (int band = 0; band < exposure.flux_size(); ++band) {
+    if ((bits >> band & 1) == 0) exposure.set_flux(band, NAN);
+  }
+  return exposure;
+}
+
+// As another reduction might give them.
+inline Exposures shifted(Exposures exposures, double seconds, double brighter = 1) {
+  for (v1::Exposure& exposure : exposures) {
+    exposure.set_time(exposure.time() + seconds / 86400);
+    for (double& flux : *exposure.mutable_flux()) flux *= brighter;
+  }
+  return exposures;
+}
+
+inline Exposures joined(Exposures first, const Exposures& second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
+}
+
+inline bool same(const Exposures& a, const Exposures& b) {
+  return std::ranges::equal(a, b, [](const v1::Exposure& x, const v1::Exposure& y) {
+    return x.time() == y.time() && x.source() == y.source() &&
+           same_measurement(from_proto(x), from_proto(y));
+  });
 }
 
 inline daemon::PipelineOptions quick_options() {
@@ -79,6 +117,27 @@ Request about(const std::string& name = "p") {
   Request request;
   request.set_target(name);
   return request;
+}
+
+inline v1::StageRequest staging(const Exposures& exposures, std::uint64_t replacement = 1,
+                                std::uint32_t number = 0) {
+  auto request = about<v1::StageRequest>();
+  request.set_replacement(replacement);
+  request.set_batch(number);
+  request.mutable_exposures()->Assign(exposures.begin(), exposures.end());
+  return request;
+}
+
+inline v1::ReplaceRequest replacing(std::uint32_t batches = 1, std::uint64_t replacement = 1) {
+  auto request = about<v1::ReplaceRequest>();
+  request.set_replacement(replacement);
+  request.set_batches(batches);
+  return request;
+}
+
+inline v1::SendReply replace(daemon::Pipeline& pipeline, const Exposures& exposures) {
+  pipeline.stage(staging(exposures));
+  return pipeline.replace(replacing());
 }
 
 // False only after so long that nothing but a hang explains it.

@@ -108,6 +108,56 @@ TEST_F(StoreTest, APowerLossAtAnyOperationKeepsAllThatWasAcknowledgedOrPublished
   EXPECT_GE(interrupted, 2);
 }
 
+TEST_F(StoreTest, APowerLossAtAnyOperationLeavesAReplacementInFilesWholeOrUndone) {
+  const Exposures before = days(0, 3), after = joined(days(0, 1), shifted(days(1, 3), 69));
+  const auto is_replaced = [&](int operations) {
+    SCOPED_TRACE(operations);
+    const std::string data = folder / std::to_string(operations);
+    const auto own_disk = std::make_shared<FailingDisk>();
+    const auto own_env = rocksdb::NewCompositeEnv(own_disk);
+    bool acknowledged = false;
+    {
+      Store store(data, own_env.get(), /*bulk_bytes=*/500);
+      Pipeline pipeline(store, quick_options());
+      pipeline.register_target(registration(quick_target()));
+      pipeline.send(batch(before));
+      pipeline.stage(staging(shifted(days(1, 3), 69)));
+      own_disk->fail_after(operations, IOStatus::IOError("no power"));
+      try {
+        acknowledged = pipeline.replace(replacing(), "the request").replaced() > 0;
+      } catch (const WriteError&) {
+        acknowledged = false;
+      }
+    }
+    own_disk->drop_unsynced(operations % 2 == 1);
+
+    Store store(data);
+    Pipeline pipeline(store, quick_options());
+    const auto stored = [&] {
+      const auto page = pipeline.exposures(about<v1::ExposuresRequest>());
+      return Exposures(page.exposures().begin(), page.exposures().end());
+    };
+    const bool replaced = same(stored(), after);
+    EXPECT_TRUE(replaced || (!acknowledged && same(stored(), before)));
+    EXPECT_EQ(pipeline.replace(replacing(), "the request").replaced(), 16);
+    EXPECT_TRUE(same(stored(), after));
+    EXPECT_EQ(pipeline.verify({}).targets(0).problems_size(), 0);
+    for (const auto& file : std::filesystem::directory_iterator(data)) {
+      EXPECT_FALSE(file.path().filename().string().starts_with("BULK"));
+    }
+    return acknowledged;
+  };
+  constexpr int kRounds = 80;
+  env->SetBackgroundThreads(kRounds, rocksdb::Env::LOW);
+  env->SetBackgroundThreads(kRounds, rocksdb::Env::HIGH);
+  std::vector<std::future<bool>> rounds(kRounds);
+  for (int k = 0; k < kRounds; ++k) rounds[k] = std::async(std::launch::async, is_replaced, k);
+  int acknowledged = 0;
+  for (std::future<bool>& round : rounds) acknowledged += round.get();
+  EXPECT_GT(acknowledged, 0);
+  EXPECT_LT(acknowledged, kRounds - 20);
+}
+
 TEST_F(StoreTest, AFullDiskOrAWriteErrorRefusesWritesServesReadsAndPasses) {
   int round = 0;
   for (const IOStatus& error : {IOStatus::NoSpace("disk full"), IOStatus::IOError("bad cable")}) {

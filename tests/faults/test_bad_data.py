@@ -1,7 +1,9 @@
 """Exposures that are wrong, though nothing in them says so."""
 import json
+import subprocess
 
 import pytest
+from daemons import BIN
 from wire import Exposure, Planet, Wire
 
 # A window ends on day 9 of each ten, so phase k's revision has 8 · (10 k + 9) exposures.
@@ -70,6 +72,23 @@ def test_other_values_are_a_conflict_until_the_first_are_retracted(daemon, plane
     assert wire.send(target="p", exposures=[second]).accepted == 1
     assert wire.stored("p") == [*planet.exposures[:100], second, *planet.exposures[101:]]
     assert wire.problems() == []
+
+
+@pytest.mark.parametrize("error", ["1e30", "1e-30"])
+def test_an_absurd_error_is_refused_by_its_row_and_column(daemon, planet, tmp_path, error):
+    rows = [line.split(",") for line in planet.log.read_text().splitlines() if line[0] != "#"]
+    rows[100][rows[0].index("b555_err")] = error
+    log = tmp_path / "log.csv"
+    log.write_text("".join(",".join(row) + "\n" for row in rows))
+    solve = [BIN / "palemap", "solve", log, "--target", planet.file, "--method", "bvls"]
+    solved = subprocess.run([*solve, "--bootstrap", "0"], capture_output=True, text=True)
+    assert solved.returncode == 3 and "log.csv, line 101: b555_err: is 1e" in solved.stderr
+
+    wire, exposure = Wire(daemon), changed(planet.exposures[99])
+    planet.feed(wire, slice(20))
+    exposure.error[1] = float(error)
+    refused = wire.send(target="p", exposures=[planet.exposures[98], exposure]).refused
+    assert [(each.index, each.field) for each in refused] == [(1, "b555_err")]
 
 
 def test_a_cosmic_ray_is_flagged_and_kept_and_moves_neither_axis(start_daemon, free_planet):

@@ -1,3 +1,4 @@
+import os
 import resource
 import subprocess
 import tarfile
@@ -6,6 +7,7 @@ from pathlib import Path
 import pytest
 from daemons import PATIENCE_S
 from store_files import BLOCK, contents, cut, flip, flip_bit, headers, largest
+from wide_store import check_damaged_table, fill
 from wire import Error, Wire
 
 
@@ -41,6 +43,21 @@ def test_a_damaged_store_is_refused_and_left_as_it_is(daemon, planet, crashed, p
     before = contents(daemon.data)
     assert "damaged" in daemon.refusal()
     assert contents(daemon.data) == before
+
+
+def test_no_answer_comes_from_a_scan_that_a_damaged_table_cut_short(planet):
+    check_damaged_table(planet, offset=10, bit=0)
+
+
+@pytest.mark.skipif("PALEMAP_SANITIZED" in os.environ, reason="a sanitizer keeps freed memory")
+def test_a_retraction_and_its_undo_do_not_hold_the_exposures_in_memory(daemon, planet):
+    count = fill(Wire(daemon), planet, megabytes=40)
+    daemon.stop()
+    wire, idle_mb = Wire(daemon.start()), daemon.memory_mb()
+    assert wire.retract(target="p", first_time=0, last_time=1e7).retracted == count
+    assert wire.undo_retraction(target="p", retraction=1).restored == count
+    assert daemon.memory_mb() - idle_mb < 40
+    assert wire.problems() == []
 
 
 def send_singly(daemon, planet, count):
@@ -107,9 +124,9 @@ def test_a_manifest_that_has_lost_a_flush_is_refused_though_later_writes_remain(
 
 def test_a_store_from_a_newer_version_is_refused_and_left_as_it_is(daemon):
     daemon.stop()
-    (daemon.data / "FORMAT").write_text("palemap store format 2\n")
+    (daemon.data / "FORMAT").write_text("palemap store format 3\n")
     before = contents(daemon.data)
-    assert "format 2, from a newer palemap" in daemon.refusal()
+    assert "format 3, from a newer palemap" in daemon.refusal()
     assert contents(daemon.data) == before
 
 

@@ -5,6 +5,7 @@ import type { Estimate } from "./messages";
 const STEP_MS = 350;
 const CAUSES: Record<string, string | undefined> = {
   late_data: "late data",
+  replacement: "after a replacement",
   retraction: "after a retraction",
   target_changed: "target corrected",
   errors: "errors added",

@@ -1,5 +1,4 @@
 """The client of a running palemapd."""
-import itertools
 import os
 import time
 from collections.abc import Iterator
@@ -7,20 +6,17 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from . import _exposures
+from . import _exposures, _sending
 from ._connection import DEFAULT_ENDPOINT, Connection
 from ._details import MapSamples, Model, Samples
-from ._errors import Conflict, Error, InvalidInput, RefusedExposures, UnknownTarget
+from ._errors import Conflict, Error, InvalidInput, UnknownTarget
 from ._estimate import Estimate
 from ._keys import read_credentials
 from ._program import printed_json
 from ._subscription import Subscription
 from ._target import TargetLike, read_target
-from ._wire import message_class, to_record
-from .messages import SendReply, Status
-
-# Well within the daemon's limits, even with the most bands that a target can have.
-_BATCH = 1000
+from ._wire import to_record
+from .messages import Retraction, SendReply, Status
 
 
 class Client:
@@ -74,14 +70,20 @@ class Client:
         self._columns[message.name] = columns
         return str(message.name)
 
-    def send(self, target: str, table: Any) -> SendReply:
+    def send(
+        self, target: str, table: Any, *, replace: bool = False, reason: str = ""
+    ) -> SendReply:
         """Sends a pandas frame, an astropy table or a dict of arrays with the columns of a log.
 
         On return every exposure is on the daemon's disk. If any is refused, the rest are still
         stored, and RefusedExposures is raised at the end.
+
+        With `replace` the table takes the place of what its sources have stored over its span, in
+        one step that `undo_retraction` reverses. A refused row then leaves everything as it was.
         """
         columns = self._columns.get(target, {})
-        return self._send(target, _exposures.from_table(table, self._settings(target), columns))
+        rows = _exposures.from_table(table, self._settings(target), columns)
+        return self._send(target, rows, replace, reason)
 
     def send_arrays(
         self,
@@ -93,6 +95,8 @@ class Client:
         exposure_s: ArrayLike | None = None,
         source: ArrayLike = "",
         sub_points: ArrayLike | None = None,
+        replace: bool = False,
+        reason: str = "",
     ) -> SendReply:
         """As `send`, for n Julian dates and fluxes of shape (n, bands), NaN where not measured.
 
@@ -101,9 +105,8 @@ class Client:
         """
         has_units = hasattr(flux, "unit") or hasattr(error, "unit")
         unit = self._settings(target).flux_unit if has_units else "contrast"
-        return self._send(
-            target, _exposures.from_arrays(time, flux, error, exposure_s, source, sub_points, unit)
-        )
+        rows = _exposures.from_arrays(time, flux, error, exposure_s, source, sub_points, unit)
+        return self._send(target, rows, replace, reason)
 
     def flush(self, target: str) -> None:
         """Asks for a revision that covers every stored exposure, and returns at once."""
@@ -183,6 +186,7 @@ class Client:
         *,
         source: str | None = None,
         dry_run: bool = False,
+        reason: str = "",
     ) -> int:
         """Takes out the exposures between two Julian dates, both included, and says how many.
 
@@ -190,15 +194,21 @@ class Client:
         """
         kind = "preview_retraction" if dry_run else "retract"
         reply = self._connection.call(
-            kind, target=target, first_time=first_time, last_time=last_time, source=source
+            kind, target=target, first_time=first_time, last_time=last_time, source=source,
+            reason=reason,
         )
         return int(reply.retracted)
+
+    def retractions(self, target: str) -> list[Retraction]:
+        """The retractions and replacements that can be undone, latest first."""
+        reply = self._connection.call("retractions", target=target)
+        return [to_record(Retraction, each) for each in reply.retractions]
 
     def undo_retraction(self, target: str, number: int | None = None) -> int:
         """Brings back the exposures of a retraction, by default the latest, and says how many.
 
-        If some are refused, as when they have been replaced, the others come back and Conflict is
-        raised.
+        Those that a replacement put in their place go aside. If some are refused, as when they
+        have been sent again with other values, the others come back and Conflict is raised.
         """
         if number is None:  # Settled first, so that a repeated request cannot undo a second one.
             targets = self._connection.call("status", target=target).targets
@@ -234,21 +244,9 @@ class Client:
                 return each.settings
         raise UnknownTarget("the target's name is empty")
 
-    def _send(self, target: str, exposures: _exposures.Exposures) -> SendReply:
-        measured = ((row, each) for row, each in enumerate(exposures) if each is not None)
-        total = message_class("SendReply")()
-        for first in itertools.count(0, _BATCH):
-            batch = list(itertools.islice(measured, _BATCH))
-            if first and not batch:
-                break
-            fields = [each for _, each in batch]
-            reply = self._connection.call("send", target=target, exposures=fields)
-            total.accepted += reply.accepted
-            total.merged += reply.merged
-            total.duplicates += reply.duplicates
-            for refusal in reply.refused:
-                refusal.index = batch[refusal.index][0]
-                total.refused.append(refusal)
-        if total.refused:
-            raise RefusedExposures(to_record(SendReply, total))
-        return to_record(SendReply, total)
+    def _send(self, target: str, rows: _sending.Rows, replace: bool, reason: str) -> SendReply:
+        if replace:
+            return _sending.replace(self._connection, target, rows, reason)
+        if reason:
+            raise InvalidInput("reason: goes with replace=True")
+        return _sending.send(self._connection, target, rows)

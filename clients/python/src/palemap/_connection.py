@@ -3,6 +3,7 @@ import enum
 import itertools
 import logging
 import math
+import os
 import struct
 import time
 import weakref
@@ -22,6 +23,9 @@ _monitor_numbers = itertools.count()
 _SHORTEST_SILENCE_S = 0.1
 _LONGEST_SILENCE_S = 86400.0
 _HEARTBEATS_IN_SILENCE = 15
+# A daemon that dies during the handshake looks like one that turns us away, but it cannot do so
+# again and again.
+_REJECTIONS_BELIEVED = 3
 _REJECTIONS = (
     zmq.EVENT_HANDSHAKE_FAILED_NO_DETAIL
     | zmq.EVENT_HANDSHAKE_FAILED_PROTOCOL
@@ -157,6 +161,7 @@ class Connection:
         self._silence_s = self._usual_silence_s
         self._socket: Socket | None = None
         self._ever_answered = False
+        self._rejections = 0  # Within one call.
 
     def close(self) -> None:
         if self._socket:
@@ -165,13 +170,17 @@ class Connection:
 
     def call(self, kind: str, deadline: float = math.inf, /, **fields: Any) -> Any:
         """Sends a Request of that kind until it is answered, or time.monotonic() is `deadline`."""
-        request = message_class("Request")(**{kind: fields})
+        request = message_class("Request")(request_id=os.urandom(16), **{kind: fields})
         getattr(request, kind).SetInParent()
         data = request.SerializeToString()
         give_up, backoff, last_reason = math.inf, 0.05, ""
+        self._rejections = 0
         while True:
             try:
                 return getattr(self._exchange(data, deadline), kind)
+            except _errors.Forbidden:
+                if self._ever_answered or self._rejections >= _REJECTIONS_BELIEVED:
+                    raise
             except _errors.Unavailable as error:
                 give_up = min(give_up, deadline, time.monotonic() + self._retry_timeout)
                 if not self._ever_answered or time.monotonic() >= give_up:
@@ -222,6 +231,7 @@ class Connection:
                     "Or it has too many clients; its log says so"
                 )
             if socket.link is Link.REJECTED:
+                self._rejections += 1
                 raise _errors.Forbidden(f"the connection to {self.endpoint} was rejected: " + (
                     "the daemon does not allow this key, has another server key, or uses no keys"
                     if self.credentials
@@ -234,6 +244,7 @@ class Connection:
                     self._silence_s = min(2 * self._silence_s, _LONGEST_SILENCE_S)
                 raise _errors.Unavailable(f"lost the connection to the daemon at {self.endpoint}")
             if socket.link is Link.NOT_YET and time.monotonic() >= connect_by:
+                self._ever_answered |= self._rejections > 0  # One was there, and has gone.
                 listen = "" if self.endpoint == DEFAULT_ENDPOINT else f" --listen {self.endpoint}"
                 raise _errors.Unavailable(
                     f"no daemon answers at {self.endpoint}; "

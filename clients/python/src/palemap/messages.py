@@ -282,6 +282,18 @@ class Refusal(Record):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
+class Retraction(Record):
+    number: int
+    exposures: int
+    added: int
+    first_time: float
+    last_time: float
+    reason: str
+    made_unix_s: float
+    undoes: int
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Seasons(Record):
     log_bayes_factor: float | None
     detected: bool
@@ -295,6 +307,9 @@ class SendReply(Record):
     duplicates: int
     refused: list[Refusal]
     merged: int
+    overlapping: int
+    replaced: int
+    retraction: int
 
 
 @dataclass(frozen=True, eq=False, repr=False)
