@@ -180,6 +180,7 @@ class Exchanger {
     transaction_.put_retraction(stored_.target, retraction);
 
     progress_.set_retractions(done_.retraction);
+    if (progress_.first_described() == 0) progress_.set_first_described(done_.retraction);
     progress_.set_retracted(progress_.retracted() + done_.removed);
     progress_.set_retraction_at(progress_.changes());
     if (done_.added > 0) progress_.set_replacement_at(progress_.changes());

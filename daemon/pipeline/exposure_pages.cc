@@ -98,11 +98,13 @@ v1::ExposuresReply exposure_page(const Snapshot& snapshot, const v1::ExposuresRe
 
   Page page(selection, {cursor.next_ms(), cursor.next_source()});
   page.read(snapshot, {name});
-  snapshot.visit_retractions(name, [&](const v1::StoredRetraction& retraction) {
+  const auto read_if_later = [&](const v1::StoredRetraction& retraction) {
     if (retraction.made_at() <= selection.changes()) return false;
     page.read(snapshot, {name, Shelf::kRetracted, retraction.description().number()});
     return true;
-  });
+  };
+  if (progress.retraction_at() > selection.changes())
+    snapshot.visit_retractions(name, read_if_later);
   v1::ExposuresReply reply;
   page.move_into(reply);
   cursor.set_read(cursor.read() + reply.exposures_size());

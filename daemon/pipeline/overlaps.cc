@@ -27,6 +27,7 @@ struct Arriving {
   double time() const { return exposure->time; }
   // With no length to go by, one that lies close to several fills a gap in a faster series.
   bool overlaps() const { return exposure->exposure_s ? partners > 0 : partners == 1; }
+  bool is_decided() const { return partners >= (exposure->exposure_s ? 1 : 2); }
 };
 
 // One source's arrivals, in order of time.
@@ -49,7 +50,9 @@ bool share_light(const Exposure& a, const Exposure& b, double assumed_s) {
 }
 
 void settle(Run& run) {
-  std::ranges::sort(run.arrivals, {}, &Arriving::time);
+  if (!std::ranges::is_sorted(run.arrivals, {}, &Arriving::time)) {
+    std::ranges::sort(run.arrivals, {}, &Arriving::time);
+  }
   run.assumed_s = run.arrivals.size() > 1 ? kLongestAssumedS : 0;
   for (std::size_t k = 1; k < run.arrivals.size(); ++k) {
     const double step_s = (run.arrivals[k].time() - run.arrivals[k - 1].time()) * kSecondsPerDay;
@@ -58,11 +61,6 @@ void settle(Run& run) {
   for (const Arriving& each : run.arrivals) {
     run.longest_s = std::max(run.longest_s, each.exposure->exposure_s.value_or(run.assumed_s));
   }
-}
-
-// The arrivals that begin `reach` days before a time, or later.
-auto first_within(Run& run, double time, double reach) {
-  return std::ranges::lower_bound(run.arrivals, time - reach, {}, &Arriving::time);
 }
 
 void pair_among_themselves(Run& run, double reach) {
@@ -74,11 +72,16 @@ void pair_among_themselves(Run& run, double reach) {
   }
 }
 
-void pair_with(const Exposure& stored, Run& run, double reach) {
-  for (auto each = first_within(run, stored.time, reach);
+// Returns how many arrivals that decides.
+std::size_t pair_with(const Exposure& stored, Run& run, double reach) {
+  std::size_t decided = 0;
+  for (auto each = std::ranges::lower_bound(run.arrivals, stored.time - reach, {}, &Arriving::time);
        each != run.arrivals.end() && each->time() <= stored.time + reach; ++each) {
-    if (each->partners < 2) each->partners += share_light(*each->exposure, stored, run.assumed_s);
+    if (each->is_decided()) continue;
+    each->partners += share_light(*each->exposure, stored, run.assumed_s);
+    decided += each->is_decided();
   }
+  return decided;
 }
 
 }  // namespace
@@ -87,11 +90,7 @@ std::uint32_t count_overlaps(const Snapshot& snapshot, const Stream& stream,
                              const std::vector<const Exposure*>& arriving,
                              const ExposureTest& leaving) {
   std::map<std::string_view, Run> runs;
-  std::vector<double> times;
-  for (const Exposure* exposure : arriving) {
-    runs[exposure->source].arrivals.push_back({exposure});
-    times.push_back(exposure->time);
-  }
+  for (const Exposure* exposure : arriving) runs[exposure->source].arrivals.push_back({exposure});
   double longest_s = stream.progress.longest_exposure_s();
   for (auto& [source, run] : runs) {
     settle(run);
@@ -100,15 +99,23 @@ std::uint32_t count_overlaps(const Snapshot& snapshot, const Stream& stream,
   const double reach = std::min(longest_s, kLongestSoughtS) / kSecondsPerDay;
   if (reach == 0) return 0;
 
-  for (auto& [source, run] : runs) pair_among_themselves(run, reach);
+  std::uint32_t overlapping = 0;
+  std::vector<double> times;
+  for (auto& [source, run] : runs) {
+    pair_among_themselves(run, reach);
+    overlapping += std::erase_if(run.arrivals, [](const Arriving& a) { return a.is_decided(); });
+    for (const Arriving& each : run.arrivals) times.push_back(each.time());
+  }
+  std::size_t undecided = times.size();
   const auto pair = [&](const ExposureId& id, const v1::StoredExposure& record) {
     const auto run = runs.find(id.source);
     if (run != runs.end() && !(leaving && leaving(id, record))) {
-      pair_with(from_proto(record.exposure()), run->second, reach);
+      undecided -= pair_with(from_proto(record.exposure()), run->second, reach);
     }
-    return true;
+    return undecided > 0;
   };
-  std::ranges::sort(times);
+  // One scan for each group of times. No two scans may meet the same exposure.
+  if (!std::ranges::is_sorted(times)) std::ranges::sort(times);
   for (auto first = times.begin(); first != times.end();) {
     auto last = first;
     while (last + 1 != times.end() && last[1] - last[0] < 3 * reach + 1 / kSecondsPerDay) ++last;
@@ -116,8 +123,6 @@ std::uint32_t count_overlaps(const Snapshot& snapshot, const Stream& stream,
                              ExposureId{time_ms(*last + reach) + 1});
     first = last + 1;
   }
-
-  std::uint32_t overlapping = 0;
   for (const auto& [source, run] : runs) {
     overlapping += std::ranges::count_if(run.arrivals, &Arriving::overlaps);
   }

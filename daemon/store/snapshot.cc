@@ -74,16 +74,17 @@ void Snapshot::visit_exposures(const Shelf& shelf, const ExposureVisitor& visit,
 void Snapshot::visit_retractions(
     const std::string& target,
     const std::function<bool(const v1::StoredRetraction&)>& visit) const {
-  // Those of format 1 have exposures and no description, and are all older than the others.
-  std::uint32_t below = UINT32_MAX;
   bool more = true;
   v1::StoredRetraction retraction;
   reader_.scan({prefix_of(kRetractions, target)}, [&](std::string_view, std::string_view value) {
     parse(value, retraction);
-    below = retraction.description().number();
     return more = visit(retraction);
   });
-  while (more) {
+  // Those of format 1 are older, and have only their exposures to show them.
+  const v1::StoredProgress counts = progress(target);
+  std::uint32_t below =
+      counts.first_described() > 0 ? counts.first_described() : counts.retractions() + 1;
+  while (more && below > 1 && counts.retracted() > 0) {
     retraction.Clear();
     reader_.scan({prefix_of(kRetracted, target), latest_first(below - 1)},
                  [&](std::string_view key, std::string_view) {

@@ -76,6 +76,18 @@ def rate_and_growth(exposures, days, rounds):
     ]
 
 
+def retraction_memory(exposures):
+    """Ten days complete no phase, so no solve adds to the peak."""
+    with Daemon(**DEFAULTS) as daemon:
+        feed(daemon.start().endpoint, "earth", exposures, BATCH, 10)
+        wire = Wire(daemon)
+        assert wire.retract(target="earth", first_time=0, last_time=1e7).retracted == exposures
+        assert wire.undo_retraction(target="earth", retraction=1).restored == exposures
+        peak = daemon.memory_mb()
+    what = f"peak memory to retract {exposures} exposures and undo it"
+    return report(what, f"{peak:.0f} MB", "≤ 150 MB", peak <= 150)
+
+
 def many_targets(planet, count):
     """Each target gets a whole year, solved by both methods and left waiting for its bootstrap.
 
@@ -124,6 +136,7 @@ def main():
     quick = parser.parse_args().quick
     daemons.PATIENCE_S = 1800
     met = rate_and_growth(20_000, 20, 1) if quick else rate_and_growth(500_000, 365, 7)
+    met.append(retraction_memory(20_000 if quick else 1_000_000))
     with tempfile.TemporaryDirectory() as folder:
         planet = Planet(Path(folder), "earth", small=False)
         met.append(many_targets(planet, 2 if quick else 100))

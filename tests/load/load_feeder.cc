@@ -39,6 +39,7 @@ void for_each_batch(long count, long size, double days,
       batch.push_back(
           to_proto(year.at(static_cast<std::size_t>(day * 86400 / simulation.exposure_s))));
       batch.back().set_time(simulation.epoch + day);
+      batch.back().set_exposure_s(days * 86400 / count);
     }
     write(batch);
   }
