@@ -1,6 +1,7 @@
 #include "palemap/core/folding/albedo.h"
 
 #include "palemap/core/forward/lambert.h"
+#include "palemap/core/geometry/ephemeris.h"
 #include "palemap/core/infra/statistics.h"
 #include "palemap/core/infra/text.h"
 #include "palemap/core/invalid_input.h"
@@ -17,11 +18,8 @@ constexpr double kNominalAlbedo = 0.2;
 ApparentAlbedos::ApparentAlbedos(const Target& target, const Exposure& exposure)
     : target_(target), exposure_(exposure) {
   if (!needs_radius(target.flux_unit)) return;
-  OrbitPoint point = orbit_point(target, exposure.time);
-  if (target.geometry == Geometry::kPerExposure) {
-    point.directions = directions_of(exposure.sub_points.value());
-  }
-  contrast_per_albedo_ = contrast_per_albedo(target, point.directions, point.relative_distance);
+  const auto [directions, distance] = view_of(target, exposure);
+  contrast_per_albedo_ = contrast_per_albedo(target, directions, distance);
 }
 
 double ApparentAlbedos::flux_per_albedo(std::size_t band) const {
