@@ -166,8 +166,8 @@ bool Reviser::revise(const std::string& name) {
   if (awaiting) awaiting->superseded.request_stop();
   try {
     solve(snapshot, stream, due.front(), due.size() > 1);
-  } catch (const WriteError&) {
-    throw;
+  } catch (const StoreError&) {
+    throw;  // No fault of this phase, which stays owed.
   } catch (const std::bad_alloc&) {
     give_up(stream, due.front(), "out of memory");
   } catch (const std::exception& error) {
