@@ -11,7 +11,7 @@ namespace {
 // The errors that are believed. The bounds are wide, so that a wrong flux_unit is still blamed on
 // flux_unit, a wild flux is still an outlier, and a large error can still play down a row.
 Interval believable_errors(FluxUnit unit, double flux) {
-  constexpr double kBestPrecision = 1e-10;  // As a share of the flux.
+  constexpr double kBestPrecision = 1e-12;  // As a share of the flux.
   constexpr double kFarPastAnyFlux = 1e19;  // More would overflow an estimate's 32-bit albedos.
   constexpr double kFarBelowAnyNoise = 1e-25;
   constexpr double kPlanetContrast = 1e-10;

@@ -146,7 +146,7 @@ TEST_F(PipelineTest, AnExportOfManyPagesShowsTheStoreAsItWasAtTheFirst) {
     request.set_cursor(page.cursor());
     if (++pages > 1) continue;
     replace(*pipeline, shifted({all.begin() + 5000, all.begin() + 15000}, 0.25));
-    retract(all[22000].time(), HUGE_VAL);
+    retract(all[28000].time(), HUGE_VAL);
   } while (!request.cursor().empty());
   EXPECT_GT(pages, 2);
   EXPECT_TRUE(same(read, all));

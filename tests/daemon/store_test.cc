@@ -3,6 +3,7 @@
 #include <future>
 
 #include "failing_disk.h"
+#include "palemap/daemon/store/backup.h"
 #include "small_planet.h"
 
 namespace palemap::daemon {
@@ -156,6 +157,30 @@ TEST_F(StoreTest, APowerLossAtAnyOperationLeavesAReplacementInFilesWholeOrUndone
   for (std::future<bool>& round : rounds) acknowledged += round.get();
   EXPECT_GT(acknowledged, 0);
   EXPECT_LT(acknowledged, kRounds - 20);
+}
+
+TEST_F(StoreTest, ARetractionInFilesWaitsOutAFullDiskAndIsInTheNextBackupWithWhatFollows) {
+  Store store(folder / "data", env.get(), /*bulk_bytes=*/500);
+  Pipeline pipeline(store, quick_options());
+  pipeline.register_target(registration(quick_target()));
+  pipeline.send(batch(days(0, 8)));
+  auto request = about<v1::RetractRequest>();
+  request.set_first_time(days(2, 3)[0].time());
+  request.set_last_time(HUGE_VAL);
+  disk->fail_after(1, IOStatus::NoSpace("disk full"));
+  EXPECT_THROW(pipeline.retract(request), WriteError);
+  EXPECT_EQ(expect_sound(pipeline), 64);
+  disk->heal();
+  ASSERT_TRUE(eventually([&] { return store.recover(); }));
+  EXPECT_EQ(pipeline.retract(request).retracted(), 48);
+  pipeline.send(batch(days(2, 3)));
+
+  Backups(folder / "backups").add(store);
+  Backups(folder / "backups").restore(std::nullopt, folder / "restored");
+  Store restored(folder / "restored");
+  Pipeline copy(restored, quick_options());
+  EXPECT_EQ(expect_sound(copy), 24);
+  EXPECT_EQ(copy.status().targets(0).retracted(), 48);
 }
 
 TEST_F(StoreTest, AFullDiskOrAWriteErrorRefusesWritesServesReadsAndPasses) {
