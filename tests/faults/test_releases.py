@@ -136,14 +136,14 @@ def test_a_flipped_length_in_its_log_is_found_too(old, make_daemon):
     assert "has a wrong length" in make_daemon(data=old / "store").refusal()
 
 
-def test_its_python_client_works(old, release, start_daemon, free_planet):
+def test_its_python_client_works(old, release, start_daemon, planet):
     archive = ["git", "archive", "-o", old / "client.tar", COMMITS[release], "clients/python/src"]
     if subprocess.run(archive, cwd=ROOT).returncode:
         pytest.skip(f"this checkout's history lacks release {release}")
     with tarfile.open(old / "client.tar") as files:
         files.extractall(old)
     daemon, source = start_daemon(data=old / "store", method="all"), old / "clients/python/src"
-    files = free_planet.log, free_planet.file
+    files = planet.log, planet.file
     subprocess.run(
         [sys.executable, "-c", OLD_PROGRAM, release, source, daemon.endpoint, *files],
         env={**os.environ, "PYTHONPATH": str(source), "PALEMAP_BIN": str(BIN)},

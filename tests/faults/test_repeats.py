@@ -19,7 +19,7 @@ READS = {"status", "get", "flush", "retractions", "exposures", "preview_retracti
 
 @contextlib.contextmanager
 def losing_first_answers(daemon):
-    """An endpoint in front of the daemon, which is killed after each new write, before its reply."""
+    """An endpoint before the daemon, which is killed between each new write and its reply."""
     endpoint, seen, done = f"ipc://{daemon.folder}/relay", set(), threading.Event()
     front = zmq.Context.instance().socket(zmq.ROUTER)
     front.bind(endpoint)

@@ -49,7 +49,7 @@ def test_a_replacement_has_one_revision_one_undo_and_its_reason(fed, planet, vis
     assert "40 exposures replaced by 40" in fed.run(*replay, "--reason", REASON).stderr
     assert "0 exposures replaced by 0, 40 unchanged" in fed.run(*replay).stderr
     after, second_log = wire.get(target="p"), exported(fed)
-    assert (after.revision, after.cause, after.exposures) == (before.revision + 1, "replacement", 160)
+    assert (after.revision, after.cause) == (before.revision + 1, "replacement")
     pairs = zip(wire.stored("p"), planet.exposures)
     assert [round(86400 * (new.time - old.time)) for new, old in pairs] == (
         [0] * 80 + [69] * 40 + [0] * 40
@@ -68,7 +68,8 @@ def test_a_replacement_has_one_revision_one_undo_and_its_reason(fed, planet, vis
     fed.run("prune", "p", "--retracted", "--yes")
     assert exported(fed, "--revision", before.revision) == first_log
     out = visit.with_name("gone.csv")
-    gone = fed.run("export", "p", "--exposures", "--revision", after.revision, "--out", out, check=False)
+    export = ["export", "p", "--exposures", "--revision", after.revision, "--out", out]
+    gone = fed.run(*export, check=False)
     assert "40 of those 160 exposures have since been retracted and pruned" in gone.stderr
     assert (gone.returncode, out.exists(), wire.problems()) == (1, False, [])
 

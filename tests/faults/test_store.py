@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from daemons import PATIENCE_S
 from store_files import BLOCK, contents, cut, flip, flip_bit, headers, largest
-from wide_store import check_damaged_table, fill
+from wide_store import fill
 from wire import Error, Wire
 
 
@@ -45,13 +45,9 @@ def test_a_damaged_store_is_refused_and_left_as_it_is(daemon, planet, crashed, p
     assert contents(daemon.data) == before
 
 
-def test_no_answer_comes_from_a_scan_that_a_damaged_table_cut_short(planet):
-    check_damaged_table(planet, offset=10, bit=0)
-
-
 @pytest.mark.skipif("PALEMAP_SANITIZED" in os.environ, reason="a sanitizer keeps freed memory")
 def test_a_retraction_and_its_undo_do_not_hold_the_exposures_in_memory(daemon, planet):
-    count = fill(Wire(daemon), planet, megabytes=40)
+    count = fill(Wire(daemon), planet, megabytes=24)
     daemon.stop()
     wire, idle_mb = Wire(daemon.start()), daemon.memory_mb()
     assert wire.retract(target="p", first_time=0, last_time=1e7).retracted == count

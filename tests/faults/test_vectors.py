@@ -83,7 +83,8 @@ def test_all_of_it_outlasts_merging_a_crash_a_correction_and_the_export(daemon, 
         assert written[key] == given[key]
     assert "orbit" not in written
     assert "orbits" not in json.loads(daemon.run("status", "--json").stdout)["targets"][0]
-    assert "120 duplicates" in daemon.run("replay", write_log(log, table), "--target", target).stderr
+    again = daemon.run("replay", write_log(log, table), "--target", target)
+    assert "120 duplicates" in again.stderr
 
     table[4]["observer_z"] += 1e-6
     conflict = daemon.run("replay", write_log(log, table), "--target", target, check=False)
@@ -96,4 +97,5 @@ def test_all_of_it_outlasts_merging_a_crash_a_correction_and_the_export(daemon, 
 def test_forty_years_sent_at_once_are_not_solved_for_each_phase(daemon, target, tmp_path):
     daemon.run("replay", write_log(tmp_path / "log.csv", list(rows())), "--target", target)
     assert Wire(daemon).final("rock").exposures == NIGHTS * PER_NIGHT
-    assert [each.cause for each in Wire(daemon).history(target="rock").estimates] == ["phase", "flush"]
+    history = Wire(daemon).history(target="rock").estimates
+    assert [each.cause for each in history] == ["phase", "flush"]
