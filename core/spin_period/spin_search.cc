@@ -9,6 +9,7 @@
 #include "palemap/core/infra/text.h"
 #include "palemap/core/posterior/data/block_cuts.h"
 #include "palemap/core/posterior/effects/effects.h"
+#include "palemap/core/posterior/search/convex_body.h"
 #include "palemap/core/posterior/search/inference.h"
 #include "palemap/core/spin_period/apparent_period.h"
 
@@ -198,6 +199,18 @@ std::vector<ApparentRate> rates_to_try(const Series& series, const ApparentPerio
   return rates;
 }
 
+// A body that is not round is brightest twice in a turn, and may show any of its low orders best.
+// So the simple multiples and fractions of the best rate compete under the full model.
+std::vector<ApparentRate> multiples_in(const Interval& range, const ApparentRate& best) {
+  std::vector<ApparentRate> rates;
+  for (const double factor : {1.0, 0.5, 2.0, 1.5, 2.0 / 3, 1.0 / 3, 3.0}) {
+    const double rate = factor * best.turns_per_day;
+    if (rate >= range.low && rate <= range.high)
+      rates.push_back({rate, factor * best.error_per_day});
+  }
+  return rates;
+}
+
 // Best first, with the log of the best as 0.
 std::vector<Candidate> candidates_of(const Target& target, const Series& series,
                                      const std::vector<ApparentRate>& rates, int threads) {
@@ -272,12 +285,20 @@ void report_closer(const Target& target, const Series& series, const Candidate& 
 void find_sidereal(const Target& target, const std::vector<Exposure>& exposures,
                    const Series& series, const std::vector<ApparentRate>& rates, int threads,
                    SpinSearch& search) {
-  const bool long_run = joins_orbits(target, series, rates.front().turns_per_day);
+  double first_days = HUGE_VAL;
+  if (joins_orbits(target, series, rates.front().turns_per_day))
+    first_days = kFirstOrbits * target.orbit.period_days;
+  if (target.geometry == Geometry::kVectors) {
+    // Decades hold more counts of turns than one scan can try.
+    const double error = std::ranges::max(rates, {}, &ApparentRate::error_per_day).error_per_day;
+    first_days = kSearch.most_scan_steps * kSearch.scan_step_turns /
+                 prior_about(target, 0, error).reach_per_day;
+    if (first_days > series.days.back() - series.days.front()) first_days = HUGE_VAL;
+  }
+  const bool long_run = first_days < HUGE_VAL;
   const std::vector<Candidate> candidates = candidates_of(
       target,
-      long_run ? series_of(target, exposures,
-                           densest_stretch(exposures, kFirstOrbits * target.orbit.period_days))
-               : series,
+      long_run ? series_of(target, exposures, densest_stretch(exposures, first_days)) : series,
       rates, threads);
   if (candidates.empty()) {
     search.reason += "no pattern lasts from one part of the orbit to the next, as under cloud";
@@ -335,7 +356,14 @@ SpinSearch find_spin_period(const Target& target, const std::vector<Exposure>& e
     return {.reason = std::string("no model fits these data: ") + error.what()};
   }
 
-  ApparentPeriod apparent = find_apparent_period(trial, series, range, threads);
+  const bool any_shape = may_have_any_shape(target);
+  ApparentPeriod apparent =
+      find_apparent_period(trial, series, {range.low, (any_shape ? 2 : 1) * range.high}, threads);
+  if (any_shape && !apparent.rates.empty()) {
+    apparent.rates = multiples_in(range, apparent.rates.front());
+    if (apparent.rates.empty())
+      apparent.reason = "no multiple of the light curve's period lies in spin_period_search_hours";
+  }
   SpinSearch search{.reason = apparent.reason, .periodogram = std::move(apparent.periodogram)};
   if (apparent.rates.empty()) return search;
   report_apparent(apparent.rates.front(), search);

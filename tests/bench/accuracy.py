@@ -78,6 +78,8 @@ def unknown_rows() -> Rows:
         (planets.six_visits, "Six visits, no period", [*searched, gates.apparent_period], 100),
         (planets.one_visit, "One visit, no period", [gates.one_visit, slow], 30),
         (planets.rough_orbit, "An orbit with errors", searched, 100),
+        (planets.moving_observer, "Vectors of a moving observer", searched, 100),
+        (planets.relative, "The same in 30 visits, each on its own scale", searched, 100),
         (planets.mistaken, "A mistake in the target file", [gates.mistakes, slow], 100),
     ]
     for planet, title, checks, count in rows:
@@ -87,6 +89,7 @@ def unknown_rows() -> Rows:
 def climate_rows() -> Rows:
     yield "glint_wet", Row("Earth-like, at i ≥ 35°", planets.wet, [partial(gates.glint, least=0.8)])
     yield "glint_dry", Row("No sea, but its mimics", planets.dry, [partial(gates.glint, most=0.01)])
+    yield "continents", Row("Earth-like, with no spectra", planets.continents, [gates.ground])
     yield "no_change", Row("No seasons and no weather", planets.air_glint, [gates.no_change])
     yield "seasons_map", Row("The map of the seasons", planets.seasons, [gates.seasons_map])
     both: list[Gate] = [gates.seasons_map, gates.cloud_map]

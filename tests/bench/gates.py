@@ -149,6 +149,11 @@ def albedo(report: Report, results: list[Score]) -> None:
     _line(report, "median r of the albedo map", _median(results, "albedo_r", 0), "{:.2f}")
 
 
+def ground(report: Report, results: list[Score]) -> None:
+    _line(report, "median land r of the ground map", _median(results, "ground_r", 0), "{:.2f}", 0.72)
+    _line(report, "the same of the best found surface", _median(results, "cover_r", 0), "{:.2f}")
+
+
 def coasts(report: Report, results: list[Score]) -> None:
     gains = [result.get("land_r", 0) - result["compared"].get("land_r", 1) for result in results]
     _line(report, "mean rise in land r", statistics.mean(gains), "{:.3f}", 0.03)

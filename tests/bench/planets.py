@@ -158,6 +158,21 @@ def nothing_known(seed: int) -> Planet:
     return replace(planet, told={"planet.radius_earth": None})
 
 
+def continents(seed: int) -> Planet:
+    return having(earthlike(seed), no_spectra=True)
+
+
+def moving_observer(seed: int) -> Planet:
+    """Seen from another orbit round its star, with the light's delay. Every other is Earth-like."""
+    planet = earthlike(seed) if seed % 2 else lambertian(seed)
+    orbit_au = random.Random(f"observer {seed}").choice([0.4, 0.7, 1.5, 3])
+    return having(planet, observer_orbit_au=orbit_au, light_delay=True)
+
+
+def relative(seed: int) -> Planet:
+    return having(moving_observer(seed), relative=True, no_spectra=True, visits=30, visit_days=4)
+
+
 def six_visits(seed: int) -> Planet:
     """Three days each on a 6 m telescope. Every other planet has no spectra given."""
     telescope = {"aperture_m": 6, "distance_pc": 10, "exposure_s": 7200, "noise_scale": 1}

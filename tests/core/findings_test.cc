@@ -1,7 +1,6 @@
 #include <gtest/gtest.h>
 
 #include "palemap/core/posterior/effects/glint.h"
-#include "palemap/core/simulation/score.h"
 #include "simulated_years.h"
 
 namespace palemap {
@@ -11,15 +10,6 @@ Fit fitted(Simulation simulation, double inclination_deg) {
   simulation.orbit.inclination_deg = inclination_deg;
   simulation.no_spectra = true;
   return solved(year(simulation), kPosterior).posterior.value();
-}
-
-// Pearson's r between a layer of a true map and one of a found map, over the latter's seen pixels.
-double correlation(const SurfaceMap& truth, const std::string& true_layer, SurfaceMap found,
-                   const std::string& found_layer) {
-  SurfaceMap real = truth;
-  real.layers["land"] = truth.layers.at(true_layer);
-  found.layers["land"] = found.layers.at(found_layer);
-  return land_correlation(found, real);
 }
 
 TEST(Findings, AQuietDryPlanetHasNoSeaNoSeasonsAndNoWeather) {

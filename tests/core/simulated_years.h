@@ -9,6 +9,7 @@
 #include "palemap/core/estimation/estimator.h"
 #include "palemap/core/folding/series.h"
 #include "palemap/core/geometry/viewing.h"
+#include "palemap/core/simulation/score.h"
 #include "palemap/core/simulation/simulation.h"
 
 // What the tests of whole fits share.
@@ -30,6 +31,15 @@ inline Series series_of(const Target& target, const std::vector<Exposure>& expos
   Series series;
   extend_series(target, reader_of(exposures), {0, 1e9}, {.bin_days = 0.02}, series);
   return series;
+}
+
+// Pearson's r between a layer of a true map and one of a found map, over the latter's seen pixels.
+inline double correlation(const SurfaceMap& truth, const std::string& true_layer, SurfaceMap found,
+                          const std::string& found_layer) {
+  SurfaceMap real = truth;
+  real.layers["land"] = truth.layers.at(true_layer);
+  found.layers["land"] = found.layers.at(found_layer);
+  return land_correlation(found, real);
 }
 
 inline bool mentions(const std::string& text, const std::string& words) {

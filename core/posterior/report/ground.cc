@@ -18,11 +18,23 @@ constexpr double kLeastAmplitude = 0.02;
 // change with 3 % of the map's amplitude counts as much as the noise. Anything from 100 to 1000
 // gives the same maps.
 constexpr double kChangeWeight = 1000;
-// Weather above this share of the fixed map means clouds.
-constexpr double kCloudyStrength = 0.15;
+// Clouds change by over this share of the fixed map. The real Earth's change by a third, and what
+// the model leaves of snow passes for about a seventh.
+constexpr double kCloudyStrength = 0.2;
 // The darkest twentieth of the ground is taken to be as dark as a sea, in the band where that needs
 // least cloud. No more than this share of the ground is taken to be hidden.
 constexpr double kDarkestShare = 0.05, kSeaAlbedo = 0.04, kMostCover = 0.7;
+
+// Where the weather is lost in the noise, its strength is merely the prior's. A block keeps about a
+// third of the weather's variance.
+bool is_cloudy(const Scene& scene) {
+  const double variance = value_of(scene.weather_colour).squaredNorm() / 3;
+  Moments over_noise;
+  for (int row = 0; row < scene.data.rows(); ++row) {
+    over_noise.add(variance * scene.kernels->typical_power[1][row] / scene.data.noise[1][row]);
+  }
+  return scene.weather_strength > kCloudyStrength && over_noise.mean() > 1;
+}
 
 // The unit colour in which the ground varies most, among those that the changing sky and snow lack.
 VectorXd clearest_colour(const Scene& scene, bool cloudy) {
@@ -114,7 +126,7 @@ Ground::Ground(const Scene& scene, const FieldMaps& maps)
     : colours(scene.ground_colours()),
       mean_albedo(maps.mean_albedo()),
       mean_albedo_error(maps.mean_albedo_error()) {
-  const bool cloudy = scene.weather_strength > kCloudyStrength;
+  const bool cloudy = is_cloudy(scene);
   const VectorXd weather = value_of(scene.weather_colour);
   if (cloudy && scene.colours() > 1) colours -= weather * cloud_weights(scene).transpose();
   add_land(scene, cloudy, *this);
