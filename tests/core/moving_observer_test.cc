@@ -1,5 +1,7 @@
 #include <gtest/gtest.h>
 
+#include <random>
+
 #include "palemap/core/estimation/fit_details.h"
 #include "palemap/core/geometry/ephemeris.h"
 #include "palemap/core/infra/statistics.h"

@@ -14,7 +14,7 @@ inline bool may_have_any_shape(const Target& target) {
 // negative. A Gaussian map finds the poles, but can fit a mirror pole with areas below zero.
 //
 // So for such data, with no weather or seasons, this fits each rival solution again with the
-// exponential of a Gaussian map, as Kaasalainen & Torppa (2001) do, to every sample of the best
+// exponential of a Gaussian map to every sample of the best
 // measured band. It sets their log_correction so that their odds are those of that fit's evidence,
 // and sorts them. The peaks and their errors stay as they were.
 void weigh_as_convex_bodies(const PlanetModel& model, const Series& series, Selection& selection,

@@ -41,7 +41,7 @@ struct OnOrbit {
 };
 
 // The ephemeris gives the values. The derivatives are those of the true anomaly f and the distance
-// r with respect to the mean anomaly M and the eccentricity e (Murray & Dermott 1999, chapter 2).
+// r with respect to the mean anomaly M and the eccentricity e.
 OnOrbit on_orbit(const Target& trial, const Elements& elements, const std::vector<double>& days) {
   std::vector<double> longitudes, distances;
   for (const double day : days) {
