@@ -22,6 +22,10 @@ input::LogListener BadRows::listener() {
 
 void BadRows::add(const input::Place& place, const std::string& problem) {
   ++count_;
+  if (!unreported_spans_.empty() && place.file != place_.file) {  // Another table of the file.
+    report_rest();
+    reported_ = kReportedInFull;
+  }
   if (reported_ < kReportedInFull) {
     ++reported_;
     note(describe(place, problem));

@@ -31,6 +31,9 @@ class Replayer {
   }
 
   Exit run() {
+    if (log_bytes_ && request_.log != "-") {
+      input::check_one_object(input::open_bytes(request_.log), target_file_);
+    }
     input::LogReader reader(counted_bytes(), target_file_, request_.bad_rows.listener());
     while (std::optional<Exposure> exposure = next(reader)) {
       if (!scale_checked_) sample_.push_back(*exposure);
@@ -64,6 +67,7 @@ class Replayer {
     try {
       return reader.next();
     } catch (const input::InputError&) {
+      check_scale(1);
       send();
       request_.bad_rows.report_rest();
       note("the log breaks off after " + counted(feeder_.stored(), "stored exposure"));

@@ -199,12 +199,23 @@ ByteStream bytes_of(std::string name, std::string contents) {
 ByteStream unpacked(ByteStream bytes) {
   const std::string name = bytes.name();
   if (bytes.starts_with("\x1F\x8B")) bytes = stream_of<Gunzip>(name, std::move(bytes));
-  constexpr std::array<std::pair<std::string_view, std::string_view>, 9> kUnread = {{
-      {"PK\x03\x04", "a spreadsheet or a zip archive; save the table as CSV"},
-      {"\xD0\xCF\x11\xE0", "an Excel workbook; save the table as CSV"},
-      {"\x89HDF", "an HDF5 file; save the table as CSV or FITS"},
-      {"\x93NUMPY", "a NumPy array; save the table as CSV or FITS"},
-      {"PAR1\x15", "a Parquet file; save the table as CSV or FITS"},
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 12> kUnread = {{
+      {"PK\x03\x04",
+       "a workbook (Excel's .xlsx, or .ods) or another zip archive; unpack an archive, or save the "
+       "table as CSV: pandas.read_excel(FILE).to_csv(\"log.csv\", index=False)"},
+      {"\xD0\xCF\x11\xE0",
+       "an Excel workbook; save the table as CSV: pandas.read_excel(FILE).to_csv(\"log.csv\", "
+       "index=False)"},
+      {"PAR1\x15",
+       "a Parquet file; save the table as CSV: pandas.read_parquet(FILE).to_csv(\"log.csv\")"},
+      {"ARROW1",
+       "a Feather file; save the table as CSV: pandas.read_feather(FILE).to_csv(\"log.csv\")"},
+      {"\x93NUMPY",
+       "a NumPy array; save the table as CSV: astropy.table.Table(numpy.load(FILE))"
+       ".write(\"log.csv\")"},
+      {"#ASDF ", "an ASDF file; save the table as ECSV or FITS"},
+      {"SQLite format 3", "an SQLite database; save the table as CSV, with sqlite3 -csv -header"},
+      {"CDF\x01", "a classic NetCDF file; save the table as CSV or HDF5"},
       {"BZh9", "packed with bzip2; unpack it, or use gzip"},
       {"\3757zXZ", "packed with xz; unpack it, or use gzip"},
       {"\x28\xB5\x2F\xFD", "packed with zstd; unpack it, or use gzip"},

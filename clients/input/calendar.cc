@@ -91,6 +91,11 @@ std::optional<double> julian_date_of_day_or_time(std::string_view iso) {
   return time ? time : julian_date(std::string(iso) + "T00:00");
 }
 
+bool names_zone(std::string_view iso) {
+  constexpr std::size_t kDateBytes = 10;
+  return iso.find_first_of("Zz+-", kDateBytes) != std::string_view::npos;
+}
+
 bool starts_with_date(std::string_view text) {
   return text.size() >= 10 && text[4] == '-' && text[7] == '-' && is_digit(text[0]) &&
          is_digit(text[5]) && is_digit(text[9]);

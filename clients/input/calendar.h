@@ -19,6 +19,9 @@ std::optional<double> julian_date(std::string_view iso);
 // The same, but a day alone stands for its midnight.
 std::optional<double> julian_date_of_day_or_time(std::string_view iso);
 
+// Whether such a time ends in Z or an offset, which makes it UTC.
+bool names_zone(std::string_view iso);
+
 // Whether the text begins as YYYY-MM-DD does.
 bool starts_with_date(std::string_view text);
 

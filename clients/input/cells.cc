@@ -66,6 +66,23 @@ bool split_cells(std::string_view line, char separator, std::vector<std::string>
   return true;
 }
 
+bool is_list(std::string_view cell) { return cell.starts_with('[') && cell.ends_with(']'); }
+
+std::vector<std::string> list_items(std::string_view cell) {
+  const std::string_view inside = cell.substr(1, cell.size() - 2);
+  std::vector<std::string> items;
+  if (split_cells(inside, inside.find(',') == kNone ? kWhitespace : ',', items)) return items;
+  return {std::string(inside)};
+}
+
+std::string list_cell(const std::vector<std::string>& numbers) {
+  std::string cell = "[";
+  for (const std::string& number : numbers) {
+    cell.append(cell.size() > 1 ? "," : "").append(number.empty() ? "nan" : number);
+  }
+  return cell + ']';
+}
+
 std::string text_cell(std::string_view text) {
   std::string cell = (looks_like_formula(text) ? "'" : "") + std::string(text);
   if (cell.find_first_of(",;|\"#") == kNone && trimmed(cell) == cell) return cell;

@@ -14,6 +14,11 @@ inline constexpr char kWhitespace = ' ';
 // Returns false when a quote is left open or is followed by more text.
 bool split_cells(std::string_view line, char separator, std::vector<std::string>& cells);
 
+// A cell holds an array as ECSV does, [1.5,null,2], or as NumPy prints one, [1.5 nan 2].
+bool is_list(std::string_view cell);
+std::vector<std::string> list_items(std::string_view cell);
+std::string list_cell(const std::vector<std::string>& numbers);
+
 // A CSV cell that holds `text`, and that no spreadsheet takes for a formula: such text gets an
 // apostrophe in front.
 std::string text_cell(std::string_view text);

@@ -4,6 +4,8 @@
 #include <utility>
 
 #include "palemap/clients/input/cells.h"
+#include "palemap/clients/input/header_index.h"
+#include "palemap/clients/input/marks.h"
 #include "palemap/clients/input/text.h"
 #include "palemap/clients/input/time_label.h"
 #include "palemap/clients/input/vocabulary.h"
@@ -12,29 +14,6 @@ namespace palemap::input {
 namespace {
 
 constexpr auto kNone = std::string_view::npos;
-
-// "Exposure (s)" becomes "exposure_s".
-std::string simplified(std::string_view name) {
-  std::string simple;
-  for (const char c : lowercase(trimmed(name))) {
-    if (std::string_view(" _-.()[]").find(c) == std::string_view::npos) {
-      simple += c;
-    } else if (!simple.empty() && simple.back() != '_') {
-      simple += '_';
-    }
-  }
-  if (simple.ends_with('_')) simple.pop_back();
-  return simple;
-}
-
-// Splits "time [d]" into its name and its unit.
-std::pair<std::string_view, std::string_view> name_and_unit(std::string_view name) {
-  const std::size_t open = name.find_last_of("([");
-  if (open == std::string_view::npos || !(name.ends_with(')') || name.ends_with(']'))) {
-    return {name, ""};
-  }
-  return {name.substr(0, open), name.substr(open + 1, name.size() - open - 2)};
-}
 
 // What stands in the brackets of "flux (2)" or "flux (469 nm)" tells columns apart, and is no unit.
 bool is_label(std::string_view text) {
@@ -52,11 +31,40 @@ struct Wanted {
   Layout::Column* column = nullptr;
 };
 
-void add_error_names(const char* kind, const std::string& flux, std::vector<std::string>& names) {
-  for (const std::string& form : words_of(kind)) names.push_back(replaced_all(form, "*", flux));
+std::vector<std::string> names_after(const std::string& flux, const char* kind, bool is_lone) {
+  std::vector<std::string> names;
+  for (const std::string& form : words_of(kind)) {
+    if (is_lone || meaning_of(kind, form) != "lone") names.push_back(replaced_all(form, "*", flux));
+  }
+  return names;
 }
 
-// With `lone_flux`, the name of its one flux column, the log has a row for each band.
+struct Wavelength {
+  std::size_t column = 0;
+  std::string unit;  // From a name such as wavelength_nm.
+};
+
+std::optional<Wavelength> find_wavelength(const HeaderIndex& header, const ColumnNames& renamed) {
+  std::vector<std::string> names = words_of("wavelength_column");
+  if (renamed.contains("wavelength")) names.insert(names.begin(), renamed.at("wavelength"));
+  for (const std::string& name : names) {
+    const std::string simple = simplified(name);
+    if (const auto columns = header.named(name); !columns.empty()) {
+      const std::string last = simple.substr(simple.rfind('_') + 1);
+      return Wavelength{columns[0], microns_in(last) ? last : ""};
+    }
+    const std::string start = simple + "_";
+    for (auto each = header.simple.lower_bound(start);
+         each != header.simple.end() && each->first.starts_with(start); ++each) {
+      const std::string unit = each->first.substr(start.size());
+      if (microns_in(unit)) return Wavelength{each->second, unit};
+    }
+  }
+  return std::nullopt;
+}
+
+// With `lone_flux`, the name of its one flux column, the log has a row for each band or a spectrum
+// in each row.
 std::vector<Wanted> wanted_columns(const Target& target, const std::string& lone_flux,
                                    Layout& layout) {
   const bool counts = target.flux_unit == FluxUnit::kCounts;
@@ -76,80 +84,59 @@ std::vector<Wanted> wanted_columns(const Target& target, const std::string& lone
   }
   layout.flux.resize(lone_flux.empty() ? target.bands.size() : 1);
   layout.error.resize(layout.flux.size());
-  if (!lone_flux.empty())
-    wanted.push_back({"filter", words_of("filter_column"), true, &layout.filter});
+  layout.upper_error.resize(layout.flux.size());
+  if (!lone_flux.empty()) {
+    wanted.push_back({"filter", words_of("filter_column"), !layout.wavelength, &layout.filter});
+  }
   for (std::size_t i = 0; i < layout.flux.size(); ++i) {
     const std::string own_name = lone_flux.empty() ? target.bands[i].name : "flux";
     const std::string& name = lone_flux.empty() ? own_name : lone_flux;
     wanted.push_back({own_name, {name}, true, &layout.flux[i]});
-    wanted.push_back({own_name + "_err", {}, !counts, &layout.error[i]});
-    add_error_names("error_column", name, wanted.back().names);
-    if (!lone_flux.empty()) add_error_names("lone_error_column", name, wanted.back().names);
+    wanted.push_back({own_name + "_err", names_after(name, "error_column", !lone_flux.empty()),
+                      !counts, &layout.error[i]});
   }
   return wanted;
 }
 
-using Index = std::multimap<std::string, std::size_t>;
-
-// A header's columns, by ever looser forms of their names.
-struct Indices {
-  Index exact;
-  Index simple;
-  Index unitless;
-  Index times;  // By the words of time in a name that has no others: bjd for BJD-2457000.
-
-  explicit Indices(const std::vector<std::string>& names) {
-    for (std::size_t i = 0; i < names.size(); ++i) {
-      std::string_view name = cell_text(names[i]);
-      if (name.empty()) continue;
-      if (name.ends_with(".jd1")) name.remove_suffix(4);  // astropy's Time, in two columns.
-      exact.emplace(name, i);
-      simple.emplace(simplified(name), i);
-      if (const auto [bare, unit] = name_and_unit(name); !unit.empty()) {
-        unitless.emplace(simplified(bare), i);
-      }
-      if (name.find_first_of("jJtT") == kNone) continue;
-      const TimeLabel label = read_time_label(name);
-      if (label.understood && (label.names_date || label.has_offset)) times.emplace(label.stem, i);
-    }
-  }
-
-  bool has(const std::string& name) const {
-    return simple.contains(simplified(name)) || unitless.contains(simplified(name));
-  }
-};
+using Index = HeaderIndex::Columns;
 
 class Matcher {
  public:
-  Matcher(Layout& layout, const Indices& indices, std::vector<Wanted> wanted,
-          const ColumnNames& renamed)
+  Matcher(Layout& layout, const HeaderIndex& indices, const Target& target,
+          const ColumnNames& renamed, const std::string& lone_flux)
       : layout_(layout),
         indices_(indices),
+        target_(target),
         renamed_(renamed),
-        wanted_(std::move(wanted)),
-        taken_(layout.names.size()) {}
+        is_lone_(!lone_flux.empty()),
+        wanted_(wanted_columns(target, lone_flux, layout)),
+        taken_(layout.names.size()) {
+    if (layout.wavelength) taken_[*layout.wavelength] = true;
+  }
 
   // Surer matches go first, so that a looser one cannot take their column.
   void match() {
     for (const auto& [own_name, name] : renamed_) match_renamed(own_name, name);
-    for (const Wanted& wanted : wanted_) take(wanted, indices_.exact, wanted.own_name);
+    for (const Wanted& wanted : wanted_) {
+      if (wanted.column != &layout_.time) take(wanted, indices_.exact, wanted.own_name);
+    }
+    if (target_.clock.at != TimeAt::kEarth) take_barycentric_time();
+    take(wanted_[0], indices_.exact, "time");
     count_rivals();
     for (const Index* index : {&indices_.simple, &indices_.unitless}) {
       for (const Wanted& wanted : wanted_) take_loosely(wanted, *index, wanted.own_name);
     }
     for (const Wanted& wanted : wanted_) {
-      for (const std::string& name : wanted.names) {
-        take_loosely(wanted, indices_.simple, name);
-        take_loosely(wanted, indices_.unitless, name);
-        if (wanted.column == &layout_.time) take(wanted, indices_.times, name);
-      }
+      take_journal_sides(wanted);
+      take_by_any_name(wanted, wanted.names);
+      take_sides(wanted);
     }
     if (!time_is_renamed_) settle_time();
     report_missing();
     if (!layout_.problem.empty()) return;
     find_time_companions();
     find_name_units();
-    find_flags();
+    find_marks(indices_, target_, renamed_, layout_);
   }
 
  private:
@@ -186,19 +173,97 @@ class Matcher {
     }
   }
 
+  void take_by_any_name(const Wanted& wanted, const std::vector<std::string>& names) {
+    for (const std::string& name : names) {
+      take_loosely(wanted, indices_.simple, name);
+      take_loosely(wanted, indices_.unitless, name);
+      if (wanted.column == &layout_.time) take(wanted, indices_.times, name);
+    }
+  }
+
+  // Beside a barycentric date, a column named time is usually the telescope's clock.
+  void take_barycentric_time() {
+    for (const std::string& name : words_of("barycentric_column")) {
+      for (const Index* index : {&indices_.simple, &indices_.unitless, &indices_.times}) {
+        take(wanted_[0], *index, name);
+      }
+    }
+    for (const auto& [stem, column] : indices_.times) {
+      if (read_time_label(stem).is_barycentric) take(wanted_[0], indices_.times, stem);
+    }
+  }
+
+  // Of an error that is still wanted for a flux that was found: which flux that is.
+  std::optional<std::size_t> pair_without_error(const Wanted& wanted) const {
+    for (std::size_t pair = 0; !*wanted.column && pair < layout_.error.size(); ++pair) {
+      if (wanted.column == &layout_.error[pair] && layout_.flux[pair]) return pair;
+    }
+    return std::nullopt;
+  }
+
+  std::string flux_name(std::size_t pair) const {
+    return std::string(trimmed(name_and_unit(layout_.names[*layout_.flux[pair]]).first));
+  }
+
+  void set_sides(std::size_t pair, Layout::Column lower, Layout::Column upper) {
+    if (!lower || !upper || lower == upper) return;
+    layout_.error[pair] = lower;
+    layout_.upper_error[pair] = upper;
+    taken_[*lower] = taken_[*upper] = true;
+    ++layout_.found;
+    const std::string note = "each error is the mean of its two sides";
+    if (std::ranges::count(layout_.notes, note) == 0) layout_.notes.push_back(note);
+  }
+
+  // Journals tell the sides apart by case alone: e_flux below, and E_flux above.
+  void take_journal_sides(const Wanted& wanted) {
+    const std::optional<std::size_t> pair = pair_without_error(wanted);
+    if (!pair) return;
+    const std::string flux = flux_name(*pair);
+    Layout::Column lower, upper;
+    for (const std::size_t column : indices_.named("e_" + flux)) {
+      const std::string_view name = trimmed(name_and_unit(layout_.names[column]).first);
+      if (name == "e_" + flux) lower = column;
+      if (name == "E_" + flux) upper = column;
+    }
+    set_sides(*pair, lower, upper);
+  }
+
+  void take_sides(const Wanted& wanted) {
+    const std::optional<std::size_t> pair = pair_without_error(wanted);
+    if (!pair || rivals_[simplified(wanted.own_name)] > 1) return;
+    const auto side = [&](const char* suffix, const char* kind) -> Layout::Column {
+      std::vector<std::string> stems = wanted.names;
+      stems.insert(stems.begin(), wanted.own_name);
+      std::vector<std::string> names;
+      const auto given = renamed_.find(wanted.own_name + suffix);
+      if (given != renamed_.end()) names.push_back(given->second);
+      for (const std::string& stem : stems) {
+        for (const std::string& form : words_of(kind))
+          names.push_back(replaced_all(form, "*", stem));
+      }
+      for (const std::string& name : names) {
+        for (const std::size_t column : indices_.named(name)) {
+          if (!taken_[column]) return column;
+        }
+      }
+      return std::nullopt;
+    };
+    set_sides(*pair, side("_lo", "lower_side"), side("_hi", "upper_side"));
+  }
+
   void match_renamed(const std::string& own_name, const std::string& name) {
     auto wanted = std::find_if(wanted_.begin(), wanted_.end(),
                                [&](const Wanted& each) { return each.own_name == own_name; });
     const bool is_mjd = wanted == wanted_.end() && own_name == "mjd";
     if (is_mjd) wanted = wanted_.begin();
-    if (wanted == wanted_.end()) return;
+    if (wanted == wanted_.end() || name.empty()) return;
     take(*wanted, indices_.exact, name);
     take(*wanted, indices_.simple, simplified(name));
     take(*wanted, indices_.unitless, simplified(name));
     if (!*wanted->column) {
       // No error, so that the same target file reads an exported log, which has palemap's names.
-      layout_.notes.push_back("no column is named " + in_quotes(name) + " as [columns] says, so " +
-                              in_quotes(wanted->own_name) + " was looked for by its own name");
+      layout_.notes.push_back(note_on_absent_column(wanted->own_name, name));
       absent_[wanted->own_name] = name;
     } else if (wanted == wanted_.begin()) {
       time_is_renamed_ = true;
@@ -207,10 +272,17 @@ class Matcher {
   }
 
   void settle_time() {
-    for (const auto& [stem, column] : indices_.times) take(wanted_[0], indices_.times, stem);
+    for (const auto& [stem, column] : indices_.times) {
+      if (!read_time_label(stem).is_barycentric) take(wanted_[0], indices_.times, stem);
+    }
+    take_barycentric_time();
     if (!layout_.time) return;
     const std::string& used = layout_.names[*layout_.time];
     if (simplified(used) == "time") return;
+    if (target_.clock.at == TimeAt::kEarth && read_time_label(used).is_barycentric) {
+      fail("column " + in_quotes(used) +
+           " is at the barycentre, but time_at is \"earth\"; set time_at = \"barycentre\"");
+    }
     Layout::Column other;
     for (const auto& [stem, column] : indices_.times) {
       if (!other && !taken_[column]) other = column;
@@ -262,24 +334,10 @@ class Matcher {
         if (simplified(name) == whole) layout_.name_units[**wanted.column].clear();
       }
     }
-    if (!layout_.filter) return;
-    const std::string flux = simplified(name_and_unit(layout_.names[*layout_.flux[0]]).first);
-    layout_.names_delta_magnitudes =
-        meaning_of("delta_magnitudes", replaced_all(flux, "_", "")).has_value();
-  }
-
-  void find_flags() {
-    for (const std::size_t column : used_columns(layout_)) {
-      const std::string& name = layout_.names[column];
-      for (const char* suffix : {".mask", ".MASK"}) {
-        if (const auto mask = untaken(indices_.exact, name + suffix)) {
-          layout_.masks.emplace_back(column, *mask);
-        }
-      }
-      if (const auto flag = untaken(indices_.exact, "l_" + name)) {
-        layout_.limits.emplace_back(column, *flag);
-      }
-    }
+    if (!is_lone_) return;
+    const std::string flux = replaced_all(simplified(flux_name(0)), "_", "");
+    layout_.names_magnitudes = meaning_of("delta_magnitudes", flux) ||
+                               (target_.flux_unit == FluxUnit::kRelative && flux == "mag");
   }
 
   void report_missing() {
@@ -304,8 +362,10 @@ class Matcher {
   }
 
   Layout& layout_;
-  const Indices& indices_;
+  const HeaderIndex& indices_;
+  const Target& target_;
   const ColumnNames& renamed_;
+  bool is_lone_;
   std::vector<Wanted> wanted_;
   std::vector<bool> taken_;
   std::map<std::string, int> rivals_;
@@ -313,22 +373,18 @@ class Matcher {
   bool time_is_renamed_ = false;
 };
 
-// The name of the one flux column, if the header is that of a log with a row for each band.
-std::optional<std::string> lone_flux_name(const Indices& indices, const Target& target,
-                                          const ColumnNames& renamed) {
-  const auto has_renamed = [&](const char* own_name) {
-    const auto name = renamed.find(own_name);
-    return name != renamed.end() && indices.has(name->second);
-  };
-  const std::vector<std::string>& filters = words_of("filter_column");
-  const auto has = [&](const std::string& name) { return indices.has(name); };
-  if (!has_renamed("filter") && std::none_of(filters.begin(), filters.end(), has)) {
-    return std::nullopt;
-  }
-  if (has_renamed("flux")) return renamed.at("flux");
+bool has_renamed(const HeaderIndex& indices, const ColumnNames& renamed, const char* own_name) {
+  const auto name = renamed.find(own_name);
+  return name != renamed.end() && indices.has(name->second);
+}
+
+// The name of the one flux column, in a log that has a filter or a wavelength.
+std::string lone_flux_name(const HeaderIndex& indices, const Target& target,
+                           const ColumnNames& renamed) {
+  if (has_renamed(indices, renamed, "flux")) return renamed.at("flux");
   for (const std::string& name : words_of("flux_column")) {
     const std::string_view unit = *meaning_of("flux_column", name);
-    if ((unit == "." || unit == name_of(target.flux_unit)) && has(name)) return name;
+    if ((unit == "." || unit == name_of(target.flux_unit)) && indices.has(name)) return name;
   }
   return "flux";
 }
@@ -339,20 +395,34 @@ std::vector<std::string> own_column_names(const Target& target) {
   Layout layout;
   std::vector<std::string> names = {"mjd"};
   for (const Wanted& wanted : wanted_columns(target, "", layout)) names.push_back(wanted.own_name);
-  names.insert(names.end(), {"filter", "flux", "flux_err"});
+  names.insert(names.end(), {"filter", "wavelength", "flux", "flux_err"});
+  names.insert(names.end(), kScreeningColumns.begin(), kScreeningColumns.end());
+  names.insert(names.end(), {"flux_err_lo", "flux_err_hi"});
+  for (const Band& band : target.bands) {
+    names.insert(names.end(), {band.name + "_err_lo", band.name + "_err_hi"});
+  }
   return names;
 }
 
 Layout find_columns(std::vector<std::string> names, const Target& target,
                     const ColumnNames& renamed) {
-  const Indices indices(names);
+  const HeaderIndex indices(names);
   Layout by_column{.names = std::move(names)};
-  Matcher(by_column, indices, wanted_columns(target, "", by_column), renamed).match();
+  Matcher(by_column, indices, target, renamed, "").match();
   if (by_column.problem.empty()) return by_column;
-  const std::optional<std::string> flux = lone_flux_name(indices, target, renamed);
-  if (!flux) return by_column;
+  const std::optional<Wavelength> wavelength = find_wavelength(indices, renamed);
+  const auto has = [&](const std::string& name) { return indices.has(name); };
+  if (!wavelength && !has_renamed(indices, renamed, "filter") &&
+      std::ranges::none_of(words_of("filter_column"), has)) {
+    return by_column;
+  }
   Layout by_row{.names = by_column.names};
-  Matcher(by_row, indices, wanted_columns(target, *flux, by_row), renamed).match();
+  if (wavelength) by_row.wavelength = wavelength->column;
+  Matcher(by_row, indices, target, renamed, lone_flux_name(indices, target, renamed)).match();
+  if (wavelength && by_row.problem.empty()) {
+    if (!wavelength->unit.empty()) by_row.name_units[wavelength->column] = wavelength->unit;
+    if (has_renamed(indices, renamed, "wavelength")) by_row.filter.reset();
+  }
   // A header that has bands of its own is likelier to lack one than to mean a row for each.
   const bool has_bands =
       std::any_of(by_column.flux.begin(), by_column.flux.end(),
@@ -361,19 +431,43 @@ Layout find_columns(std::vector<std::string> names, const Target& target,
 }
 
 std::vector<std::size_t> used_columns(const Layout& layout) {
-  std::vector<Layout::Column> columns = {layout.time,   layout.time_fraction, layout.bin_size,
-                                         layout.source, layout.exposure_s,    layout.filter};
+  std::vector<Layout::Column> columns = {
+      layout.time,       layout.time_fraction, layout.bin_size,   layout.source,
+      layout.exposure_s, layout.filter,        layout.wavelength, layout.end};
   columns.insert(columns.end(), layout.sub_points.begin(), layout.sub_points.end());
   columns.insert(columns.end(), layout.vectors.begin(), layout.vectors.end());
   columns.insert(columns.end(), layout.flux.begin(), layout.flux.end());
   columns.insert(columns.end(), layout.error.begin(), layout.error.end());
   for (const auto& [column, mask] : layout.masks) columns.emplace_back(mask);
-  for (const auto& [column, flag] : layout.limits) columns.emplace_back(flag);
+  for (const auto& [column, sign] : layout.bounds) columns.emplace_back(sign);
+  for (const Mark& mark : layout.marks) columns.emplace_back(mark.column);
+  columns.insert(columns.end(), layout.upper_error.begin(), layout.upper_error.end());
+  columns.insert(columns.end(), layout.objects.begin(), layout.objects.end());
   std::vector<std::size_t> used;
   for (const Layout::Column& column : columns) {
     if (column) used.push_back(*column);
   }
   return used;
+}
+
+bool may_hold_list(const Layout& layout, std::size_t column) {
+  for (const auto& [masked, mask] : layout.masks) {
+    if (mask == column) return may_hold_list(layout, masked);
+  }
+  if (std::ranges::count(layout.marks, column, &Mark::column) > 0) return true;
+  return layout.has_lone_flux() && (column == layout.wavelength || column == layout.flux[0] ||
+                                    column == layout.error[0] || column == layout.upper_error[0]);
+}
+
+bool holds_identifiers(const Layout& layout, std::size_t column) {
+  return column == layout.source || column == layout.filter ||
+         std::ranges::count(layout.objects, column) > 0 ||
+         std::ranges::count(layout.marks, column, &Mark::column) > 0;
+}
+
+std::string note_on_absent_column(const std::string& own_name, const std::string& name) {
+  return "no column is named " + in_quotes(name) + " as [columns] says, so " + in_quotes(own_name) +
+         " was looked for by its own name";
 }
 
 }  // namespace palemap::input

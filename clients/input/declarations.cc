@@ -5,6 +5,7 @@
 #include "palemap/clients/input/calendar.h"
 #include "palemap/clients/input/text.h"
 #include "palemap/clients/input/time_label.h"
+#include "palemap/clients/input/time_scales.h"
 
 namespace palemap::input {
 namespace {
@@ -12,6 +13,7 @@ namespace {
 std::string units_that_give(FluxUnit unit) {
   const char* known = unit == FluxUnit::kCounts     ? "counts or counts/s"
                       : unit == FluxUnit::kContrast ? "a plain ratio, %, ppm, ppb or Δmag"
+                      : unit == FluxUnit::kRelative ? "a plain number, Jy, counts/s or magnitudes"
                                                     : "a plain number or %";
   return std::string("the target's flux_unit, ") + name_of(unit) + ", given as " + known;
 }
@@ -23,9 +25,12 @@ class Converter {
   Converter(Layout& layout, const std::vector<Declaration>& declared, FluxUnit flux_unit)
       : layout_(layout), declared_(declared), flux_unit_(flux_unit) {}
 
-  void convert() {
+  void convert(const std::string& time_system) {
     Conversions& result = layout_.conversions = {};
-    read_time(result.time);
+    read_time(*layout_.time, result.time);
+    read_time_scale(time_system, result.time);
+    if (layout_.end) read_time(*layout_.end, result.end);
+    result.wavelength_um = wavelength_unit();
     result.exposure_s = amount(layout_.exposure_s, seconds_in, "seconds").value_or(1);
     for (std::size_t i = 0; i < result.sub_points.size(); ++i) {
       result.sub_points[i] = amount(layout_.sub_points[i], degrees_in, "degrees").value_or(1);
@@ -37,6 +42,10 @@ class Converter {
       result.flux.push_back(scale_of(layout_.flux[i]));
       result.error.push_back(scale_of(layout_.error[i]));
       if (layout_.error[i]) check_pair(i);
+      if (layout_.upper_error[i] && scale_of(layout_.upper_error[i]) != result.error[i]) {
+        fail(named(*layout_.error[i]) + " and " + named(*layout_.upper_error[i]) +
+             " are two sides of one error; give them the same unit");
+      }
     }
     note_bare_magnitudes();
   }
@@ -76,12 +85,23 @@ class Converter {
     return found;
   }
 
+  // Beside a filter, wavelengths are needed only for spectra, and must not stop other logs.
+  std::optional<double> wavelength_unit() {
+    if (layout_.wavelength && layout_.filter &&
+        !std::ranges::all_of(units_of(*layout_.wavelength), [](const std::string& unit) {
+          return microns_in(unit).has_value();
+        })) {
+      layout_.wavelength.reset();
+    }
+    return amount(layout_.wavelength, microns_in, "µm, nm or Å");
+  }
+
   FluxScale scale_of(const Layout::Column& column) {
     const auto read = [this](std::string_view unit) { return flux_scale(unit, flux_unit_); };
     const std::optional<FluxScale> scale = amount(column, read, units_that_give(flux_unit_));
-    if (!layout_.names_delta_magnitudes) return scale.value_or(FluxScale{});
+    if (!layout_.names_magnitudes) return scale.value_or(FluxScale{});
     if (scale && scale->law != FluxScale::kMagnitudes) {
-      fail(named(*column) + " is named as a difference of magnitudes, but has another unit");
+      fail(named(*column) + " is named as magnitudes, but has another unit");
     }
     return scale.value_or(FluxScale{FluxScale::kMagnitudes});
   }
@@ -102,7 +122,7 @@ class Converter {
   }
 
   void note_bare_magnitudes() {
-    if (layout_.names_delta_magnitudes) return;
+    if (layout_.names_magnitudes || flux_unit_ != FluxUnit::kContrast) return;
     for (const Layout::Column& column : layout_.flux) {
       const std::vector<std::string> units = units_of(*column);
       if (units.empty() || !std::all_of(units.begin(), units.end(), is_bare_magnitude)) continue;
@@ -113,19 +133,39 @@ class Converter {
     }
   }
 
-  void read_time(TimeAxis& axis) {
+  // The column's own word goes before its description's, and that before the file's. A header's
+  // TIMESYS is usually the telescope's, and says nothing of a column of BJD.
+  void read_time_scale(const std::string& time_system, TimeAxis& axis) const {
     const std::size_t column = *layout_.time;
+    const Declaration& declared = declared_[column];
+    std::set<std::string> scales;
+    for (const std::string& text : {layout_.names[column], declared.unit}) {
+      TimeLabel label = read_time_label(text);
+      scales.merge(label.scales);
+      axis.is_barycentric = axis.is_barycentric || label.is_barycentric;
+    }
+    if (!declared.time_scale.empty()) scales.insert(scale_named(declared.time_scale));
+    const TimeLabel description = read_time_label(declared.description);
+    if (scales.empty() && description.scales.size() == 1) scales = description.scales;
+    if (scales.empty() && !axis.is_barycentric) scales.insert(scale_named(time_system));
+    if (!scales.empty()) axis.scale = *scales.rbegin();
+    if (scales.size() < 2) return;
+    axis.scale_doubt = named(column) + " is declared to be on two time scales, " +
+                       listed({scales.begin(), scales.end()}) + "; correct one";
+  }
+
+  void read_time(std::size_t column, TimeAxis& axis) {
     const Declaration& declared = declared_[column];
     if (declared.is_float32) {
       fail(named(column) +
            " holds 32-bit numbers, which round a date to minutes or hours; save it with 64 bits");
     }
-    for (const std::string& unit : units_of(column)) read_time_unit(unit, axis);
+    for (const std::string& unit : units_of(column)) read_time_unit(column, unit, axis);
     if (declared.time_zero || layout_.time_fraction) {
       axis.zero = declared.time_zero.value_or(0);
     } else {
-      read_time_name(axis);
-      read_time_description(declared.description, axis);
+      read_time_name(column, axis);
+      read_time_description(column, axis);
     }
     if (!layout_.bin_size) return;
     const std::optional<double> seconds = amount(layout_.bin_size, seconds_in, "seconds");
@@ -136,15 +176,16 @@ class Converter {
     axis.bin_days = 0.5 * seconds.value_or(0) / 86400;
   }
 
-  void take_zero(const TimeLabel& label, const std::string& text, TimeAxis& axis) const {
+  void take_zero(std::size_t column, const TimeLabel& label, const std::string& text,
+                 TimeAxis& axis) const {
     if (label.contradictory || (label.zero && axis.zero && !same_origin(*label.zero, *axis.zero))) {
-      axis.problem = named(*layout_.time) + " leaves in doubt which day it counts from (" +
+      axis.problem = named(column) + " leaves in doubt which day it counts from (" +
                      in_quotes(text) + "); give it one name, such as MJD or JD-2400000";
     }
     if (label.zero) axis.zero = *label.zero;
   }
 
-  void read_time_unit(const std::string& unit, TimeAxis& axis) const {
+  void read_time_unit(std::size_t column, const std::string& unit, TimeAxis& axis) const {
     TimeLabel label = read_time_label(unit);
     if (const std::optional<double> seconds = seconds_in(unit)) {
       label = {.days_per_unit = *seconds / 86400};
@@ -153,18 +194,18 @@ class Converter {
     const bool differs =
         axis.days_per_unit && label.days_per_unit && axis.days_per_unit != label.days_per_unit;
     if (!label.understood || differs) {
-      axis.problem = named(*layout_.time) + " is in " + in_quotes(unit) +
+      axis.problem = named(column) + " is in " + in_quotes(unit) +
                      "; convert it to Julian dates, MJD or ISO 8601";
     }
     if (label.days_per_unit) axis.days_per_unit = label.days_per_unit;
-    take_zero(label, unit, axis);
+    take_zero(column, label, unit, axis);
   }
 
-  void read_time_name(TimeAxis& axis) const {
-    const std::string& name = layout_.names[*layout_.time];
+  void read_time_name(std::size_t column, TimeAxis& axis) const {
+    const std::string& name = layout_.names[column];
     TimeLabel label = read_time_label(name);
     if (layout_.time_is_mjd && !label.zero) label.zero = kMjdZero;
-    take_zero(label, name, axis);
+    take_zero(column, label, name, axis);
     // In MJD_H the letter is a band, but in time_h it is a unit.
     const bool counts_days = (label.names_date || layout_.time_is_mjd) && label.stem != "unix";
     if (counts_days || axis.days_per_unit || label.days_per_unit.value_or(1) == 1) return;
@@ -173,7 +214,8 @@ class Converter {
   }
 
   // Journals name a column BJD, and say "BJD - 2457000" or "Modified Julian Date" only here.
-  void read_time_description(const std::string& description, TimeAxis& axis) const {
+  void read_time_description(std::size_t column, TimeAxis& axis) const {
+    const std::string& description = declared_[column].description;
     const TimeLabel label = read_time_label(description);
     if (!label.zero || (axis.zero && !label.has_offset)) return;
     // "First seen on JD 2461041" names no origin.
@@ -185,9 +227,9 @@ class Converter {
     if (!axis.zero) {
       axis.presumed = true;
       axis.presumption = "the times are counted from JD " + exact_text(*label.zero) +
-                         ", as the description of " + named(*layout_.time) + " says";
+                         ", as the description of " + named(column) + " says";
     }
-    take_zero(label, description, axis);
+    take_zero(column, label, description, axis);
   }
 
   Layout& layout_;
@@ -197,8 +239,9 @@ class Converter {
 
 }  // namespace
 
-void set_conversions(Layout& layout, const std::vector<Declaration>& declared, FluxUnit flux_unit) {
-  if (layout.problem.empty()) Converter(layout, declared, flux_unit).convert();
+void set_conversions(Layout& layout, const std::vector<Declaration>& declared, FluxUnit flux_unit,
+                     const std::string& time_system) {
+  if (layout.problem.empty()) Converter(layout, declared, flux_unit).convert(time_system);
 }
 
 }  // namespace palemap::input

@@ -43,17 +43,21 @@ YAML::Node serialized_columns(const YAML::Node& meta) {
 void declare_time(const YAML::Node& object, Declarations& columns) {
   const std::string type = text_of(object, "__class__");
   const std::string format = text_of(object, "format");
-  const YAML::Node value = child(object, "value");
+  const std::string scale = text_of(object, "scale");
+  const YAML::Node whole_days = child(object, "jd1");
+  const bool in_two_parts = whole_days.IsMap();
+  const YAML::Node value = in_two_parts ? whole_days : child(object, "value");
   const YAML::Node data = child(value, "data");  // Of a masked one.
   const auto column = columns.find(text_of(data.IsMap() ? data : value, "name"));
   if (column == columns.end()) return;
   Declaration& declared = column->second;
+  if (type.ends_with(".Time")) declared.time_scale = scale;
+  if (in_two_parts) return;
   if (type.ends_with(".TimeDelta")) {
     declared.unit = format == "jd" ? "d" : format;
   } else if (type.ends_with(".Time")) {
     declared.unit = format;
     // Unix time is always UTC, so it would be on another scale than the Time's own dates.
-    const std::string scale = text_of(object, "scale");
     if (format == "unix" && scale != "utc") declared.unit += " seconds of a " + scale + " clock";
     declared.time_zero = format == "mjd" ? kMjdZero : format == "unix" ? kUnixZero : 0;
   }
@@ -68,6 +72,7 @@ Declarations read_declarations(const YAML::Node& header, const Place& place) {
   for (const YAML::Node& column : list) {
     const std::string type = text_of(column, "datatype");
     columns[text_of(column, "name")] = {.unit = text_of(column, "unit"),
+                                        .description = text_of(column, "description"),
                                         .is_float32 = type == "float32" || type == "float16"};
   }
   if (const YAML::Node objects = serialized_columns(child(header, "meta")); objects.IsMap()) {

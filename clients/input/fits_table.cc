@@ -2,10 +2,12 @@
 #include <array>
 #include <cmath>
 #include <limits>
+#include <map>
 #include <optional>
 #include <utility>
 
 #include "palemap/clients/cfitsio/cfitsio.h"
+#include "palemap/clients/input/cells.h"
 #include "palemap/clients/input/declarations.h"
 #include "palemap/clients/input/fits_time.h"
 #include "palemap/clients/input/table.h"
@@ -13,6 +15,8 @@
 
 namespace palemap::input {
 namespace {
+
+using Masked = std::pair<std::size_t, std::size_t>;
 
 constexpr std::size_t kBlockBytes = 2880;
 
@@ -26,8 +30,20 @@ struct CloseFits {
 struct FitsColumn {
   std::size_t index = 0;
   int type = 0;
-  long size = 0;               // Characters, or numbers to be summed.
-  bool is_identifier = false;  // Whole numbers that name something, and must not be rounded.
+  long size = 0;  // Characters, numbers in a list, or numbers to be summed.
+  bool is_identifier = false;
+  bool is_list = false;
+  bool is_variable = false;  // Each row has a size of its own.
+};
+
+// One table of the file.
+struct Part {
+  int hdu = 0;
+  Layout layout;
+  std::map<std::size_t, std::string> constants;  // Keywords that stand in for columns.
+  std::vector<FitsColumn> columns;
+  LONGLONG rows = 0;
+  Place place;
 };
 
 // A whole number without a point or an exponent, as an integer column would give it.
@@ -47,26 +63,40 @@ bool is_integer_type(int type) {
 // takes nothing in its name for a filter or an address.
 class FitsTable : public Table {
  public:
-  FitsTable(ByteStream bytes, const TableSettings& settings) : place_{bytes.name(), 0, true} {
-    load(bytes);
-    find_table(settings);
-    CFITSIO(fits_get_num_rowsll)(file_.get(), &rows_, &status_);
-    choose_columns();
-    read_declarations(settings.target.flux_unit);
-    choose_columns();  // The time keywords may have added one.
-    announce(layout_, place_, settings);
-    if (has_later_table(settings)) settings.note(describe(place_, kLaterTableNote));
-    check();
+  FitsTable(ByteStream bytes, const TableSettings& settings)
+      : place_{bytes.name(), 0, true}, contents_(whole_contents(bytes, "FITS")) {
+    open();
+    const std::vector<int> tables = table_hdus();
+    const bool objects_differ = have_several_objects(tables);
+    TableChoice choice(place_.file, problem_without_table(), settings.note);
+    for (const int hdu : tables) {
+      move_to(hdu);
+      Part part = part_here(settings, objects_differ);
+      const std::string name = "extension " + std::to_string(hdu - 1);
+      if (!choice.wants(part.layout, name)) continue;
+      choose_columns(part);
+      read_declarations(part, settings.flux_unit);
+      choose_columns(part);  // The time keywords may have added one.
+      part.place = choice.accept(part.layout, name);
+      parts_.push_back(std::move(part));
+    }
+    choice.check_any();
+    turn_to(0);
   }
 
-  const Layout& layout() const override { return layout_; }
+  const Layout& layout() const override { return parts_[current_].layout; }
   const Place& place() const override { return place_; }
 
   bool next(Row& row) override {
-    if (place_.line >= rows_) return false;
+    while (place_.line >= parts_[current_].rows) {
+      if (current_ + 1 == parts_.size()) return false;
+      turn_to(current_ + 1);
+    }
     ++place_.line;
-    row.cells.resize(layout_.names.size());
-    for (const FitsColumn& column : columns_) row.cells[column.index] = read_cell(column);
+    const Part& part = parts_[current_];
+    row.cells.resize(part.layout.names.size());
+    for (const FitsColumn& column : part.columns) row.cells[column.index] = read_cell(column);
+    for (const auto& [index, value] : part.constants) row.cells[index] = value;
     check();
     return true;
   }
@@ -79,15 +109,7 @@ class FitsTable : public Table {
     throw InputError(place_, "the FITS file is damaged or cut short: " + std::string(text.data()));
   }
 
-  void load(ByteStream& bytes) {
-    for (std::string chunk; !(chunk = bytes.read()).empty();) {
-      if (contents_.size() + chunk.size() > kMaxFitsBytes) {
-        throw InputError(place_, "the FITS file is larger than the limit of " +
-                                     std::to_string(kMaxFitsBytes >> 20) +
-                                     " MiB; split it, or save the table as CSV");
-      }
-      contents_ += chunk;
-    }
+  void open() {
     address_ = contents_.data();
     size_ = contents_.size() / kBlockBytes * kBlockBytes;
     fitsfile* file = nullptr;
@@ -129,52 +151,80 @@ class FitsTable : public Table {
 
   void move_to(int hdu) { CFITSIO(fits_movabs_hdu)(file_.get(), hdu, nullptr, &status_); }
 
-  // Moves on to the next binary table.
-  std::optional<Layout> next_table(const TableSettings& settings) {
-    int type = 0;
-    int end = 0;
-    while (CFITSIO(fits_movrel_hdu)(file_.get(), 1, &type, &end) == 0) {
-      if (type != BINARY_TBL) continue;
-      int count = 0;
-      CFITSIO(fits_get_num_cols)(file_.get(), &count, &status_);
+  void turn_to(std::size_t part) {
+    current_ = part;
+    place_ = parts_[part].place;
+    move_to(parts_[part].hdu);
+    check();
+  }
+
+  // A file that breaks off may have lost whole tables, so it is refused wherever that is.
+  std::vector<int> table_hdus() {
+    std::vector<int> tables;
+    LONGLONG header_start = 0, data_start = 0, end = 0;
+    int type = IMAGE_HDU;
+    for (int last = 0; last == 0; CFITSIO(fits_movrel_hdu)(file_.get(), 1, &type, &last)) {
+      CFITSIO(fits_get_hduaddrll)(file_.get(), &header_start, &data_start, &end, &status_);
       check();
-      std::vector<std::string> names;
-      for (int i = 1; i <= count; ++i) names.push_back(text_key("TTYPE" + std::to_string(i)));
-      return find_columns(std::move(names), settings.target, settings.renamed);
+      const double bytes = number_key("NAXIS1").value_or(0) * number_key("NAXIS2").value_or(0);
+      if (end < data_start || std::cmp_greater(end, size_) || bytes > static_cast<double>(size_)) {
+        throw InputError(place_, "the FITS file is cut short; copy it again");
+      }
+      if (type != IMAGE_HDU) tables.push_back(current_hdu());
+      if (type == IMAGE_HDU) image_axes_ = std::max(image_axes_, number_key("NAXIS").value_or(0));
     }
-    return std::nullopt;
-  }
-
-  void find_table(const TableSettings& settings) {
-    layout_.problem = "the FITS file holds no binary table, or is cut short";
-    while (std::optional<Layout> layout = next_table(settings)) {
-      if (layout->problem.empty() || layout->found >= layout_.found) layout_ = std::move(*layout);
-      if (layout_.problem.empty()) return check_length();
+    const std::string_view rest = std::string_view(contents_).substr(end, 8);
+    if (!rest.empty() && std::string_view("XTENSION").starts_with(rest)) {
+      throw InputError(place_, "the FITS file is damaged or cut short in its last header");
     }
-    throw InputError(place_, layout_.problem);
+    return tables;
   }
 
-  bool has_later_table(const TableSettings& settings) {
-    const int table = current_hdu();
-    std::optional<Layout> layout = next_table(settings);
-    while (layout && !layout->problem.empty()) layout = next_table(settings);
-    move_to(table);
-    return layout.has_value();
+  std::string problem_without_table() const {
+    if (image_axes_ < 2) return "the FITS file holds no table, or is cut short";
+    return std::string("the FITS file holds an image") + (image_axes_ > 2 ? " cube" : "") +
+           " and no table; measure the planet's flux in each frame, and save the times, fluxes and "
+           "errors as a table: astropy.table.Table({...}).write(\"log.fits\")";
   }
 
-  void check_length() {
-    LONGLONG header_start = 0;
-    LONGLONG data_start = 0;
-    LONGLONG data_end = 0;
-    CFITSIO(fits_get_hduaddrll)(file_.get(), &header_start, &data_start, &data_end, &status_);
-    const double bytes = number_key("NAXIS1").value_or(0) * number_key("NAXIS2").value_or(0);
-    const std::size_t whole_blocks = contents_.size() / kBlockBytes * kBlockBytes;
-    if (static_cast<double>(data_start) + bytes > static_cast<double>(whole_blocks)) {
-      throw InputError(place_, "the FITS file is cut short; copy it again");
+  bool have_several_objects(const std::vector<int>& tables) {
+    std::set<std::string> objects;
+    for (const int hdu : tables) {
+      move_to(hdu);
+      objects.insert(text_key("OBJECT"));
     }
+    objects.erase("");
+    return objects.size() > 1;
   }
 
-  FitsColumn column_at(std::size_t index) {
+  // A file with a table for each filter or object names that in the table's header.
+  Part part_here(const TableSettings& settings, bool with_object) {
+    Part part{current_hdu()};
+    int count = 0;
+    CFITSIO(fits_get_num_cols)(file_.get(), &count, &status_);
+    CFITSIO(fits_get_num_rowsll)(file_.get(), &part.rows, &status_);
+    check();
+    std::vector<std::string> names;
+    for (int i = 1; i <= count; ++i) names.push_back(text_key("TTYPE" + std::to_string(i)));
+    const auto add_keyword = [&](const std::string& keyword) {
+      const std::optional<std::string> value = inherited_key(keyword);
+      if (!value || std::ranges::count(names, lowercase(keyword), lowercase) > 0) return false;
+      part.constants[names.size()] = *value;
+      names.push_back(keyword);
+      return true;
+    };
+    if (with_object) add_keyword("OBJECT");
+    part.layout = settings.find_columns(names);
+    if (!part.layout.problem.empty() && add_keyword("FILTER")) {
+      Layout with_filter = settings.find_columns(names);
+      if (with_filter.problem.empty()) part.layout = std::move(with_filter);
+    }
+    part.constants.erase(part.constants.lower_bound(part.layout.names.size()),
+                         part.constants.end());
+    return part;
+  }
+
+  FitsColumn column_at(const Layout& layout, std::size_t index) {
     const int number = static_cast<int>(index) + 1;
     int type = 0;
     int scaled_type = 0;  // After TSCAL and TZERO.
@@ -183,46 +233,57 @@ class FitsTable : public Table {
     CFITSIO(fits_get_eqcoltype)(file_.get(), number, &scaled_type, &repeat, &width, &status_);
     CFITSIO(fits_get_coltype)(file_.get(), number, &type, &repeat, &width, &status_);
     check();
+    const bool is_variable = type < 0;
+    type = std::abs(type);
     const bool is_text = type == TSTRING;
+    const bool is_flag = std::ranges::count(layout.marks, index, &Mark::column) > 0 ||
+                         std::ranges::count(layout.masks, index, &Masked::second) > 0;
     // astropy keeps a Time as two numbers whose sum is the Julian date.
-    const bool one_value = is_text ? width > 0 && std::max(repeat, width) <= long{kMaxLineBytes}
-                                   : repeat == 1 || (index == layout_.time && repeat == 2);
-    const bool is_mask = std::any_of(layout_.masks.begin(), layout_.masks.end(),
-                                     [&](const auto& pair) { return pair.second == index; });
-    if (type < 0 || !one_value || type == TCOMPLEX || type == TDBLCOMPLEX || type == TBIT ||
-        (type == TLOGICAL && !is_mask)) {
-      throw InputError(place_, not_one_value(layout_.names[index]));
+    const bool is_pair = index == layout.time && repeat == 2;
+    const bool is_list = !is_text && (is_variable || (repeat != 1 && !is_pair));
+    if (std::max(repeat, width) > long{kMaxLineBytes} || repeat < 0 || (is_text && width <= 0) ||
+        type == TCOMPLEX || type == TDBLCOMPLEX || (is_list && !may_hold_list(layout, index)) ||
+        ((type == TLOGICAL || type == TBIT) && !is_flag)) {
+      throw InputError(place_, not_one_value(layout.names[index]));
     }
-    const bool is_identifier = index == layout_.source || index == layout_.filter;
-    if (is_identifier && is_integer_type(type)) type = scaled_type;
-    return {index, type, is_text ? std::max(repeat, width) : repeat, is_identifier};
+    const bool is_identifier = holds_identifiers(layout, index);
+    if (is_identifier && is_integer_type(type)) type = std::abs(scaled_type);
+    return {index,         type,    is_text ? std::max(repeat, width) : repeat,
+            is_identifier, is_list, is_variable};
   }
 
-  void choose_columns() {
-    columns_.clear();
-    for (const std::size_t index : used_columns(layout_)) columns_.push_back(column_at(index));
+  void choose_columns(Part& part) {
+    part.columns.clear();
+    for (const std::size_t index : used_columns(part.layout)) {
+      if (!part.constants.contains(index)) part.columns.push_back(column_at(part.layout, index));
+    }
   }
 
-  void read_declarations(FluxUnit flux_unit) {
-    std::vector<Declaration> declared(layout_.names.size());
-    for (const FitsColumn& column : columns_) {
-      declared[column.index] = {.unit = text_key("TUNIT" + std::to_string(column.index + 1)),
-                                .is_float32 = column.type == TFLOAT};
+  void read_declarations(Part& part, FluxUnit flux_unit) {
+    Layout& layout = part.layout;
+    std::vector<Declaration> declared(layout.names.size());
+    for (const FitsColumn& column : part.columns) {
+      const std::string number = std::to_string(column.index + 1);
+      // §9.2.1: a column's type is its time scale, or TIME for that of TIMESYS.
+      const std::string type = text_key("TCTYP" + number);
+      declared[column.index] = {.unit = text_key("TUNIT" + number),
+                                .is_float32 = column.type == TFLOAT,
+                                .time_scale = type == "TIME" ? "" : type};
     }
-    set_conversions(layout_, declared, flux_unit);
-    const FitsColumn time = column_at(*layout_.time);
+    set_conversions(layout, declared, flux_unit, inherited_key("TIMESYS").value_or(""));
+    const FitsColumn time = column_at(layout, *layout.time);
     apply_fits_time({.keyword = [this](const std::string& key) { return inherited_key(key); },
                      .is_pair = time.type != TSTRING && time.size == 2,
                      .is_text = time.type == TSTRING,
-                     .span = [&] { return span_of(time); }},
-                    layout_);
+                     .span = [&] { return span_of(time, part.rows); }},
+                    layout);
   }
 
-  double span_of(const FitsColumn& column) {
+  double span_of(const FitsColumn& column, LONGLONG rows) {
     double least = std::numeric_limits<double>::infinity();
     double most = -least;
-    for (LONGLONG row = 1; row <= rows_; ++row) {
-      const double number = read_number(column, row);
+    for (LONGLONG row = 1; row <= rows; ++row) {
+      const double number = read_number(column, row, 1, column.size);
       least = std::fmin(least, number);
       most = std::fmax(most, number);
     }
@@ -231,47 +292,70 @@ class FitsTable : public Table {
 
   // Returns false for a null. Nulls are not looked for while `null` is 0.
   template <typename Value>
-  bool read(const FitsColumn& column, int type, LONGLONG row, long count, Value null, void* into) {
+  bool read(const FitsColumn& column, int type, LONGLONG row, long item, long count, Value null,
+            void* into) {
     int any_null = 0;
-    read_column_(file_.get(), type, static_cast<int>(column.index) + 1, row, 1, count, &null, into,
-                 &any_null, &status_);
+    read_column_(file_.get(), type, static_cast<int>(column.index) + 1, row, item, count, &null,
+                 into, &any_null, &status_);
     return any_null == 0;
   }
 
-  double read_number(const FitsColumn& column, LONGLONG row) {
+  // The sum of one or two items.
+  double read_number(const FitsColumn& column, LONGLONG row, long item, long count) {
     // CFITSIO's check for missing values would take infinity for one, and so hide a bad row.
     const double null = column.type == TFLOAT || column.type == TDOUBLE ? 0 : std::nan("");
     std::array<double, 2> parts{};
-    read(column, TDOUBLE, row, column.size, null, parts.data());
+    read(column, TDOUBLE, row, item, count, null, parts.data());
     return parts[0] + parts[1];
   }
 
   template <typename Integer>
-  std::string read_integer(const FitsColumn& column, int type) {
+  std::string read_integer(const FitsColumn& column, int type, long item) {
     Integer value = 0;
-    return read(column, type, place_.line, 1, Integer{1}, &value) ? std::to_string(value) : "";
+    const bool is_given = read(column, type, place_.line, item, 1, Integer{1}, &value);
+    return is_given ? std::to_string(value) : "";
   }
 
-  std::string read_cell(const FitsColumn& column) {
-    if (column.type == TSTRING) {
-      std::string text(column.size + 1, '\0');
-      char* start = text.data();
-      read(column, TSTRING, place_.line, 1, '\0', &start);
-      return std::string(trimmed(start));
-    }
-    if (column.type == TLOGICAL) {
+  std::string read_item(const FitsColumn& column, long item, long count) {
+    if (column.type == TLOGICAL || column.type == TBIT) {
       char flag = 0;
-      read(column, TLOGICAL, place_.line, 1, '\0', &flag);
+      read(column, column.type, place_.line, item, 1, '\0', &flag);
       return flag != 0 ? "T" : "F";
     }
     if (column.is_identifier && column.type == TULONGLONG) {
-      return read_integer<ULONGLONG>(column, TULONGLONG);
+      return read_integer<ULONGLONG>(column, TULONGLONG, item);
     }
     if (column.is_identifier && is_integer_type(column.type)) {
-      return read_integer<LONGLONG>(column, TLONGLONG);
+      return read_integer<LONGLONG>(column, TLONGLONG, item);
     }
-    const double number = read_number(column, place_.line);
+    const double number = read_number(column, place_.line, item, count);
     return column.is_identifier ? identifier_text(number) : exact_text(number);
+  }
+
+  std::string read_cell(const FitsColumn& column) {
+    LONGLONG size = column.size;
+    if (column.is_variable) {
+      LONGLONG offset = 0;
+      CFITSIO(fits_read_descriptll)
+      (file_.get(), static_cast<int>(column.index) + 1, place_.line, &size, &offset, &status_);
+      check();
+      if (size < 0 || size > LONGLONG{kMaxLineBytes} || offset < 0 ||
+          std::cmp_greater(offset, size_)) {
+        throw InputError(place_, "the FITS file is damaged: an array lies outside it");
+      }
+    }
+    if (column.type == TSTRING) {
+      std::string text(size + 1, '\0');
+      char* start = text.data();
+      if (size > 0) read(column, TSTRING, place_.line, 1, 1, '\0', &start);
+      return std::string(trimmed(start));
+    }
+    if (!column.is_list) return read_item(column, 1, column.size);
+    std::vector<std::string> items;
+    for (long item = 1; item <= size && status_ == 0; ++item) {
+      items.push_back(read_item(column, item, 1));
+    }
+    return list_cell(items);
   }
 
   decltype(&fits_read_col) read_column_ = CFITSIO(fits_read_col);
@@ -281,9 +365,9 @@ class FitsTable : public Table {
   std::size_t size_ = 0;
   std::unique_ptr<fitsfile, CloseFits> file_;
   int status_ = 0;
-  LONGLONG rows_ = 0;
-  Layout layout_;
-  std::vector<FitsColumn> columns_;
+  double image_axes_ = 0;  // The most that any image has.
+  std::vector<Part> parts_;
+  std::size_t current_ = 0;
 };
 
 }  // namespace

@@ -7,6 +7,7 @@
 #include "palemap/clients/input/calendar.h"
 #include "palemap/clients/input/text.h"
 #include "palemap/clients/input/time_label.h"
+#include "palemap/clients/input/vocabulary.h"
 
 namespace palemap::input {
 namespace {
@@ -198,6 +199,16 @@ class FitsTime {
 
 void apply_fits_time(const FitsTimeColumn& column, Layout& layout) {
   if (layout.problem.empty()) FitsTime(column, layout).apply();
+}
+
+std::optional<std::string> time_system_in(std::string_view line) {
+  constexpr std::string_view kKeyword = "TIMESYS";
+  const std::size_t at = line.find(kKeyword);
+  if (at == std::string_view::npos) return std::nullopt;
+  std::string_view value = line.substr(at + kKeyword.size());
+  value.remove_prefix(std::min(value.find_first_not_of(" =:'\""), value.size()));
+  const std::string scale = lowercase(value.substr(0, value.find_first_of(" ,/}('\"")));
+  return meaning_of("time_scale", scale) ? std::optional(scale) : std::nullopt;
 }
 
 std::optional<std::string> note_on_unread_time_keyword(std::string_view line) {

@@ -23,6 +23,9 @@ struct FitsTimeColumn {
 // contradict each other, become the layout's problem.
 void apply_fits_time(const FitsTimeColumn& column, Layout& layout);
 
+// For a line above a text table: the scale that it gives to TIMESYS, if any.
+std::optional<std::string> time_system_in(std::string_view line);
+
 // For a line above a text table: a note if it has a keyword that would shift a FITS table's times.
 std::optional<std::string> note_on_unread_time_keyword(std::string_view line);
 

@@ -1,7 +1,6 @@
 #include "palemap/clients/input/fixed_width.h"
 
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
 #include "palemap/clients/input/cells.h"
@@ -11,13 +10,9 @@
 namespace palemap::input {
 namespace {
 
-// -99.9 may be written as -99.90.
 bool is_null(const FixedColumn& column, const std::string& cell) {
-  if (column.null.empty()) return false;
-  if (cell == column.null) return true;
-  const std::optional<double> null =
-      column.is_text ? std::nullopt : NumberReader().read(column.null);
-  return null && !std::isnan(*null) && NumberReader().read(cell) == null;
+  return cell == column.null ||
+         (!column.is_text && is_same_number(cell, column.null, column.declared.is_float32));
 }
 
 class FixedWidthTable : public Table {
@@ -30,8 +25,8 @@ class FixedWidthTable : public Table {
       names.push_back(column.name);
       declared.push_back(column.declared);
     }
-    layout_ = find_columns(std::move(names), settings.target, settings.renamed);
-    set_conversions(layout_, declared, settings.target.flux_unit);
+    layout_ = settings.find_columns(std::move(names));
+    set_conversions(layout_, declared, settings.flux_unit, header.time_system);
     announce(layout_, header.place, settings);
     used_ = used_columns(layout_);
     for (const FixedColumn& column : columns_) {

@@ -25,6 +25,7 @@ struct FixedColumn {
 struct FixedHeader {
   std::vector<FixedColumn> columns;
   Place place;
+  std::string time_system;  // The value of a TIMESYS above the table.
 };
 
 // `lines` must be at the first row.

@@ -10,7 +10,6 @@
 namespace palemap::input {
 
 // Reads tables of numbers and attributes from the root of an HDF5 file. Throws InputError.
-// The library is loaded on first use: linking it would slow the start of every command.
 // Not thread-safe.
 class Hdf5File {
  public:

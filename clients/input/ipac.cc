@@ -91,7 +91,11 @@ FixedHeader read_ipac_header(std::string_view names, const Place& place, LineRea
     for (std::size_t i = 0; i < fields.size(); ++i) {
       FixedColumn& column = header.columns[i];
       const std::string& text = fields[i].text;
-      if (kind == kTypes) column.is_text = lowercase(without_dashes(text)).starts_with('c');
+      if (kind == kTypes) {
+        const std::string type = lowercase(without_dashes(text));
+        column.is_text = type.starts_with('c');
+        column.declared.is_float32 = type.starts_with('f') || type.starts_with('r');
+      }
       if (kind == kUnits) column.declared.unit = text;
       if (kind == kNulls) column.null = text;
     }

@@ -9,6 +9,7 @@
 
 #include "palemap/clients/input/byte_stream.h"
 #include "palemap/clients/input/input_error.h"
+#include "palemap/clients/input/removed_means.h"
 #include "palemap/clients/input/row_reader.h"
 #include "palemap/clients/input/table.h"
 #include "palemap/clients/input/target_file.h"
@@ -30,19 +31,23 @@ class LogReader {
   // Reads as far as the header.
   LogReader(ByteStream bytes, const TargetFile& target_file, LogListener listener);
 
-  // The next row that passes check_exposure, or nothing at the end. Rows in which nothing was
-  // measured are passed over. Those that hold the bands of one exposure are not merged.
+  // The next row that passes check_exposure, or nothing at the end. Rows that hold no measurement
+  // of the planet are passed over. Those that hold the bands of one exposure are not merged.
   std::optional<Exposure> next();
 
   // Of the exposure that was returned last.
   const Place& place() const { return table_->place(); }
 
  private:
+  void judge_means(bool at_end);
+
+  Place file_;
   LogListener listener_;
   std::unique_ptr<Table> table_;
   RowReader rows_;
   Row row_;
-  std::int64_t unmeasured_ = 0;
+  MeanWatch means_;
+  bool gave_any_ = false;
 };
 
 struct WholeLog {
@@ -56,8 +61,13 @@ struct WholeLog {
 WholeLog read_whole_log(ByteStream bytes, const TargetFile& target_file,
                         const LogListener& listener);
 
-// check_flux_scale, with its refusal as an InputError about the file.
+// Throws an InputError about the file if a mean was taken off the fluxes, or check_flux_scale
+// fails.
 void check_log_scale(const std::string& file, const Target& target,
                      const std::vector<Exposure>& exposures);
+
+// Throws the InputError that a LogReader would meet only at a second object, for a caller that must
+// know before it uses the first row. Returns at once if the log has no column of objects.
+void check_one_object(ByteStream bytes, const TargetFile& target_file);
 
 }  // namespace palemap::input

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cmath>
 #include <limits>
 #include <string>
 
@@ -38,6 +39,15 @@ bool marks_missing(std::string_view cell) {
   if (cell.back() >= '0' && cell.back() <= '9') return false;
   const std::string text = with_ascii_signs(lowercase(cell));
   return text == "nan" || text == "-nan" || text == "+nan" || meaning_of("missing", text);
+}
+
+bool is_same_number(std::string_view cell, std::string_view null, bool is_float32) {
+  if (null.empty()) return false;
+  const std::optional<double> a = NumberReader().read(null);
+  const std::optional<double> b = a && !std::isnan(*a) ? NumberReader().read(cell) : std::nullopt;
+  if (!a || !b) return false;
+  const double tolerance = is_float32 ? std::numeric_limits<float>::epsilon() : 0;
+  return *a == *b || std::abs(*a - *b) < tolerance * std::abs(*a);
 }
 
 std::optional<double> NumberReader::read(std::string_view cell) {

@@ -8,6 +8,10 @@ namespace palemap::input {
 // Whether a cell holds no value: it is empty, or has a mark such as nan, - or null.
 bool marks_missing(std::string_view cell);
 
+// Whether a cell holds the number that a file declares for its null: -99.9 may be written as
+// -99.90, or have been rounded to 32 bits.
+bool is_same_number(std::string_view cell, std::string_view null, bool is_float32);
+
 // Reads the numbers of one file: 1.5e-10, Fortran's 1.5D-10, a decimal comma, and digits in groups
 // of three. Whether "1,234" is near one or near a thousand is settled by the decimal marks that
 // the file has used so far. Not thread-safe.

@@ -7,10 +7,12 @@
 #include <cmath>
 
 #include "palemap/clients/input/calendar.h"
-#include "palemap/clients/input/cells.h"
-#include "palemap/clients/input/line_reader.h"
+#include "palemap/clients/input/header_index.h"
 #include "palemap/clients/input/numbers.h"
+#include "palemap/clients/input/table.h"
 #include "palemap/clients/input/text.h"
+#include "palemap/clients/input/time_label.h"
+#include "palemap/clients/input/vocabulary.h"
 
 namespace palemap::input {
 namespace {
@@ -48,42 +50,60 @@ std::vector<Interval> json_visits(const Place& file, const std::string& text) {
   return visits;
 }
 
-std::vector<Interval> csv_visits(ByteStream bytes) {
-  LineReader lines(std::move(bytes), kMaxBytes);
+// The column named by one of the words: alone, or else with words of time, as in "MJD start".
+Layout::Column column_of(const std::vector<std::string>& names, const char* kind) {
+  for (const bool alone : {true, false}) {
+    for (const std::string& word : words_of(kind)) {
+      for (std::size_t i = 0; i < names.size(); ++i) {
+        const std::string name = "_" + simplified(names[i]) + "_";
+        const std::string rest = replaced_all(name, "_" + word + "_", "_");
+        if (rest != name && (alone ? rest == "_" : read_time_label(rest).understood)) return i;
+      }
+    }
+  }
+  return std::nullopt;
+}
+
+Layout find_visit_columns(std::vector<std::string> names) {
+  Layout layout{.time = column_of(names, "start_column"), .end = column_of(names, "end_column")};
+  layout.found = (layout.time ? 1 : 0) + (layout.end ? 1 : 0);
+  if (layout.found < 2) {
+    layout.problem = std::string("the header has no column ") +
+                     (layout.time ? "\"end\"" : "\"start\"") +
+                     "; a schedule has the columns start and end";
+  }
+  for (const std::string& name : names) layout.name_units.emplace_back(name_and_unit(name).second);
+  layout.names = std::move(names);
+  return layout;
+}
+
+std::vector<Interval> table_visits(ByteStream bytes) {
+  // An origin that a table only implies is taken if it leads to within 50 years of this date.
+  constexpr double kYear2040 = 2466154.5;
+  const std::unique_ptr<Table> table =
+      open_table(std::move(bytes), {.find_columns = find_visit_columns,
+                                    .expected = "start and end",
+                                    .most_values = 1,
+                                    .note = [](const std::string&) {}});
   NumberReader numbers;
-  std::vector<std::string> header, cells;
+  Row row;
+  const auto date = [&](std::size_t column, const TimeAxis& axis) {
+    if (!axis.problem.empty()) throw InputError(table->place(), axis.problem);
+    const std::string& cell = row.cells[column];
+    std::optional<double> time = julian_date(cell);
+    if (const std::optional<double> number = time ? std::nullopt : numbers.read(cell)) {
+      time = read_axis(axis, *number, std::nullopt, kYear2040).time;
+    }
+    if (time && std::isfinite(*time)) return *time;
+    throw InputError(table->place(), table->layout().names[column] + ": " + in_quotes(cell) +
+                                         " is no Julian date or ISO 8601 time");
+  };
   std::vector<Interval> visits;
-  const auto column = [&](const std::string& name) {
-    const auto found = std::ranges::find(header, name, lowercase);
-    if (found == header.end()) {
-      throw InputError(lines.place(), "the header has no column " + in_quotes(name) +
-                                          "; a schedule has the columns start and end");
-    }
-    return found - header.begin();
-  };
-  const auto date = [&](std::ptrdiff_t index) {
-    const std::string& cell = cells[index];
-    const std::optional<double> value =
-        starts_with_date(cell) ? julian_date(cell) : numbers.read(cell);
-    if (!value || !std::isfinite(*value)) {
-      throw InputError(lines.place(), in_quotes(cell) + " is no Julian date or ISO 8601 time");
-    }
-    return *value;
-  };
-  std::ptrdiff_t start = 0, end = 0;
-  while (const std::optional<std::string_view> line = lines.next()) {
-    if (trimmed(*line).empty() || trimmed(*line).starts_with('#')) continue;
-    if (!split_cells(*line, ',', cells)) throw InputError(lines.place(), "a quote is misplaced");
-    if (header.empty()) {
-      header = cells;
-      start = column("start");
-      end = column("end");
-    } else if (cells.size() == header.size()) {
-      visits.push_back({date(start), date(end)});
-    } else {
-      throw InputError(lines.place(), "the header has " + std::to_string(header.size()) +
-                                          " cells, and this row " + std::to_string(cells.size()));
-    }
+  while (table->next(row)) {
+    if (!row.problem.empty()) throw InputError(table->place(), row.problem);
+    const Layout& layout = table->layout();
+    visits.push_back({date(layout.time.value(), layout.conversions.time),
+                      date(layout.end.value(), layout.conversions.end)});
   }
   return visits;
 }
@@ -91,16 +111,18 @@ std::vector<Interval> csv_visits(ByteStream bytes) {
 }  // namespace
 
 std::vector<Interval> read_schedule(ByteStream bytes) {
-  ByteStream utf8 = as_utf8(std::move(bytes));
-  const Place file{utf8.name()};
-  std::string_view text = utf8.peek(kMaxBytes + 1);
-  if (text.size() > kMaxBytes) throw InputError(file, "a schedule may be at most 16 MiB");
+  const Place file{bytes.name()};
+  ByteStream plain = unpacked(std::move(bytes));
+  const std::string contents(plain.peek(kMaxBytes + 1));
+  if (contents.size() > kMaxBytes) throw InputError(file, "a schedule may be at most 16 MiB");
+  ByteStream utf8 = as_utf8(bytes_of(file.file, contents));
+  std::string_view text = utf8.peek(2 * kMaxBytes);
   if (text.starts_with("\xEF\xBB\xBF")) text.remove_prefix(3);
   const std::size_t first = text.find_first_not_of(" \t\r\n");
   const bool is_json =
       first != std::string_view::npos && (text[first] == '{' || text[first] == '[');
   std::vector<Interval> visits =
-      is_json ? json_visits(file, std::string(text)) : csv_visits(std::move(utf8));
+      is_json ? json_visits(file, std::string(text)) : table_visits(std::move(plain));
   if (visits.empty()) throw InputError(file, "the schedule has no visit");
   return visits;
 }

@@ -61,9 +61,10 @@ std::string remedy_for_unknown_key(const std::string& key, const Descriptor& tab
   return "the keys here are " + listed(keys);
 }
 
-// As text, the key names the column of a band called time_offset.
-bool is_time_offset(const std::string& key, const toml::node& value) {
-  return key == "time_offset" && value.is_number();
+// Keys of [columns] that name no column. As text, one may still give the column of such a band.
+bool is_setting(const std::string& key, const toml::node& value, const Target& target) {
+  if (key != "time_offset" && key != "quality_mask" && key != "only_object") return false;
+  return !value.is_string() || std::ranges::count(target.bands, key, &Band::name) == 0;
 }
 
 // Copies TOML into a message by the names of its fields, and remembers the line of each key.
@@ -120,19 +121,27 @@ class Transcriber {
     if (!orbit.has_semi_major_axis_au()) orbit.set_semi_major_axis_au(read.semi_major_axis_au);
   }
 
-  ColumnNames column_names(const toml::node& node, const Target& target) const {
+  void read_columns(const toml::node& node, TargetFile& file) const {
     if (!node.is_table()) fail(node, "columns", "must be a table, headed [columns]");
-    std::vector<std::string> own = own_column_names(target);
-    own.emplace_back("time_offset");
+    std::vector<std::string> own = own_column_names(file.target);
+    own.insert(own.end(), {"time_offset", "quality_mask", "only_object"});
     const auto is_own = [&](const std::string& name) {
       return std::find(own.begin(), own.end(), name) != own.end();
     };
-    ColumnNames names;
+    ColumnNames& names = file.columns;
     std::map<std::string, std::string> keys_by_name;
     for (const auto& [toml_key, value] : *node.as_table()) {
       const std::string key(toml_key.str());
       const std::string name = value.value_or(std::string());
-      if (is_time_offset(key, value)) continue;
+      if (is_setting(key, value, file.target)) {
+        read_setting(key, value, file);
+        continue;
+      }
+      if (value.value_exact<bool>() == false && std::ranges::count(kScreeningColumns, key) > 0 &&
+          std::ranges::count(own, key) == 1) {
+        names[key] = "";
+        continue;
+      }
       if (!is_own(key)) {
         const auto likely = closest(key, own);
         throw InputError(place_of(value), "unknown key " + in_quotes("columns." + key) + "; " +
@@ -140,9 +149,6 @@ class Transcriber {
                                                                   " = " + in_quotes(key)
                                                : likely ? "did you mean " + in_quotes(*likely) + "?"
                                                         : "the keys here are " + listed(own)));
-      }
-      if (key == "time_offset" && std::count(own.begin(), own.end(), key) == 1) {
-        fail(value, "columns.time_offset", "must be a number, without quotes");
       }
       if (name.empty()) fail(value, "columns." + key, "must be the log's name for it, in quotes");
       if (const auto [first, is_new] = keys_by_name.emplace(name, key); !is_new) {
@@ -154,21 +160,9 @@ class Transcriber {
     if (names.contains("time") && names.contains("mjd") && !mjd_is_band) {
       fail(node, "columns", "give time or mjd, not both");
     }
-    if (time_offset(node) && names.contains("mjd") && !mjd_is_band) {
+    if (file.time_offset && names.contains("mjd") && !mjd_is_band) {
       fail(node, "columns", "an MJD has its own offset; with time_offset, name the column as time");
     }
-    return names;
-  }
-
-  std::optional<double> time_offset(const toml::node& columns) const {
-    const toml::node* node = columns.as_table()->get("time_offset");
-    if (node == nullptr || !is_time_offset("time_offset", *node)) return std::nullopt;
-    const double offset = number(*node, "columns.time_offset");
-    if (!std::isfinite(offset) || offset < 0) {
-      fail(*node, "columns.time_offset",
-           "must be the Julian date that the times count from, such as 2457000");
-    }
-    return offset;
   }
 
   // The line of a key or, where the file lacks it, of the table that it would stand in.
@@ -187,6 +181,27 @@ class Transcriber {
   [[noreturn]] void fail(const toml::node& node, const std::string& path,
                          const std::string& reason) const {
     throw InputError(place_of(node), path + ": " + reason);
+  }
+
+  void read_setting(const std::string& key, const toml::node& node, TargetFile& file) const {
+    const std::string path = "columns." + key;
+    const std::optional<std::int64_t> whole = node.value_exact<std::int64_t>();
+    if (key == "time_offset") {
+      const double offset = number(node, path);
+      if (!std::isfinite(offset) || offset < 0) {
+        fail(node, path, "must be the Julian date that the times count from, such as 2457000");
+      }
+      file.time_offset = offset;
+    } else if (key == "quality_mask") {
+      if (!whole || *whole < 0) {
+        fail(node, path, "must be the sum of the bits that matter, such as 5 or 0b101 for 1 and 4");
+      }
+      file.quality_mask = *whole;
+    } else {
+      const std::string name = whole ? std::to_string(*whole) : node.value_or(std::string());
+      if (name.empty()) fail(node, path, "must be the log's name for the planet, in quotes");
+      file.only_object = name;
+    }
   }
 
   double number(const toml::node& node, const std::string& path) const {
@@ -246,10 +261,7 @@ TargetFile read_target_file(ByteStream bytes) {
   } catch (const InvalidInput& error) {
     throw InputError(transcriber.place_of(error.field()), error.what());
   }
-  if (const toml::node* columns = table.get("columns")) {
-    result.columns = transcriber.column_names(*columns, result.target);
-    result.time_offset = transcriber.time_offset(*columns);
-  }
+  if (const toml::node* columns = table.get("columns")) transcriber.read_columns(*columns, result);
   return result;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <string>
 
@@ -17,7 +18,9 @@ inline constexpr std::size_t kMaxTargetLineBytes = 1 << 14;
 struct TargetFile {
   Target target;  // It has passed check_target.
   ColumnNames columns;
-  std::optional<double> time_offset;  // The Julian date that a log's times count from.
+  std::optional<double> time_offset;          // The Julian date that a log's times count from.
+  std::optional<std::uint64_t> quality_mask;  // The bits of a flag that leave its row out.
+  std::optional<std::string> only_object;     // Whose rows to read, of a log that has several.
 };
 
 // Throws InputError, which names the file, the line and the key.

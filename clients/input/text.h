@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -32,6 +33,9 @@ std::string listed(const std::vector<std::string>& names);
 // The candidate that `word` is most likely a misspelling of, if there is one.
 std::optional<std::string> closest(std::string_view word,
                                    const std::vector<std::string>& candidates);
+
+// "1 row", "2 rows".
+std::string counted(std::int64_t count, const std::string& thing);
 
 // The shortest text that reads back as the same number.
 std::string exact_text(double value);

@@ -90,7 +90,8 @@ std::string split_whole(const Header& header, std::string_view line,
 // A # after a space begins a remark, unless it reads as part of a cell such as "camera #2".
 std::string split(const Header& header, std::string_view line, std::vector<std::string>& cells) {
   if (const std::optional<std::string_view> unremarked = without_remark(line)) {
-    const bool text_ends_row = header.layout.source == header.named - 1;
+    const bool text_ends_row = header.layout.source == header.named - 1 ||
+                               std::ranges::count(header.layout.objects, header.named - 1) > 0;
     if (text_ends_row && split_whole(header, line, cells).empty()) return "";
     if (split_whole(header, *unremarked, cells).empty()) return "";
   }
@@ -140,6 +141,7 @@ class TextTable : public Table {
   std::unique_ptr<Table> open() {
     std::optional<FixedHeader> fixed = find_header();
     if (!fixed) return nullptr;
+    fixed->time_system = time_system_;
     return open_fixed_width_table(std::move(lines_), std::move(*fixed), settings_);
   }
 
@@ -185,6 +187,7 @@ class TextTable : public Table {
 
   // Logs that were joined each bring a header, and its columns may be in another order.
   void read_comment(std::string_view line, std::string_view comment) {
+    if (const auto scale = time_system_in(line)) next_time_system_ = *scale;
     if (ecsv_.read_comment(line, place())) return;
     if (offered_ && take_commented_units(comment, place(), *offered_)) return;
     if (below_header_ && take_commented_units(comment, place(), header_)) return convert_units();
@@ -213,8 +216,7 @@ class TextTable : public Table {
       if (!split_cells(line, separator, names) || names.size() < 2 || names.size() > kMaxColumns) {
         continue;
       }
-      Header header{find_columns(names, settings_.target, settings_.renamed), separator,
-                    names.size(), place()};
+      Header header{settings_.find_columns(names), separator, names.size(), place()};
       while (header.named > 0 && names[header.named - 1].empty()) --header.named;
       // Two tabs together in a header are there to line it up, and name no empty column.
       const bool lined_up =
@@ -229,8 +231,7 @@ class TextTable : public Table {
     return std::any_of(kSeparators.begin(), kSeparators.end(), [&](char separator) {
       if (!split_cells(line, separator, cells)) return false;
       const std::size_t values = std::count_if(cells.begin(), cells.end(), holds_value);
-      return values > std::max<std::size_t>(2, settings_.target.bands.size()) &&
-             2 * values > cells.size();
+      return values > settings_.most_values && 2 * values > cells.size();
     });
   }
 
@@ -249,6 +250,7 @@ class TextTable : public Table {
       if (const auto note = note_on_unread_time_keyword(*line)) {
         settings_.note(describe(place(), *note));
       }
+      if (const auto scale = time_system_in(*line)) time_system_ = next_time_system_ = *scale;
       // A backslash begins the keywords and comments of an IPAC table.
       if (is_empty_row(*line) || (line->starts_with('\\') && comments.empty())) continue;
       const auto comment = comment_in(*line);
@@ -303,20 +305,17 @@ class TextTable : public Table {
 
   [[noreturn]] void refuse_without_header(const Header& best) const {
     if (best.layout.found > 0) throw InputError(best.place, best.layout.problem);
-    if (place().line == 0) throw InputError(place(), "the log is empty");
-    std::vector<std::string> expected = {"time"};
-    for (const Band& band : settings_.target.bands) {
-      expected.insert(expected.end(), {band.name, band.name + "_err"});
-    }
+    if (place().line == 0) throw InputError(place(), "the file is empty");
     throw InputError(place(), "no header stands above this line. It must name the columns " +
-                                  listed(expected) +
-                                  ", or those that [columns] in the target file puts for them");
+                                  settings_.expected);
   }
 
   void adopt(Header header) {
     const bool repeated = header.layout.names == header_.layout.names;
     header_ = std::move(header);
     below_header_ = true;
+    if (!repeated || !next_time_system_.empty()) time_system_ = next_time_system_;
+    next_time_system_.clear();
     declared_ = std::exchange(ecsv_, {}).declarations(layout().names);
     convert_units(/*with_notes=*/!repeated);
   }
@@ -326,7 +325,7 @@ class TextTable : public Table {
       const std::string unit = without_brackets(header_.units[i]);
       if (!is_no_unit(unit)) declared_[i].unit = unit;
     }
-    set_conversions(header_.layout, declared_, settings_.target.flux_unit);
+    set_conversions(header_.layout, declared_, settings_.flux_unit, time_system_);
     if (!with_notes) header_.layout.notes.clear();
     announce(layout(), header_.place, settings_);
     header_.layout.notes.clear();
@@ -351,6 +350,8 @@ class TextTable : public Table {
   std::optional<Header> offered_;
   EcsvHeader ecsv_;
   std::vector<Declaration> declared_;
+  std::string time_system_;
+  std::string next_time_system_;  // For the header that is yet to come.
   bool below_header_ = false;
 };
 

@@ -20,6 +20,10 @@ struct TimeAxis {
   bool presumed = false;
   std::string presumption;  // To be told to the user if it is acted on.
 
+  std::string scale;        // As scale_named gives it. Empty where the log declares none.
+  std::string scale_doubt;  // Why it cannot be relied on.
+  bool is_barycentric = false;
+
   std::string problem;  // Why numbers cannot be read. Dates in ISO 8601 still can.
 };
 

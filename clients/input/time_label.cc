@@ -73,6 +73,8 @@ void read_word(std::string_view word, TimeLabel& label) {
     label.names_date = true;  // As in "obsmjd".
     set_zero(kMjdZero, label);
   }
+  if (const auto scale = meaning_of("time_scale", word)) label.scales.emplace(*scale);
+  if (meaning_of("barycentric", word)) label.is_barycentric = true;
   if (!label.stem.empty()) label.stem += '_';
   label.stem += word;
 }
@@ -98,15 +100,23 @@ void read_number(const Number& number, TimeLabel& label) {
   label.has_offset = true;
 }
 
-// "days since 2026-01-01 12:00"
+// "days since 2026-01-01 12:00 UTC"
 std::optional<TimeLabel> read_elapsed(std::string_view text) {
   constexpr std::string_view kSince = " since ";
   const std::size_t since = text.find(kSince);
   if (since == kNone) return std::nullopt;
   const std::optional<double> seconds = seconds_in(text.substr(0, since));
-  const std::optional<double> zero = julian_date_of_day_or_time(text.substr(since + kSince.size()));
-  if (!seconds || !zero) return std::nullopt;
-  return TimeLabel{.zero = zero, .days_per_unit = *seconds / 86400, .has_offset = true};
+  std::string_view start = text.substr(since + kSince.size());
+  TimeLabel label{.has_offset = true};
+  if (const auto scale = meaning_of("time_scale", start.substr(start.rfind(' ') + 1))) {
+    label.scales.emplace(*scale);
+    start = start.substr(0, start.rfind(' '));
+  }
+  label.zero = julian_date_of_day_or_time(start);
+  if (!seconds || !label.zero) return std::nullopt;
+  if (label.scales.empty() && names_zone(start)) label.scales.emplace("utc");
+  label.days_per_unit = *seconds / 86400;
+  return label;
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <set>
 #include <string>
 #include <string_view>
 
@@ -15,6 +16,8 @@ struct TimeLabel {
   bool has_offset = false;              // It has a number that was taken off.
   bool understood = true;               // It has no other words or numbers.
   bool contradictory = false;           // As "MJD-2400000" is.
+  bool is_barycentric = false;          // It has a word such as BJD.
+  std::set<std::string> scales;         // The time scales that it names.
   std::string stem;                     // Its words of time: "bjd_tdb" for "BJD(TDB)-2457000 [d]".
 };
 

@@ -101,6 +101,10 @@ std::optional<double> degrees_in(std::string_view unit) {
 
 std::optional<double> au_in(std::string_view unit) { return amount_of("au", split_unit(unit)); }
 
+std::optional<double> microns_in(std::string_view unit) {
+  return amount_of("microns", split_unit(unit));
+}
+
 std::optional<FluxScale> flux_scale(std::string_view text, FluxUnit wanted) {
   const Unit unit = split_unit(text);
   if (unit.word.empty()) return FluxScale{FluxScale::kLinear, unit.factor};
@@ -108,7 +112,12 @@ std::optional<FluxScale> flux_scale(std::string_view text, FluxUnit wanted) {
   for (const char* kind : {"fraction", name_of(wanted)}) {
     if (const auto factor = amount_of(kind, unit)) return FluxScale{FluxScale::kLinear, *factor};
   }
-  if (wanted != FluxUnit::kContrast) return std::nullopt;
+  if (wanted == FluxUnit::kApparentAlbedo) return std::nullopt;
+  // A rate of counts is a flux on a scale of its own. Counts depend on the exposure's length.
+  const std::optional<FluxScale> counts = counts_scale(unit);
+  if (wanted == FluxUnit::kRelative && counts && counts->law == FluxScale::kPerSecond) {
+    return FluxScale{FluxScale::kLinear, counts->factor};
+  }
   for (const char* kind : {"delta_magnitudes", "magnitudes"}) {
     if (const auto factor = amount_of(kind, unit))
       return FluxScale{FluxScale::kMagnitudes, *factor};

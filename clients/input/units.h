@@ -14,6 +14,7 @@ bool is_no_unit(std::string_view unit);
 std::optional<double> seconds_in(std::string_view unit);
 std::optional<double> degrees_in(std::string_view unit);
 std::optional<double> au_in(std::string_view unit);
+std::optional<double> microns_in(std::string_view unit);
 
 // How a number in a flux column becomes one in the target's flux_unit.
 struct FluxScale {

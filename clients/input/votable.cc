@@ -1,8 +1,10 @@
+#include <algorithm>
 #include <map>
 #include <optional>
 #include <utility>
 
 #include "palemap/clients/input/calendar.h"
+#include "palemap/clients/input/cells.h"
 #include "palemap/clients/input/declarations.h"
 #include "palemap/clients/input/numbers.h"
 #include "palemap/clients/input/table.h"
@@ -21,6 +23,25 @@ struct Fields {
   std::vector<std::string> references;  // To a TIMESYS, among others.
 };
 
+struct TimeSystem {
+  std::string origin;
+  std::string scale;
+};
+
+// Makes a list of an array, and takes out the field's nulls.
+void tidy(const VoField& field, std::string& cell) {
+  const auto clear_null = [&](std::string& value) {
+    const bool is_null =
+        value == field.null || (field.datatype == "boolean" && value == "?") ||
+        (!field.is_text() && is_same_number(value, field.null, field.datatype == "float"));
+    if (is_null) value.clear();
+  };
+  if (!field.is_list() || cell.empty()) return clear_null(cell);
+  std::vector<std::string> items = list_items(is_list(cell) ? cell : "[" + cell + "]");
+  std::ranges::for_each(items, clear_null);
+  cell = list_cell(items);
+}
+
 bool starts(const XmlEvent& event, std::string_view name) {
   return event.kind == XmlEvent::kStart && event.text == name;
 }
@@ -35,32 +56,24 @@ class VoTable : public Table {
       : file_{bytes.name()},
         place_{bytes.name(), 0, true},
         xml_(std::move(bytes)),
-        settings_(std::move(settings)) {
+        settings_(std::move(settings)),
+        choice_(file_.file, "the VOTable holds no table with data", settings_.note) {
     if (!starts(next_tag(), "VOTABLE")) throw InputError(file_, "this is XML, but not a VOTable");
-    layout_.problem = "the VOTable holds no table with data";
-    while (const std::optional<Layout> layout = next_table()) {
-      if (layout->problem.empty() || layout->found >= layout_.found) layout_ = *layout;
-      if (layout_.problem.empty()) break;
-    }
-    if (!layout_.problem.empty()) throw InputError(file_, layout_.problem);
-    open_data();
+    ended_ = !open_next_table();
+    choice_.check_any();
   }
 
   const Layout& layout() const override { return layout_; }
   const Place& place() const override { return place_; }
 
   bool next(Row& row) override {
-    if (ended_) return false;
-    ended_ = !(binary_ ? next_binary_row(row) : next_text_row(row));
-    if (ended_) {
-      read_to_end();
-      return false;
+    while (!ended_ && !(binary_ ? next_binary_row(row) : next_text_row(row))) {
+      ended_ = !open_next_table();
     }
+    if (ended_) return false;
     ++place_.line;
     if (!row.problem.empty()) return true;
-    for (const std::size_t i : used_) {
-      if (row.cells[i] == fields_.types[i].null) row.cells[i].clear();
-    }
+    for (const std::size_t i : used_) tidy(fields_.types[i], row.cells[i]);
     return true;
   }
 
@@ -107,7 +120,7 @@ class VoTable : public Table {
     count_in_header(start);
     const std::string name = start.attribute("name");
     VoField type{start.attribute("datatype"), start.attribute("arraysize")};
-    Declaration declared{start.attribute("unit")};
+    Declaration declared{.unit = start.attribute("unit"), .is_float32 = type.datatype == "float"};
     for (XmlEvent event; !ends(event = next_tag(), "FIELD");) {
       count_in_header(event);
       if (starts(event, "VALUES")) type.null = event.attribute("null");
@@ -121,14 +134,18 @@ class VoTable : public Table {
     fields_.references.push_back(start.attribute("ref"));
   }
 
-  // Reads as far as the DATA of the next table.
-  std::optional<Layout> next_table() {
+  // Reads as far as the rows of the next table that has the needed columns.
+  bool open_next_table() {
     while (const std::optional<XmlEvent> event = xml_.next()) {
-      if (starts(*event, "TABLE")) fields_ = {};
+      if (starts(*event, "TABLE")) {
+        fields_ = {};
+        ++tables_;
+      }
       if (starts(*event, "FIELD")) read_field(*event);
       if (starts(*event, "TIMESYS")) {
         count_in_header(*event);
-        time_origins_[event->attribute("ID")] = event->attribute("timeorigin");
+        time_systems_[event->attribute("ID")] = {event->attribute("timeorigin"),
+                                                 event->attribute("timescale")};
       }
       if (starts(*event, "INFO") && event->attribute("name") == "QUERY_STATUS" &&
           event->attribute("value") != "OK") {
@@ -136,26 +153,20 @@ class VoTable : public Table {
                                            in_quotes(event->attribute("value")) +
                                            ", so rows may be missing"));
       }
-      if (starts(*event, "DATA")) {
-        return find_columns(fields_.names, settings_.target, settings_.renamed);
-      }
+      if (!starts(*event, "DATA")) continue;
+      Layout layout = settings_.find_columns(fields_.names);
+      const std::string name = "table " + std::to_string(tables_);
+      if (!choice_.wants(layout, name)) continue;
+      layout_ = std::move(layout);
+      open_data();
+      place_ = choice_.accept(layout_, name);
+      return true;
     }
-    return std::nullopt;
+    return false;
   }
 
-  // Damage further on is still reported.
-  void read_to_end() {
-    bool noted = false;
-    while (const std::optional<Layout> layout = next_table()) {
-      if (!layout->problem.empty() || std::exchange(noted, true)) continue;
-      settings_.note(describe(file_, kLaterTableNote));
-    }
-  }
-
-  std::optional<double> time_origin() const {
-    const auto system = time_origins_.find(fields_.references[*layout_.time]);
-    if (system == time_origins_.end() || system->second.empty()) return std::nullopt;
-    const std::string& origin = system->second;
+  std::optional<double> time_origin(const std::string& origin) const {
+    if (origin.empty()) return std::nullopt;
     if (origin == "JD-origin") return 0;
     if (origin == "MJD-origin") return kMjdZero;
     const std::optional<double> zero = NumberReader().read(origin);
@@ -167,12 +178,17 @@ class VoTable : public Table {
     used_ = used_columns(layout_);
     for (const std::size_t i : used_) {
       const VoField& type = fields_.types[i];
-      const bool is_array = type.is_text() ? type.arraysize.find('x') != std::string::npos
-                                           : !type.arraysize.empty() && type.arraysize != "1";
-      if (is_array || type.datatype.ends_with("Complex")) {
+      if ((type.is_text() && type.arraysize.find('x') != std::string::npos) ||
+          (type.is_list() && !may_hold_list(layout_, i)) || type.datatype.ends_with("Complex")) {
         throw InputError(file_, not_one_value(layout_.names[i]));
       }
+      const auto system = time_systems_.find(fields_.references[i]);
+      if (system == time_systems_.end() || (i != layout_.time && i != layout_.end)) continue;
+      const auto& [origin, scale] = system->second;
+      fields_.declared[i].time_zero = time_origin(origin);
+      fields_.declared[i].time_scale = scale == "UNKNOWN" ? "" : scale;
     }
+    binary_.reset();
     const XmlEvent form = next_tag();
     if (!starts(form, "TABLEDATA")) {
       const bool is_binary = starts(form, "BINARY") || starts(form, "BINARY2");
@@ -185,11 +201,10 @@ class VoTable : public Table {
       }
       binary_.emplace(fields_.types, form.text == "BINARY2", file_);
     }
-    Declaration& time = fields_.declared[*layout_.time];
-    time.time_zero = time_origin();
-    time.is_float32 = binary_ && fields_.types[*layout_.time].datatype == "float";
-    set_conversions(layout_, fields_.declared, settings_.target.flux_unit);
-    announce(layout_, file_, settings_);
+    const bool has_one_system = time_systems_.size() == 1;
+    const std::string scale = has_one_system ? time_systems_.begin()->second.scale : "";
+    set_conversions(layout_, fields_.declared, settings_.flux_unit,
+                    scale == "UNKNOWN" ? "" : scale);
   }
 
   bool next_text_row(Row& row) {
@@ -230,9 +245,11 @@ class VoTable : public Table {
   Place place_;
   XmlReader xml_;
   TableSettings settings_;
+  TableChoice choice_;
+  int tables_ = 0;
   Fields fields_;
   std::size_t header_bytes_ = 0;
-  std::map<std::string, std::string> time_origins_;
+  std::map<std::string, TimeSystem> time_systems_;
   Layout layout_;
   std::vector<std::size_t> used_;
   std::optional<VoBinaryRows> binary_;

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "palemap/clients/input/byte_stream.h"
+#include "palemap/clients/input/cells.h"
 #include "palemap/clients/input/table.h"
 #include "palemap/clients/input/text.h"
 
@@ -57,7 +58,9 @@ VoBinaryRows::Shape VoBinaryRows::shape_of(const VoField& field) const {
   }
   std::string_view sizes = field.arraysize;
   // Writers disagree on what the count of a "3x*" array counts.
-  if (sizes.ends_with('*') && sizes.find('x') == kNone) return {field.datatype, type->second};
+  if (sizes.ends_with('*') && sizes.find('x') == kNone) {
+    return {field.datatype, type->second, std::nullopt, field.is_list()};
+  }
   std::size_t items = 1;
   while (!sizes.empty()) {
     std::size_t size = 0;
@@ -70,7 +73,7 @@ VoBinaryRows::Shape VoBinaryRows::shape_of(const VoField& field) const {
     sizes.remove_prefix(end - sizes.data());
     if (sizes.starts_with('x')) sizes.remove_prefix(1);
   }
-  return {field.datatype, type->second, items};
+  return {field.datatype, type->second, items, field.is_list()};
 }
 
 void VoBinaryRows::add_base64(std::string_view text) {
@@ -115,10 +118,26 @@ bool VoBinaryRows::next(const std::vector<std::size_t>& wanted, std::vector<std:
   cells.assign(shapes_.size(), "");
   for (const std::size_t i : wanted) {
     const bool is_null = has_null_bits_ && (row[i / 8] & 0x80 >> i % 8) != 0;
-    if (!is_null) cells[i] = as_text(shapes_[i], values_[i]);
+    if (is_null) continue;
+    const Shape& shape = shapes_[i];
+    cells[i] = shape.is_list ? as_list(shape, values_[i]) : as_text(shape, values_[i]);
   }
   start_ += at;
   return true;
+}
+
+std::string VoBinaryRows::as_list(const Shape& shape, std::string_view bytes) const {
+  std::vector<std::string> items;
+  if (shape.datatype == "bit") {
+    for (std::size_t i = 0; i < shape.items.value_or(8 * bytes.size()); ++i) {
+      items.emplace_back((bytes[i / 8] & 0x80 >> i % 8) != 0 ? "1" : "0");
+    }
+    return list_cell(items);
+  }
+  for (std::size_t at = 0; at < bytes.size(); at += shape.bits / 8) {
+    items.push_back(as_text(shape, bytes.substr(at, shape.bits / 8)));
+  }
+  return list_cell(items);
 }
 
 std::string VoBinaryRows::as_text(const Shape& shape, std::string_view bytes) const {

@@ -14,9 +14,10 @@ namespace palemap::input {
 struct VoField {
   std::string datatype;
   std::string arraysize;
-  std::string null;  // The integer that stands for a missing one.
+  std::string null;  // The value that stands for a missing one.
 
   bool is_text() const { return datatype == "char" || datatype == "unicodeChar"; }
+  bool is_list() const { return !is_text() && !arraysize.empty() && arraysize != "1"; }
 };
 
 // Throws InputError. Not thread-safe.
@@ -38,10 +39,12 @@ class VoBinaryRows {
     std::string datatype;
     std::size_t bits = 0;              // Of one item.
     std::optional<std::size_t> items;  // Absent where each row gives their number.
+    bool is_list = false;
   };
 
   Shape shape_of(const VoField& field) const;
   std::string as_text(const Shape& shape, std::string_view bytes) const;
+  std::string as_list(const Shape& shape, std::string_view bytes) const;
 
   Place file_;
   std::vector<Shape> shapes_;

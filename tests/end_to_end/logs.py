@@ -4,6 +4,7 @@ import re
 import sys
 
 import numpy as np
+import pytest
 from astropy.table import MaskedColumn, Table
 from daemons import ROOT
 from wire import Wire
@@ -16,10 +17,11 @@ FLUXES = ["blue", "blue_err", "red", "red_err"]
 TARGET = """name = "{name}"
 epoch = 2461041.5
 flux_unit = "{flux_unit}"
+{settings}
 planet = {{spin_period_hours = 24.0, radius_earth = 1.0}}
 orbit = {{period_days = 365.0, semi_major_axis_au = 1.0}}
-band = [{{name = "blue", star_rate_per_s = 1e9, background_rate_per_s = 0.0}},
-        {{name = "red", star_rate_per_s = 1e9, background_rate_per_s = 0.0}}]
+band = [{{name = "blue", center_um = 0.469, width_um = 0.1, {rates}}},
+        {{name = "red", center_um = 0.8585, {rates}}}]
 surface = [{{name = "ocean", role = "ocean", albedo = [0.1, 0.04]}},
            {{name = "soil", role = "land", albedo = [0.17, 0.36]}}]
 [columns]
@@ -56,17 +58,19 @@ class Archive:
         self.daemon, self.wire = daemon, Wire(daemon)
         self._names = (f"t{number}" for number in itertools.count())
 
-    def new_target(self, flux_unit="contrast", columns=""):
+    def new_target(self, flux_unit="contrast", columns="", settings=""):
         self.name = next(self._names)
         self.target = self.daemon.folder / f"{self.name}.toml"
-        self.target.write_text(TARGET.format(name=self.name, flux_unit=flux_unit, columns=columns))
+        self.target.write_text(TARGET.format(
+            name=self.name, flux_unit=flux_unit, columns=columns, settings=settings,
+            rates="star_rate_per_s = 1e9, background_rate_per_s = 0.0"))
 
     def replay(self, log, **options):
         return self.daemon.run("replay", log, "--target", self.target, **options)
 
     def from_file(self, log, **target):
         self.new_target(**target)
-        self.replay(log)
+        self.notes = self.replay(log).stderr
         return self.wire.stored(self.name)
 
     def from_python(self, table, **target):
@@ -79,6 +83,19 @@ class Archive:
         self.new_target(**target)
         result = self.replay(log, check=False)
         assert result.returncode == 1 and re.search(reason, result.stderr), result.stderr
+
+    def check(self, table, expected=None, form="csv", **target):
+        """Saves a table, and has both readers store `expected`, or refuse it for a reason."""
+        path = self.daemon.folder / f"log.{form}"
+        table.write(path, overwrite=True)
+        if isinstance(expected, str):
+            self.assert_file_refused(path, expected, **target)
+            with pytest.raises(palemap.InvalidInput, match=expected):
+                self.from_python(table, **target)
+        else:
+            expected = short_log() if expected is None else expected
+            assert_holds(self.from_file(path, **target), expected)
+            assert_holds(self.from_python(table, **target), expected)
 
 
 def assert_holds(stored, table):

@@ -23,21 +23,8 @@ def archive():
 
 
 @pytest.fixture
-def check(archive, tmp_path):
-    """Saves a table, and has both readers store `expected`, or refuse it for a reason."""
-
-    def run(table, expected=LOG, form="csv", **target):
-        path = tmp_path / f"log.{form}"
-        table.write(path, overwrite=True)
-        if isinstance(expected, str):
-            archive.assert_file_refused(path, expected, **target)
-            with pytest.raises(palemap.InvalidInput, match=expected):
-                archive.from_python(table, **target)
-        else:
-            assert_holds(archive.from_file(path, **target), expected)
-            assert_holds(archive.from_python(table, **target), expected)
-
-    return run
+def check(archive):
+    return archive.check
 
 
 def with_times(values, name="time", unit=None):

@@ -1,10 +1,12 @@
 // Whatever the bytes, the log reader either gives exposures or throws an InputError, and the
-// exposures that it gives survive being written and read again.
+// exposures that it gives survive being written and read again. The schedule reader likewise gives
+// visits or throws.
 #include <algorithm>
 #include <cstdlib>
 
 #include "palemap/clients/input/log_reader.h"
 #include "palemap/clients/input/log_writer.h"
+#include "palemap/clients/input/schedule_file.h"
 
 namespace palemap::input {
 namespace {
@@ -16,7 +18,7 @@ std::vector<TargetFile> make_targets() {
       .flux_unit = FluxUnit::kApparentAlbedo,
       .planet = {.spin_period_hours = 24, .radius_earth = 1},
       .orbit = {.period_days = 365, .semi_major_axis_au = 1},
-      .bands = {{"b", {}, {}, 1e8, 0.1}, {"r", {}, {}, 1e8, 0.1}},
+      .bands = {{"b", 0.45, 0.1, 1e8, 0.1}, {"r", 0.65, {}, 1e8, 0.1}},
       .surfaces = {{"ocean", Role::kOcean, {0.1, 0.04}}, {"soil", Role::kLand, {0.2, 0.4}}}};
   check_target(albedos);
   Target counts = albedos;
@@ -24,7 +26,12 @@ std::vector<TargetFile> make_targets() {
   counts.geometry = Geometry::kPerExposure;
   Target contrasts = albedos;
   contrasts.flux_unit = FluxUnit::kContrast;
-  return {{albedos}, {counts, {{"mjd", "T"}}}, {contrasts, {}, 2457000}};
+  contrasts.clock.scale = TimeScale::kUtc;
+  Target relative = albedos;
+  relative.flux_unit = FluxUnit::kRelative;
+  relative.geometry = Geometry::kVectors;
+  relative.clock.scale = TimeScale::kTdb;
+  return {{albedos}, {counts, {{"mjd", "T"}}}, {contrasts, {}, 2457000, 5, "b"}, {relative}};
 }
 
 void check_round_trip(const Target& target, const std::vector<Exposure>& exposures) {
@@ -33,7 +40,10 @@ void check_round_trip(const Target& target, const std::vector<Exposure>& exposur
   for (const Exposure& exposure : exposures) text += writer.row(exposure);
   const WholeLog copy = read_whole_log(bytes_of("copy", text), {target},
                                        {[](const Place&, const std::string&) { std::abort(); },
-                                        [](const std::string&) { std::abort(); }});
+                                        [](const std::string& note) {
+                                          if (note.find("the mean seems") == std::string::npos)
+                                            std::abort();
+                                        }});
   const auto same = [](const Exposure& a, const Exposure& b) {
     return a.time == b.time && a.source == b.source && same_measurement(a, b);
   };
@@ -51,6 +61,11 @@ void read(const std::string& bytes) {
       continue;
     }
     check_round_trip(file.target, log.exposures);
+  }
+  try {
+    if (read_schedule(bytes_of("schedule", bytes)).empty()) std::abort();
+  } catch (const InputError&) {
+    return;
   }
 }
 

@@ -71,7 +71,7 @@ TEST(FixedWidth, UnitsNullsAndOffsetsAreTakenFromTheHeader) {
 TEST(FixedWidth, ARowThatWouldBeMisreadIsABadRow) {
   const std::vector<std::pair<std::string, std::string>> cases = {
       {kMrt + " 4043.625        30.0 2.0\n", "does not line up"},
-      {kMrt + "4043.625        <30.0 2.0\n", "as a limit"},
+      {replaced(kMrt, "l_blue ", "l_BJD  ") + "4043.625        <30.0 2.0\n", "as a limit"},
       {kMrt + "4043.625         30.0 2.0 -0.50 0.2", "the file ends within this row"},
       {kIpac + " 61043.125    null      30       2\n", "does not line up"}};
   for (const auto& [text, problem] : cases) {
@@ -81,10 +81,18 @@ TEST(FixedWidth, ARowThatWouldBeMisreadIsABadRow) {
   }
 }
 
+TEST(FixedWidth, AFluxThatIsALimitIsLeftOutAndCounted) {
+  const Reading reading = read_log(kMrt + "4043.625        <30.0 2.0\n");
+  EXPECT_THAT(reading.notes, testing::Contains("b.csv: left out 1 limit"));
+  expect_the_two_exposures(reading);
+}
+
 TEST(FixedWidth, AHeaderThatCannotBeTrustedIsRefused) {
   const std::vector<std::pair<std::string, std::string>> cases = {
       {replaced(kIpac, "     %|", "   uJy|"), "\"blue\" is in \"uJy\""},
       {replaced(kIpac, "|        d|", "|"), "line 5: the IPAC header has 6 names"},
+      {replaced(kIpac, "|   double|", "|    float|"), "32-bit"},
+      {replaced(kIpac, "|   double|", "|        r|"), "32-bit"},
       {kIpac + kIpac, "a second table"},
       {replaced(kMrt, "10-2 ", "[---]"), "is in \"[---]\""},
       {replaced(kMrt, "BJD      [", "MJD      ["), "which day it counts from"},

@@ -77,5 +77,26 @@ TEST(ScheduleFile, IsJsonOrCsvAndAMistakeIsNamed) {
   EXPECT_THAT(refusal(read_schedule, "start,end\n"), HasSubstr("no visit"));
 }
 
+TEST(ScheduleFile, MayHaveAnyFormThatALogMay) {
+  const std::vector<Interval> visits{{2451545, 2451546.5}};
+  for (const char* text :
+       {"start;end\n;\n2451545,0;2451546,5\n",
+        "Visits in 2000\n\nStart\tStop\n2451545\t2451546.5\n",
+        "# start end\n2451545 2451546.5 # the first\n", "start,end,\n,,\n2451545,2451546.5,\n,,\n",
+        "MJD start,end (JD-2450000)\n51544.5,1546.5\n", "start,end\nMJD,MJD\n51544.5,51546\n",
+        "start_phase,start_utc,end_utc\n0,2000-01-01 12:00,2000-01-03 00:00\n"}) {
+    EXPECT_EQ(read_schedule(bytes_of("t", text)), visits) << text;
+  }
+}
+
+TEST(ScheduleFile, ARowWithASpreadsheetsErrorIsNoComment) {
+  for (const std::string row : {"#DIV/0!,2451550\n", "#N/A,#N/A\n", "#REF!,2000-01-09T00:00\n"}) {
+    const std::string sound = "2000-01-01T12:00,2000-01-02T12:00\n";
+    EXPECT_THAT(refusal(read_schedule, ("start,end\n" + sound).append(row)), HasSubstr("line 3"));
+    EXPECT_THAT(refusal(read_schedule, ("start,end\n" + row).append(sound)),
+                HasSubstr(row.substr(0, 4)));
+  }
+}
+
 }  // namespace
 }  // namespace palemap::input

@@ -57,10 +57,27 @@ TEST(VoTable, ARowWithTooFewCellsIsABadRow) {
   expect_the_two_exposures(reading);
 }
 
-TEST(VoTable, RowsThatAreNotReadAreAnnounced) {
+TEST(VoTable, EveryTableIsReadAndRowsThatAreNotAreAnnounced) {
   const std::string overflow = R"(<INFO name="QUERY_STATUS" value="OVERFLOW"/>)";
-  const Reading reading = read_log(replaced(kFile, kTable, kTable + overflow + kTable));
-  EXPECT_THAT(reading.notes, ElementsAre(HasSubstr("OVERFLOW"), HasSubstr("a later table")));
+  const std::string later = replaced(replaced(kTable, "41.25", "51.25"), "42.125", "soon");
+  const Reading reading =
+      read_log(replaced(kFile, kTable, kTable + overflow + replaced(kTable, "e_red", "x") + later));
+  EXPECT_THAT(reading.notes, ElementsAre(HasSubstr("OVERFLOW"), HasSubstr("table 3 is passed")));
+  EXPECT_THAT(reading.bad_rows, ElementsAre(HasSubstr("b.csv, table 4, row 2: time")));
+  ASSERT_EQ(reading.exposures.size(), 3);
+  EXPECT_EQ(reading.exposures[2].time, 2461051.75);
+}
+
+TEST(VoTable, ANullIsComparedAsANumber) {
+  expect_the_two_exposures(read_log(replaced(kFile, "<TD>-1<", "<TD>-1.00e0<")));
+  const std::string floats = replaced(replaced(kFile, "short", "float"), "\"-1\"", "\"-99.9\"");
+  expect_the_two_exposures(read_log(replaced(floats, "<TD>-1<", "<TD>-99.90000153<")));
+}
+
+TEST(VoTable, TheScaleOfItsTimeSystemIsConverted) {
+  const Reading reading = read_log(replaced(kFile, "TDB", "TAI"),
+                                   target_from("time_scale = 'tt'\n" + std::string(kTargetText)));
+  EXPECT_NEAR(reading.exposures.at(0).time, 2461041.75 + 32.184 / 86400, 1e-9);
 }
 
 TEST(VoTable, EveryFileThatIsCutShortIsRefused) {
@@ -79,6 +96,7 @@ TEST(VoTable, WhatCannotBeReadIsRefusedWithTheCause) {
       {replaced(kFile, "<RESOURCE>", replaced(std::string(300, 'a'), "a", "<a>")), "too deeply"},
       {"<!--" + std::string(2 * kMaxLineBytes, 'a'), "longer than the limit"},
       {replaced(kFile, "name=\"red\"", "name=\"red\" arraysize=\"2\""), "one number"},
+      {replaced(kFile, "\"double\" unit=\"d\"", "\"float\" unit=\"d\""), "32-bit"},
       {replaced(kFile, "10**-3", "mJy"), "is in \"mJy\""},
       {with_stream("<STREAM href='rows.bin'/>"), "save it in one of those forms"},
       {with_stream("<STREAM encoding='base64'>AAAA</STREAM>"), "ends within a row"},

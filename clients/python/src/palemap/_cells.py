@@ -19,6 +19,15 @@ def broadcast(values: NDArray[Any], shape: tuple[int, ...], name: str) -> NDArra
         raise InvalidInput(f"{name} has shape {values.shape} where {shape} is needed") from None
 
 
+def stacked(values: Any) -> Any:
+    """A column whose cells are arrays of one length, as pandas keeps spectra, gets a second axis."""
+    if getattr(values, "dtype", None) != object or hasattr(values, "unit") or not np.size(values):
+        return values
+    cells = list(np.ravel(values))
+    is_regular = all(np.ndim(cell) == 1 and len(cell) == len(cells[0]) for cell in cells)
+    return np.ma.stack(cells) if is_regular else values
+
+
 def unmasked(values: Any) -> NDArray[Any]:
     """Without its unit. If anything is masked or missing, the array has objects, and None there."""
     if hasattr(values, "isna"):  # pandas, whose `mask` is a method.

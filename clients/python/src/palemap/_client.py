@@ -93,17 +93,18 @@ class Client:
         exposure_s: ArrayLike | None = None,
         source: ArrayLike = "",
         sub_points: ArrayLike | None = None,
+        vectors: ArrayLike | None = None,
     ) -> SendReply:
         """As `send`, for n Julian dates and fluxes of shape (n, bands), NaN where not measured.
 
         The other arguments are broadcast. `sub_points` has shape (n, 4): the latitude and longitude
-        below the observer, then below the star, in degrees.
+        below the observer, then below the star, in degrees. `vectors` has shape (n, 6): x, y and z
+        from the body to the star, then to the observer, in au.
         """
-        has_units = hasattr(flux, "unit") or hasattr(error, "unit")
-        unit = self._settings(target).flux_unit if has_units else "contrast"
-        return self._send(
-            target, _exposures.from_arrays(time, flux, error, exposure_s, source, sub_points, unit)
-        )
+        is_plain = _exposures.are_plain_numbers(time, flux, error)
+        settings = None if is_plain else self._settings(target)
+        arrays = time, flux, error, exposure_s, source, sub_points, vectors
+        return self._send(target, _exposures.from_arrays(*arrays, settings))
 
     def flush(self, target: str) -> None:
         """Asks for a revision that covers every stored exposure, and returns at once."""

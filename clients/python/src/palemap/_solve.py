@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from . import _exposures
-from ._columns import SUB_POINTS
+from ._columns import SUB_POINTS, VECTORS
 from ._estimate import Estimate
 from ._program import printed_json
 from ._target import TargetLike, read_target, target_text
@@ -59,6 +59,8 @@ def _write_log(path: Path, table: Any, target: Any, columns: Mapping[str, Any]) 
     header += [band.name + suffix for suffix in ("", "_err") for band in target.band]
     if target.geometry == "per_exposure":
         header += [f"sub_{name}" for name in SUB_POINTS]
+    if target.geometry == "vectors":
+        header += VECTORS
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
         writer.writerow(header)
@@ -67,5 +69,5 @@ def _write_log(path: Path, table: Any, target: Any, columns: Mapping[str, Any]) 
                 writer.writerow([])  # The lines go on counting the table's rows.
                 continue
             first = [each["time"], each["source"], each["exposure_s"]]
-            last = (each["sub_points"] or {}).values()
+            last = (each.get("sub_points") or each.get("vectors") or {}).values()
             writer.writerow([*first, *each["flux"], *each["error"], *last])

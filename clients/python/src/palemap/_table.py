@@ -6,10 +6,11 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _cells, _times, _units, _vocabulary
+from . import _cells, _time_scales, _times, _units, _vocabulary
 from ._cells import Floats
 from ._columns import find_columns, unitless
 from ._errors import InvalidInput
+from ._screen import LIMIT_SIGNS, Screen
 
 Amount = TypeVar("Amount")
 
@@ -44,6 +45,9 @@ class Column(NamedTuple):
     def degrees(self) -> Floats:
         return _units.scaled(self.numbers, self.amount(_units.degrees_in, "degrees") or 1)
 
+    def au(self) -> Floats:
+        return _units.scaled(self.numbers, self.amount(_units.au_in, "au") or 1)
+
 
 class Table:
     def __init__(self, table: Any, target: Any, renamed: Mapping[str, Any]) -> None:
@@ -61,7 +65,14 @@ class Table:
         has_own_name = isinstance(index_name, str) and index_name not in self._names
         all_names = [*self._names, str(index_name)] if has_own_name else self._names
         self._layout = find_columns(all_names, target, renamed)
-        self.has_row_for_each_band = self._layout.has_row_for_each_band
+        self.has_lone_flux = self._layout.has_lone_flux
+        self._flux_unit = target.flux_unit
+        others = set(self._names) - set(self._layout.names.values())
+        bands = [band.name for band in target.band]
+        self.screen = Screen(
+            {name: table[name] for name in self._names if name in others},
+            {key: value for key, value in renamed.items() if key not in bands},
+        )
         by_index = self._is_dated_by_index(renamed)
         for own_name in self._layout.missing:
             if own_name != "time" or not by_index:
@@ -69,7 +80,23 @@ class Table:
                 present = ", ".join(self._names)
                 raise InvalidInput(f"the table has no column {name!r}; it has {present}")
         times = _times.calendar_dates(self._index, "the index") if by_index else None
-        self.times = self._read_times(target, renamed) if times is None else times
+        self.times = self._on_target_scale(
+            self._read_times(target, renamed) if times is None else times, target, by_index
+        )
+        fluxes = self._values(self._layout.names["flux"]) if self.has_lone_flux else ()
+        self.has_spectra = np.ndim(fluxes) == 2
+        self._channels = np.shape(fluxes)[1] if self.has_spectra else 1
+
+    def has(self, own_name: str) -> bool:
+        return own_name in self._layout.names
+
+    def channels(self, own_name: str) -> Column:
+        """With the shape (rows, channels). Only a spectrum has more channels than one."""
+        column = self._numbers(own_name)
+        if self.has_spectra:
+            return self._shaped(own_name, column, (len(self.times), self._channels))
+        column = self._shaped(own_name, column, self.times.shape)
+        return column._replace(numbers=column.numbers[:, np.newaxis])
 
     def numbers(self, own_name: str) -> Column:
         """NaN throughout if the table lacks the column."""
@@ -82,14 +109,18 @@ class Table:
         return np.where(self._is_masked(name), "", cells)
 
     def flux_and_error(self, own_name: str) -> tuple[Column, Column]:
-        flux, error = self.numbers(own_name), self.numbers(f"{own_name}_err")
-        if f"l_{flux.name}" in self._names:
-            flags = _cells.texts(self._table[f"l_{flux.name}"])
-            is_limit = np.array(["<" in flag or ">" in flag for flag in flags], dtype=bool)
-            if len(rows := np.flatnonzero(is_limit & ~np.isnan(flux.numbers))):
-                raise InvalidInput(f"row {rows[0]}: {flux.name} is a limit, and no measurement")
+        """Both as `channels` gives them."""
+        flux, error = self.channels(own_name), self.channels(f"{own_name}_err")
+        if self.has(f"{own_name}_err_hi"):
+            above = self.channels(f"{own_name}_err_hi")
+            if list(map(str, above.units)) != list(map(str, error.units)):
+                raise InvalidInput(f"give {error.name} and {above.name} the same unit")
+            warnings.warn("each error is the mean of its two sides")
+            mean = _units.scaled(abs(error.numbers) + above.numbers, 0.5)
+            error = error._replace(numbers=np.where(above.numbers < 0, above.numbers, mean))
         named = unitless(flux.name).replace("_", "")
-        if self.has_row_for_each_band and named in _vocabulary.words("delta_magnitudes"):
+        is_relative = (named, self._flux_unit) == ("mag", "relative")
+        if self.has_lone_flux and (named in _vocabulary.words("delta_magnitudes") or is_relative):
             flux, error = (
                 each._replace(units=["Δmag"]) if not each.units else each for each in (flux, error)
             )
@@ -105,7 +136,24 @@ class Table:
         return is_vague and (name is None or name not in renamed.values())
 
     def _values(self, name: str) -> Any:
-        return self._table[name] if name in self._names else self._index
+        return _cells.stacked(self._table[name]) if name in self._names else self._index
+
+    def _without_limits(self, values: Any) -> Any:
+        """Text such as <3e-11 becomes None."""
+        if np.asarray(values).dtype.kind not in "OSU":
+            return values
+        cells = _cells.texts(values)
+        is_limit = np.array([cell.startswith(LIMIT_SIGNS) for cell in cells.ravel()], bool)
+        self.screen.counted("limits", is_limit)
+        return np.where(is_limit.reshape(cells.shape), None, cells) if is_limit.any() else values
+
+    def _on_target_scale(self, times: Floats, target: Any, by_index: bool) -> Floats:
+        name = self._layout.names.get("time", "")
+        values = self._index if by_index else self._values(name)
+        labels = [] if by_index else [name, getattr(values, "unit", None)]
+        time_system = self._table.meta.get("TIMESYS") if hasattr(self._table, "colnames") else None
+        declared = _time_scales.declared_scales(values, labels, time_system)
+        return _time_scales.on_scale(times, declared, target.time_scale)
 
     def _is_masked(self, name: str | None) -> NDArray[np.bool_]:
         if name is None or f"{name}.mask" not in self._names:
@@ -122,7 +170,11 @@ class Table:
         units = [self._layout.units.get(own_name)]
         if type(self._table).__name__ == "FITS_rec":  # Its columns are plain arrays.
             units.append(self._table.columns[name].unit)
-        column = Column.of(name, self._values(name), *units)
+        values = self._values(name)
+        if self.has(f"{own_name}_err") and (bare := self._without_limits(values)) is not values:
+            units.append(getattr(values, "unit", None))
+            values = bare
+        column = Column.of(name, values, *units)
         return column._replace(numbers=np.where(self._is_masked(name), np.nan, column.numbers))
 
     @staticmethod
@@ -148,6 +200,8 @@ class Table:
             axis = _times.axis_of(name, column.units, is_mjd)
             if name.lower() == "time":
                 fits.apply(axis, numbers, target.epoch)
+            if np.asarray(self._values(name)).dtype.str[1:] == "f4":
+                axis.check_32_bits(name, numbers)
             times = axis.julian_dates(numbers, renamed.get("time_offset"), target.epoch)
         times = np.atleast_1d(times)
         if times.ndim != 1:

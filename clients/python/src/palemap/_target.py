@@ -70,7 +70,7 @@ def _toml(value: Any) -> str:
 
 
 def _checked_columns(table: Any) -> dict[str, Any]:
-    """Each value is a name, but that of time_offset is a Julian date."""
+    """Each value is a name, but for three settings, and False for columns not to be looked for."""
     if not isinstance(table, Mapping):
         raise ValueError("columns: must be a table of names")
     columns = dict(table)
@@ -80,6 +80,14 @@ def _checked_columns(table: Any) -> dict[str, Any]:
             if not is_number or not 0 <= value < 1e300:
                 raise ValueError("columns.time_offset: must be a Julian date, such as 2457000")
             columns[key] = float(value)
+        elif key == "quality_mask":
+            if not isinstance(value, numbers.Integral) or isinstance(value, bool) or value < 0:
+                raise ValueError("columns.quality_mask: must be the sum of the bits that matter")
+            columns[key] = int(value)
+        elif key == "only_object" and isinstance(value, numbers.Integral):
+            columns[key] = str(value)
+        elif value is False and key in ("quality", "upper_limit", "object"):
+            continue
         elif not isinstance(value, str):
             raise ValueError("columns: must be a table of names")
     return columns

@@ -1,6 +1,6 @@
 """What a time column's name or unit says of its numbers, as in clients/input/time_label.cc."""
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -28,6 +28,8 @@ class TimeLabel:
     understood: bool = True  # It has no other words or numbers.
     contradictory: bool = False  # As "MJD-2400000" is.
     stem: str = ""  # "bjd_tdb" for "BJD(TDB)-2457000 [d]".
+    is_barycentric: bool = False
+    scales: set[str] = field(default_factory=set)  # The time scales that it names.
 
     def set_zero(self, zero: float) -> None:
         self.contradictory |= self.zero not in (None, zero)
@@ -37,8 +39,11 @@ class TimeLabel:
 def read_time_label(text: str) -> TimeLabel:
     text = _vocabulary.plain(text)
     unit, _, start = text.partition(" since ")
+    scale = _vocabulary.words("time_scale").get(start.rpartition(" ")[2])
+    start = start.rpartition(" ")[0] if scale else start
     if (seconds := _units.seconds_in(unit)) and (zero := julian_date(start)):
-        return TimeLabel(zero, seconds / 86400, has_offset=True)
+        scales = {scale or "utc"} if scale or re.search("[-+z]", start[10:]) else set()
+        return TimeLabel(zero, seconds / 86400, has_offset=True, scales=scales)
     for spelling, usual in _SPELLINGS.items():
         text = text.replace(spelling, usual)
     label = TimeLabel()
@@ -81,6 +86,9 @@ def _read_word(word: str, label: TimeLabel) -> None:
         label.set_zero(origin)
     if word == "unix":
         label.days_per_unit = 1 / 86400
+    if scale := _vocabulary.words("time_scale").get(word):
+        label.scales.add(scale)
+    label.is_barycentric |= word in _vocabulary.words("barycentric")
     label.stem = f"{label.stem}_{word}".lstrip("_")
 
 

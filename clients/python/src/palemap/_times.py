@@ -24,6 +24,14 @@ class TimeAxis:
     days_per_unit: float | None = None
     presumed: bool = False  # The table only implies the zero or the unit.
 
+    def check_32_bits(self, name: str, numbers: Floats) -> None:
+        """Refuses numbers that have been rounded by more than a minute."""
+        step = np.spacing(np.nanmax(abs(numbers), initial=0).astype(np.float32))
+        if step * abs(self.days_per_unit or 1) > 60 / 86400:
+            raise InvalidInput(
+                f"{name} holds 32-bit numbers, which round a date to minutes or hours; use 64 bits"
+            )
+
     def julian_dates(self, numbers: Floats, time_offset: float | None, epoch: float) -> Floats:
         elapsed = self.offset_days + (self.days_per_unit or 1) * numbers
         if self.zero and not self.presumed:

@@ -31,18 +31,28 @@ def degrees_in(unit: Any) -> float | None:
     return _amount("degrees", *_split(unit)) or _by_astropy(unit, "deg")
 
 
+def au_in(unit: Any) -> float | None:
+    return _amount("au", *_split(unit)) or _by_astropy(unit, "au")
+
+
+def microns_in(unit: Any) -> float | None:
+    return _amount("microns", *_split(unit)) or _by_astropy(unit, "um")
+
+
 def flux_scale(unit: Any, flux_unit: str) -> FluxScale | None:
     factor, word = _split(unit)
     if not word:
         return FluxScale("linear", factor)
+    counted, rates = _RATE.subn("", word)
+    amount = _amount("counts", factor, counted)
     if flux_unit == "counts":
-        counted, rates = _RATE.subn("", word)
-        amount = _amount("counts", factor, counted)
         return FluxScale("per_second" if rates else "linear", amount) if amount else None
+    if flux_unit == "relative" and rates and amount:
+        return FluxScale("linear", amount)
     for kind in ("fraction", flux_unit):
         if amount := _amount(kind, factor, word):
             return FluxScale("linear", amount)
-    for kind in ("delta_magnitudes", "magnitudes") if flux_unit == "contrast" else ():
+    for kind in ("delta_magnitudes", "magnitudes") if flux_unit != "apparent_albedo" else ():
         if amount := _amount(kind, factor, word):
             return FluxScale("magnitudes", amount)
     amount = _by_astropy(unit, "")
