@@ -242,6 +242,10 @@ class Matcher {
         for (const std::string& form : words_of(kind))
           names.push_back(replaced_all(form, "*", stem));
       }
+      for (const std::string& form : words_of(kind)) {
+        const std::string flux = replaced_all(form, "*", flux_name(*pair));
+        if (form.starts_with("*_")) names.insert(names.end(), {flux + "_err", flux + "_error"});
+      }
       for (const std::string& name : names) {
         for (const std::size_t column : indices_.named(name)) {
           if (!taken_[column]) return column;
@@ -279,10 +283,6 @@ class Matcher {
     if (!layout_.time) return;
     const std::string& used = layout_.names[*layout_.time];
     if (simplified(used) == "time") return;
-    if (target_.clock.at == TimeAt::kEarth && read_time_label(used).is_barycentric) {
-      fail("column " + in_quotes(used) +
-           " is at the barycentre, but time_at is \"earth\"; set time_at = \"barycentre\"");
-    }
     Layout::Column other;
     for (const auto& [stem, column] : indices_.times) {
       if (!other && !taken_[column]) other = column;

@@ -19,6 +19,9 @@ namespace {
 using Masked = std::pair<std::size_t, std::size_t>;
 
 constexpr std::size_t kBlockBytes = 2880;
+constexpr const char* kImageRemedy =
+    "measure the planet's flux in each frame, and save the times, fluxes and errors as a table: "
+    "astropy.table.Table({...}).write(\"log.fits\")";
 
 struct CloseFits {
   void operator()(fitsfile* file) const {
@@ -80,7 +83,8 @@ class FitsTable : public Table {
       part.place = choice.accept(part.layout, name);
       parts_.push_back(std::move(part));
     }
-    choice.check_any();
+    choice.check_any(
+        image_axes_ > 2 ? std::string(". The file also holds an image cube; ") + kImageRemedy : "");
     turn_to(0);
   }
 
@@ -183,8 +187,7 @@ class FitsTable : public Table {
   std::string problem_without_table() const {
     if (image_axes_ < 2) return "the FITS file holds no table, or is cut short";
     return std::string("the FITS file holds an image") + (image_axes_ > 2 ? " cube" : "") +
-           " and no table; measure the planet's flux in each frame, and save the times, fluxes and "
-           "errors as a table: astropy.table.Table({...}).write(\"log.fits\")";
+           " and no table; " + kImageRemedy;
   }
 
   bool have_several_objects(const std::vector<int>& tables) {

@@ -27,6 +27,7 @@ class FitsTime {
     const bool is_date = read_time_label(name).names_date || layout_.time_is_mjd;
     if (column_.is_pair && is_typed) axis_.zero.reset();  // astropy's Time, whatever its name.
     if (!column_.is_text && (is_named_time || (is_typed && (column_.is_pair || !is_date)))) {
+      read_place();
       apply_reference();
       apply_column_scale();
       apply_offset();
@@ -104,6 +105,14 @@ class FitsTime {
     const std::optional<double> date = julian_date_of_day_or_time(*text);
     if (!date) fail("DATEREF is " + in_quotes(*text) + ", which is not an ISO 8601 date");
     return date;
+  }
+
+  // §9.2.3, and the OGIP's TIMEREF.
+  void read_place() {
+    const std::string place = lowercase(column_.keyword(own("TRPOS"))
+                                            .value_or(column_.keyword("TREFPOS").value_or(
+                                                column_.keyword("TIMEREF").value_or(""))));
+    if (place.starts_with("bar") || place == "solarsystem") axis_.is_barycentric = true;
   }
 
   void apply_reference() {

@@ -26,7 +26,7 @@ class MarkFinder {
     const auto objects = take_given("object");
     const auto qualities = take_given("quality");
     const auto limits = take_given("upper_limit");
-    layout_.objects = objects ? *objects : take_all(words_of("object_column"));
+    layout_.objects = objects ? *objects : take_words(words_of("object_column"));
     add_marks(Mark::kQuality, qualities, "quality_column");
     add_marks(Mark::kLimit, limits, "limit_column");
     for (const std::size_t column : used_columns(layout_)) find_mask(column);
@@ -53,6 +53,12 @@ class MarkFinder {
     return columns;
   }
 
+  Columns take_words(const std::vector<std::string>& words) {
+    std::vector<std::string> names = words;
+    for (const std::string& word : words) names.push_back(replaced_all(word, "_", ""));
+    return take_all(names);
+  }
+
   // What [columns] says, or nothing where the usual names are to be looked for.
   std::optional<Columns> take_given(const std::string& key) {
     const auto given = renamed_.find(key);
@@ -71,7 +77,7 @@ class MarkFinder {
     }
     for (const std::string& word : words_of(vocabulary)) {
       const bool is_reversed = meaning_of(vocabulary, word) == "reversed";
-      for (const std::size_t column : take_all({word})) {
+      for (const std::size_t column : take_words({word})) {
         layout_.marks.push_back({kind, column, std::nullopt, is_reversed});
       }
       for (std::size_t pair = 0; pair < layout_.flux.size(); ++pair) {

@@ -17,7 +17,7 @@ using Value = MeanWatch::Value;
 using Visit = std::span<const Value>;
 
 // Fewer values give no scatter to compare their mean with.
-constexpr std::size_t kLeastValues = 4;
+constexpr double kLeastValues = 4;
 // A gap of this many usual steps, and of this many days, ends a visit.
 constexpr double kGapSteps = 5;
 constexpr double kGapDays = 0.2;
@@ -28,45 +28,53 @@ constexpr double kCertain = 1e-8;
 // A planet's flux is not negative, so this share of values does not lie 3σ on each side of 0.
 constexpr double kShareOnEachSide = 0.2;
 
-// Pipelines take off the mean, the weighted mean or the median.
-constexpr std::size_t kAverages = 3;
+// Beyond this many standard errors nothing was taken off, however many bands agree: they may share
+// their noise.
+constexpr double kFarthest = 0.1;
 
-// How far each average lies from the level, in standard errors. Nothing if that cannot be told.
-std::optional<std::array<double, kAverages>> distances(const std::vector<Value>& band,
-                                                       double level) {
-  if (band.size() < kLeastValues) return std::nullopt;
-  const auto count = static_cast<double>(band.size());
-  double sum = 0, weighted = 0, weights = 0, squares = 0;
-  std::vector<double> offsets;
-  for (const Value& value : band) {
-    const double offset = offsets.emplace_back(value.flux - level);
-    const double weight = value.error > 0 ? 1 / (value.error * value.error) : 1;
-    sum += offset;
+// Of one band's fluxes in one visit, less the level.
+struct Sums {
+  double count = 0;
+  double plain = 0;
+  double squares = 0;
+  double weighted = 0;
+  double weights = 0;
+  double signs = 0;
+  double far_above = 0;
+  double far_below = 0;
+
+  void add(double offset, double error) {
+    const double weight = error > 0 ? 1 / (error * error) : 1;
+    count += 1;
+    plain += offset;
     squares += offset * offset;
     weighted += weight * offset;
     weights += weight;
+    signs += (offset > 0 ? 1 : 0) - (offset < 0 ? 1 : 0);
+    far_above += offset > 3 * error ? 1 : 0;
+    far_below += offset < -3 * error ? 1 : 0;
   }
-  // Values of a digit or two meet the level exactly by chance.
-  std::ranges::sort(offsets);
-  if (std::ranges::adjacent_find(offsets) != offsets.end()) {
-    std::vector<double> distinct = offsets;
-    const auto repeated = std::ranges::unique(distinct);
-    if (4 * repeated.size() > offsets.size()) return std::nullopt;
-  }
-  const double error = std::sqrt(squares) / count;
-  return std::array{std::abs(sum / count) / error, std::abs(weighted / weights) / error,
-                    std::abs(quantile(offsets, 0.5)) / error};
-}
 
-bool straddles_zero(const std::vector<Value>& band) {
-  const auto beyond = [&](double sign) {
-    const auto is_beyond = [sign](const Value& value) {
-      return sign * value.flux > 3 * value.error;
-    };
-    return static_cast<double>(std::ranges::count_if(band, is_beyond));
-  };
-  const double least = std::max<double>(kLeastValues, kShareOnEachSide * band.size());
-  return beyond(1) >= least && beyond(-1) >= least;
+  bool straddles() const {
+    return std::min(far_above, far_below) >= std::max(kLeastValues, kShareOnEachSide * count);
+  }
+
+  double standard_error() const { return std::sqrt(squares) / count; }
+
+  // Whether an average can be near the level. Nearly every band of a sound log stops here.
+  bool may_be_close() const {
+    const double nearest = std::min(std::abs(plain / count), std::abs(weighted / weights));
+    return nearest <= kFarthest * standard_error() ||
+           std::abs(signs) <= 1 + kFarthest * std::sqrt(count);
+  }
+};
+
+// Nothing for values of a digit or two, which meet any level exactly by chance.
+std::optional<double> median_of(std::vector<double> offsets) {
+  std::ranges::sort(offsets);
+  const double median = quantile(offsets, 0.5);
+  const std::size_t repeats = std::ranges::unique(offsets).size();
+  return 4 * repeats > offsets.size() ? std::nullopt : std::optional(median);
 }
 
 struct Verdict {
@@ -75,25 +83,39 @@ struct Verdict {
 };
 
 Verdict verdict_on(Visit visit, double level) {
-  std::map<std::uint32_t, std::vector<Value>> bands;
-  for (const Value& value : visit) bands[value.band].push_back(value);
-  // Rounding may have made an average exact, and most easily a median, which is one of the values.
-  std::array<double, kAverages> farthest{1e-5, 1e-5, 1e-3};
-  int judged = 0;
-  Verdict verdict{.straddles = level == 0};
-  for (const auto& [band, values] : bands) {
-    verdict.straddles = verdict.straddles && straddles_zero(values);
-    const auto found = distances(values, level);
-    if (!found) continue;
-    ++judged;
-    for (std::size_t i = 0; i < kAverages; ++i) farthest[i] = std::max(farthest[i], (*found)[i]);
+  if (static_cast<double>(visit.size()) < kLeastValues) return {};
+  std::vector<Sums> bands;
+  for (const Value& value : visit) {
+    if (value.band >= bands.size()) bands.resize(value.band + 1);
+    bands[value.band].add(value.flux - level, value.error);
   }
-  // A normal deviate lies within z of 0 with a chance of at most 0.8 z. Beyond a tenth of an error
-  // nothing was taken off, however many bands agree: they may share their noise.
-  constexpr double kFarthest = 0.1;
-  const double distance = std::ranges::min(farthest);
-  if (judged > 0 && distance < kFarthest) {
-    verdict.log_chance = std::log(kAverages) + judged * std::log(0.8 * distance);
+  Verdict verdict{.straddles = level == 0};
+  bool may_be_close = true;
+  for (const Sums& band : bands) {
+    verdict.straddles = verdict.straddles && (band.count == 0 || band.straddles());
+    may_be_close = may_be_close && (band.count < kLeastValues || band.may_be_close());
+  }
+  if (!may_be_close) return verdict;
+
+  std::vector<std::vector<double>> offsets(bands.size());
+  for (const Value& value : visit) offsets[value.band].push_back(value.flux - level);
+  // Pipelines take off the mean, the weighted mean or the median. Rounding may have made one exact,
+  // and most easily the median, which is one of the values.
+  std::array farthest{1e-5, 1e-5, 1e-3};
+  int judged = 0;
+  for (std::size_t b = 0; b < bands.size(); ++b) {
+    const Sums& band = bands[b];
+    const auto median = band.count < kLeastValues ? std::nullopt : median_of(std::move(offsets[b]));
+    if (!median) continue;
+    ++judged;
+    const std::array averages{band.plain / band.count, band.weighted / band.weights, *median};
+    for (std::size_t i = 0; i < averages.size(); ++i) {
+      farthest[i] = std::max(farthest[i], std::abs(averages[i]) / band.standard_error());
+    }
+  }
+  // A normal deviate lies within z of 0 with a chance of at most 0.8 z.
+  if (const double distance = std::ranges::min(farthest); judged > 0 && distance < kFarthest) {
+    verdict.log_chance = std::log(farthest.size()) + judged * std::log(0.8 * distance);
   }
   return verdict;
 }
@@ -155,19 +177,7 @@ std::optional<RemovedMeans> judge_visits(const std::vector<Visit>& visits, doubl
   return RemovedMeans{false, message_on(straddling, visits.size(), level)};
 }
 
-}  // namespace
-
-void MeanWatch::add(const Exposure& exposure) {
-  const std::uint32_t source = sources_.try_emplace(exposure.source, sources_.size()).first->second;
-  for (std::uint32_t band = 0; band < exposure.flux.size(); ++band) {
-    if (std::isnan(exposure.flux[band])) continue;
-    values_.push_back({source, band, exposure.time, exposure.flux[band], exposure.error[band]});
-  }
-}
-
-std::optional<RemovedMeans> MeanWatch::judge() {
-  std::vector<Value> values = std::exchange(values_, {});
-  sources_.clear();
+std::optional<RemovedMeans> judge_values(std::vector<Value>& values, FluxUnit unit) {
   const auto key = [](const Value& value) {
     return std::tie(value.source, value.time, value.band);
   };
@@ -179,12 +189,29 @@ std::optional<RemovedMeans> MeanWatch::judge() {
   for (const bool at_gaps : {true, false}) {
     const std::vector<Visit> visits = visits_in(values, at_gaps);
     for (const double level : {0.0, 1.0}) {
-      if (level == 1 && unit_ == FluxUnit::kRelative) continue;
+      if (level == 1 && unit == FluxUnit::kRelative) continue;
       std::optional<RemovedMeans> each = judge_visits(visits, level);
       if (each && each->is_certain) return each;
       if (!found) found = std::move(each);
     }
   }
+  return found;
+}
+
+}  // namespace
+
+void MeanWatch::add(const Exposure& exposure) {
+  const std::uint32_t source = sources_.try_emplace(exposure.source, sources_.size()).first->second;
+  for (std::uint32_t band = 0; band < exposure.flux.size(); ++band) {
+    if (std::isnan(exposure.flux[band])) continue;
+    values_.push_back({source, band, exposure.time, exposure.flux[band], exposure.error[band]});
+  }
+}
+
+std::optional<RemovedMeans> MeanWatch::judge() {
+  std::optional<RemovedMeans> found = judge_values(values_, unit_);
+  values_.clear();
+  sources_.clear();
   return found;
 }
 

@@ -93,6 +93,11 @@ double RowReader::counted_time() {
 double RowReader::on_target_scale(double time, const std::string& scale) {
   const TimeAxis& axis = layout().conversions.time;
   const Clock& clock = target_file_.target.clock;
+  if (clock.at == TimeAt::kEarth && axis.is_barycentric && !target_file_.columns.contains("time")) {
+    throw InputError(file_, "column " + in_quotes(layout().names[*layout().time]) +
+                                " is at the barycentre, but time_at is \"earth\"; set time_at = "
+                                "\"barycentre\"");
+  }
   if (clock.scale && !axis.scale_doubt.empty()) throw InputError(file_, axis.scale_doubt);
   // Without a time_scale, TDB is what the manual asks for.
   if (scale.empty() || scale == name_of(clock.scale.value_or(TimeScale::kTdb))) return time;

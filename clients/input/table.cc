@@ -28,6 +28,7 @@ TableChoice::TableChoice(std::string file, std::string if_none,
 bool TableChoice::wants(const Layout& layout, const std::string& table) {
   constexpr std::size_t kMostWaiting = 100;
   const auto is_found = [](const Layout::Column& column) { return column.has_value(); };
+  saw_any_ = true;
   if (layout.problem.empty()) {
     ++wanted_;
   } else if (std::ranges::any_of(layout.flux, is_found) && waiting_.size() < kMostWaiting) {
@@ -50,8 +51,8 @@ Place TableChoice::accept(const Layout& layout, const std::string& table) {
   return place;
 }
 
-void TableChoice::check_any() const {
-  if (wanted_ == 0) throw InputError({file_}, problem_);
+void TableChoice::check_any(const std::string& remark) const {
+  if (wanted_ == 0) throw InputError({file_}, problem_ + (saw_any_ ? remark : ""));
 }
 
 std::string whole_contents(ByteStream& bytes, const std::string& format) {

@@ -73,13 +73,14 @@ class TableChoice {
   // its notes that are new. Returns the place of its rows, which names it unless it is the first.
   Place accept(const Layout& layout, const std::string& table);
 
-  // Throws the problem of the likeliest table, unless one was wanted.
-  void check_any() const;
+  // Throws the problem of the likeliest table, with the remark behind it, unless one was wanted.
+  void check_any(const std::string& remark = "") const;
 
  private:
   std::string file_;
   std::function<void(const std::string&)> note_;
   std::string problem_;
+  bool saw_any_ = false;
   int most_found_ = 0;
   int wanted_ = 0;
   int accepted_ = 0;

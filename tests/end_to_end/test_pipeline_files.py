@@ -46,7 +46,7 @@ def spectra():
 @pytest.mark.parametrize("form, columns, settings", [
     ("fits", {"QUALITY": [0, 2**40]}, ""), ("fits", {"flag": [False, True]}, ""),
     ("csv", {"q": [2, 6]}, "quality = 'q'\nquality_mask = 0b101"),
-    ("csv", {"upper_limit": [False, True]}, ""), ("ecsv", {"detected": [1, 0]}, ""),
+    ("csv", {"isUpperLimit": [False, True]}, ""), ("ecsv", {"detected": [1, 0]}, ""),
     ("csv", {"object": ["b", "c"], "flag": [1, 1]}, "only_object = 'b'\nquality = false")])
 def test_flagged_rows_limits_and_other_objects_are_left_out(archive, form, columns, settings):
     archive.check(with_others(LOG, **columns), form=form, columns=settings)
@@ -78,14 +78,15 @@ def test_visits_whose_mean_was_taken_off_or_divided_out_are_refused(archive, tmp
             table[band] = reduce(table[band], table[band].mean())
         table.write(tmp_path / "log.csv", overwrite=True)
         archive.assert_file_refused(tmp_path / "log.csv", f"mean seems to have been {reason}")
-        assert not archive.wire.stored(archive.name)
+        assert archive.name not in archive.daemon.run("status").stdout
         with pytest.warns(UserWarning, match=f"mean seems to have been {reason}"):
             archive.from_python(table)
 
 
 @pytest.mark.parametrize("lower, upper, sign, columns", [
     ("flux_err_lo", "flux_err_hi", 1, ""), ("e_flux", "E_flux", 1, ""),
-    ("fluxerr2", "fluxerr1", -1, ""), ("a", "b", 1, "flux_err_lo = 'a'\nflux_err_hi = 'b'")])
+    ("flux_lower_error", "flux_upper_error", 1, ""), ("fluxerr2", "fluxerr1", -1, ""),
+    ("a", "b", 1, "flux_err_lo = 'a'\nflux_err_hi = 'b'")])
 def test_a_two_sided_error_is_the_mean_of_its_sides(archive, lower, upper, sign, columns):
     table = by_rows(LOG)
     table[lower], table[upper] = 0.75 * sign * table["flux_err"], 1.25 * table["flux_err"]

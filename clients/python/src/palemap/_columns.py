@@ -187,12 +187,15 @@ class _Matcher:
             self._set_sides(own_name, *(bare.get(f"{e}_{next(iter(bare))}") for e in "eE"))
 
     def _take_sides(self, own_name: str, stems: list[str], renamed: Mapping[str, Any]) -> None:
-        if not self._flux_without_error(own_name):
+        if not (flux := self._flux_without_error(own_name)):
             return
         free = {form(name): name for form in (unitless, simplified) for name in self._free}
 
         def side(suffix: str, kind: str) -> str | None:
-            names = [form.replace("*", stem) for stem in stems for form in _vocabulary.words(kind)]
+            forms = _vocabulary.words(kind)
+            names = [form.replace("*", stem) for stem in stems for form in forms]
+            sides = [unitless(flux) + form[1:] for form in forms if form.startswith("*_")]
+            names += [side + end for side in sides for end in ("_err", "_error")]
             keys = map(simplified, [renamed.get(own_name + suffix, "*"), *names])
             return next((free[key] for key in keys if key in free), None)
 

@@ -72,6 +72,7 @@ class Screen:
         if given and (named := self._named({simplified(given): "."})):
             return named
         words = dict(_vocabulary.words(kind))
+        words |= {word.replace("_", ""): meaning for word, meaning in words.items()}
         if flux:
             for word, meaning in _vocabulary.words(kind).items():
                 words[f"{unitless(flux)}_{word}"] = words[f"{word}_{unitless(flux)}"] = meaning
