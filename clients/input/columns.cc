@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "palemap/clients/input/cells.h"
+#include "palemap/clients/input/error_sides.h"
 #include "palemap/clients/input/header_index.h"
 #include "palemap/clients/input/marks.h"
 #include "palemap/clients/input/text.h"
@@ -128,8 +129,8 @@ class Matcher {
     }
     for (const Wanted& wanted : wanted_) {
       take_journal_sides(wanted);
-      take_by_any_name(wanted, wanted.names);
-      take_sides(wanted);
+      take_by_other_names(wanted);
+      take_worded_sides(wanted);
     }
     if (!time_is_renamed_) settle_time();
     report_missing();
@@ -173,8 +174,8 @@ class Matcher {
     }
   }
 
-  void take_by_any_name(const Wanted& wanted, const std::vector<std::string>& names) {
-    for (const std::string& name : names) {
+  void take_by_other_names(const Wanted& wanted) {
+    for (const std::string& name : wanted.names) {
       take_loosely(wanted, indices_.simple, name);
       take_loosely(wanted, indices_.unitless, name);
       if (wanted.column == &layout_.time) take(wanted, indices_.times, name);
@@ -205,55 +206,28 @@ class Matcher {
     return std::string(trimmed(name_and_unit(layout_.names[*layout_.flux[pair]]).first));
   }
 
-  void set_sides(std::size_t pair, Layout::Column lower, Layout::Column upper) {
-    if (!lower || !upper || lower == upper) return;
-    layout_.error[pair] = lower;
-    layout_.upper_error[pair] = upper;
-    taken_[*lower] = taken_[*upper] = true;
+  void set_sides(std::size_t pair, const std::optional<Sides>& sides) {
+    if (!sides) return;
+    layout_.error[pair] = sides->lower;
+    layout_.upper_error[pair] = sides->upper;
+    taken_[sides->lower] = taken_[sides->upper] = true;
     ++layout_.found;
     const std::string note = "each error is the mean of its two sides";
     if (std::ranges::count(layout_.notes, note) == 0) layout_.notes.push_back(note);
   }
 
-  // Journals tell the sides apart by case alone: e_flux below, and E_flux above.
   void take_journal_sides(const Wanted& wanted) {
-    const std::optional<std::size_t> pair = pair_without_error(wanted);
-    if (!pair) return;
-    const std::string flux = flux_name(*pair);
-    Layout::Column lower, upper;
-    for (const std::size_t column : indices_.named("e_" + flux)) {
-      const std::string_view name = trimmed(name_and_unit(layout_.names[column]).first);
-      if (name == "e_" + flux) lower = column;
-      if (name == "E_" + flux) upper = column;
+    if (const std::optional<std::size_t> pair = pair_without_error(wanted)) {
+      set_sides(*pair, journal_sides(layout_.names, indices_, flux_name(*pair)));
     }
-    set_sides(*pair, lower, upper);
   }
 
-  void take_sides(const Wanted& wanted) {
+  void take_worded_sides(const Wanted& wanted) {
     const std::optional<std::size_t> pair = pair_without_error(wanted);
     if (!pair || rivals_[simplified(wanted.own_name)] > 1) return;
-    const auto side = [&](const char* suffix, const char* kind) -> Layout::Column {
-      std::vector<std::string> stems = wanted.names;
-      stems.insert(stems.begin(), wanted.own_name);
-      std::vector<std::string> names;
-      const auto given = renamed_.find(wanted.own_name + suffix);
-      if (given != renamed_.end()) names.push_back(given->second);
-      for (const std::string& stem : stems) {
-        for (const std::string& form : words_of(kind))
-          names.push_back(replaced_all(form, "*", stem));
-      }
-      for (const std::string& form : words_of(kind)) {
-        const std::string flux = replaced_all(form, "*", flux_name(*pair));
-        if (form.starts_with("*_")) names.insert(names.end(), {flux + "_err", flux + "_error"});
-      }
-      for (const std::string& name : names) {
-        for (const std::size_t column : indices_.named(name)) {
-          if (!taken_[column]) return column;
-        }
-      }
-      return std::nullopt;
-    };
-    set_sides(*pair, side("_lo", "lower_side"), side("_hi", "upper_side"));
+    std::vector<std::string> names = wanted.names;
+    names.insert(names.begin(), wanted.own_name);
+    set_sides(*pair, worded_sides(indices_, taken_, flux_name(*pair), names, renamed_));
   }
 
   void match_renamed(const std::string& own_name, const std::string& name) {

@@ -73,7 +73,7 @@ struct Sums {
 std::optional<double> median_of(std::vector<double> offsets) {
   std::ranges::sort(offsets);
   const double median = quantile(offsets, 0.5);
-  const std::size_t repeats = std::ranges::unique(offsets).size();
+  const std::size_t repeats = offsets.end() - std::unique(offsets.begin(), offsets.end());
   return 4 * repeats > offsets.size() ? std::nullopt : std::optional(median);
 }
 
@@ -182,8 +182,8 @@ std::optional<RemovedMeans> judge_values(std::vector<Value>& values, FluxUnit un
     return std::tie(value.source, value.time, value.band);
   };
   if (!std::ranges::is_sorted(values, {}, key)) std::ranges::stable_sort(values, {}, key);
-  const auto repeats = std::ranges::unique(values, {}, key);
-  values.erase(repeats.begin(), repeats.end());
+  const auto is_repeat = [&](const Value& a, const Value& b) { return key(a) == key(b); };
+  values.erase(std::unique(values.begin(), values.end(), is_repeat), values.end());
 
   std::optional<RemovedMeans> found;
   for (const bool at_gaps : {true, false}) {
