@@ -16,6 +16,7 @@ from astropy.time import Time
 from daemons import ROOT
 from palemap._exposures import from_arrays, from_table
 from palemap._pixels import pixel_at
+from palemap._solve import _write_log
 from palemap._subscription import reachable
 from palemap._target import read_target, target_text
 
@@ -125,6 +126,20 @@ def test_units_sources_geometry_and_renamed_columns_are_honoured():
     assert first["sub_points"] == {
         "observer_lat_deg": 90, "observer_lon_deg": 2, "stellar_lat_deg": 3, "stellar_lon_deg": 4
     }
+
+
+def test_a_table_that_solve_is_given_keeps_its_vectors_and_loses_its_flagged_rows(tmp_path):
+    vectors = {f"{to}_{axis}": [1.5, 2] for to in ("star", "observer") for axis in "xyz"}
+    table = {"time": J2000, **FLUXES, **vectors, "observer_z": [-3, 2], "dq": [0, 1]}
+    with pytest.warns(UserWarning, match="left out rows flagged in 'dq': 1"):
+        _write_log(tmp_path / "log", table, *read_target(TARGET | {"geometry": "vectors"}))
+    written = pd.read_csv(tmp_path / "log")
+    assert written[["r", "star_x", "observer_z"]].values.tolist() == [[1, 1.5, -3]]
+
+
+def test_times_that_32_bits_have_rounded_are_refused():
+    with pytest.raises(palemap.InvalidInput, match="32-bit"):
+        exposures({"mjd": np.float32([51544.5, 51544.75]), **FLUXES})
 
 
 def test_counts_need_no_errors():

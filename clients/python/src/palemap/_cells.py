@@ -20,7 +20,7 @@ def broadcast(values: NDArray[Any], shape: tuple[int, ...], name: str) -> NDArra
 
 
 def stacked(values: Any) -> Any:
-    """A column whose cells are arrays of one length, as pandas keeps spectra, gets a second axis."""
+    """A column of arrays of one length, as pandas keeps spectra, gets a second axis."""
     if getattr(values, "dtype", None) != object or hasattr(values, "unit") or not np.size(values):
         return values
     cells = list(np.ravel(values))

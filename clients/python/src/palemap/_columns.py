@@ -61,7 +61,7 @@ def find_columns(names: list[str], target: Any, renamed: Mapping[str, Any]) -> L
     if wavelength:
         by_row.names["wavelength"], by_row.units["wavelength"] = wavelength
         by_row.missing = [name for name in by_row.missing if name != "filter"]
-        if simplified(renamed.get("wavelength", "")) in present:
+        if "wavelength" in renamed and simplified(renamed["wavelength"]) in present:
             by_row.names.pop("filter", None)
     has_bands = any(band in by_column.names for band in bands)
     return by_row if by_row.missing in ([], ["time"]) or not has_bands else by_column
@@ -189,12 +189,13 @@ class _Matcher:
     def _take_sides(self, own_name: str, stems: list[str], renamed: Mapping[str, Any]) -> None:
         if not (flux := self._flux_without_error(own_name)):
             return
+        stem_of_flux = unitless(flux)
         free = {form(name): name for form in (unitless, simplified) for name in self._free}
 
         def side(suffix: str, kind: str) -> str | None:
             forms = _vocabulary.words(kind)
             names = [form.replace("*", stem) for stem in stems for form in forms]
-            sides = [unitless(flux) + form[1:] for form in forms if form.startswith("*_")]
+            sides = [stem_of_flux + form[1:] for form in forms if form.startswith("*_")]
             names += [side + end for side in sides for end in ("_err", "_error")]
             keys = map(simplified, [renamed.get(own_name + suffix, "*"), *names])
             return next((free[key] for key in keys if key in free), None)

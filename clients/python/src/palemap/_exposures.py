@@ -23,8 +23,8 @@ _NO_MAGNITUDE, _NO_MAGNITUDE_ERROR = 90, 9
 
 def are_plain_numbers(time: Any, flux: Any, error: Any) -> bool:
     """Whether they declare no unit or time scale, which the target's would have to match."""
-    has_units = any(hasattr(each, "unit") for each in (time, flux, error))
-    return not has_units and np.asarray(time).dtype.kind in "fiu"
+    declares = hasattr(time, "jd1") or any(hasattr(each, "unit") for each in (time, flux, error))
+    return not declares and np.asarray(time).dtype.kind in "fiu"
 
 
 def from_arrays(

@@ -39,8 +39,10 @@ def warn_of_removed_means(
 
 def _chance(offsets: Floats) -> float:
     """That every band's mean, or every band's median, lies so close to 0."""
+    if len(offsets) < 4:
+        return 1
     farthest, bands = np.array([1e-5, 1e-3]), 0
-    for band in offsets.T if len(offsets) >= 4 else ():
+    for band in offsets.T:
         band = band[np.isfinite(band)]
         if len(band) >= 4 and 4 * len(np.unique(band)) >= 3 * len(band):
             averages = np.array([band.mean(), np.median(band)])

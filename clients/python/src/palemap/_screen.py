@@ -37,7 +37,8 @@ class Screen:
     def values(self, name: str, flux: Floats, error: Floats, kept: Flags) -> Flags:
         """Those of `kept` that are neither flagged nor limits. All are (rows, channels)."""
         def fitted(marks: Flags) -> Flags:
-            return marks if marks.shape == kept.shape else marks.any(axis=1, keepdims=True)
+            is_by_channel = marks.shape == kept.shape
+            return marks if is_by_channel else np.asarray(marks.any(axis=1, keepdims=True))
 
         for column, is_reversed in self._find("quality", "quality_column", name):
             flags = fitted(self._flags(column, is_reversed))
@@ -85,7 +86,7 @@ class Screen:
         return [(name, meaning == "reversed") for name, meaning in meanings.items() if meaning]
 
     def _texts(self, name: str) -> NDArray[Any]:
-        cells = np.atleast_1d(_cells.texts(_cells.stacked(self._columns[name])))
+        cells: NDArray[Any] = np.atleast_1d(_cells.texts(_cells.stacked(self._columns[name])))
         return cells.reshape(len(cells), -1 if cells.size else 1)
 
     def _each(self, name: str, judge: Callable[[str], Any], kind: type = bool) -> NDArray[Any]:

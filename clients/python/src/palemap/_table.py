@@ -145,7 +145,8 @@ class Table:
         cells = _cells.texts(values)
         is_limit = np.array([cell.startswith(LIMIT_SIGNS) for cell in cells.ravel()], bool)
         self.screen.counted("limits", is_limit)
-        return np.where(is_limit.reshape(cells.shape), None, cells) if is_limit.any() else values
+        cells[is_limit.reshape(cells.shape)] = None
+        return cells if is_limit.any() else values
 
     def _on_target_scale(self, times: Floats, target: Any, by_index: bool) -> Floats:
         name = self._layout.names.get("time", "")
