@@ -8,6 +8,10 @@
 namespace palemap::input {
 namespace {
 
+std::vector<std::string> in_both_orders(const std::string& a, const std::string& b) {
+  return {a + "_" + b, b + "_" + a};
+}
+
 class MarkFinder {
  public:
   MarkFinder(const HeaderIndex& header, const Target& target, const ColumnNames& renamed,
@@ -82,7 +86,7 @@ class MarkFinder {
       }
       for (std::size_t pair = 0; pair < layout_.flux.size(); ++pair) {
         const std::string flux(name_and_unit(layout_.names[*layout_.flux[pair]]).first);
-        for (const std::size_t column : take_all({flux + "_" + word, word + "_" + flux})) {
+        for (const std::size_t column : take_all(in_both_orders(flux, word))) {
           layout_.marks.push_back({kind, column, pair, is_reversed});
         }
       }
