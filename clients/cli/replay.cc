@@ -28,12 +28,12 @@ class Replayer {
     std::error_code not_a_file;
     const std::uintmax_t size = std::filesystem::file_size(request.log, not_a_file);
     if (!not_a_file && size > 0) log_bytes_ = static_cast<double>(size);
+    if (log_bytes_ && request.log != "-") {
+      input::check_one_object(input::open_bytes(request.log), target_file_);
+    }
   }
 
   Exit run() {
-    if (log_bytes_ && request_.log != "-") {
-      input::check_one_object(input::open_bytes(request_.log), target_file_);
-    }
     input::LogReader reader(counted_bytes(), target_file_, request_.bad_rows.listener());
     while (std::optional<Exposure> exposure = next(reader)) {
       if (!scale_checked_) sample_.push_back(*exposure);
