@@ -388,6 +388,7 @@ Layout find_columns(std::vector<std::string> names, const Target& target,
   const auto has = [&](const std::string& name) { return indices.has(name); };
   if (!wavelength && !has_renamed(indices, renamed, "filter") &&
       std::ranges::none_of(words_of("filter_column"), has)) {
+    if (has("flux")) by_column.problem += ". One flux column needs a filter or a wavelength";
     return by_column;
   }
   Layout by_row{.names = by_column.names};

@@ -19,9 +19,6 @@ namespace {
 using Masked = std::pair<std::size_t, std::size_t>;
 
 constexpr std::size_t kBlockBytes = 2880;
-constexpr const char* kImageRemedy =
-    "measure the planet's flux in each frame, and save the times, fluxes and errors as a table: "
-    "astropy.table.Table({...}).write(\"log.fits\")";
 
 struct CloseFits {
   void operator()(fitsfile* file) const {
@@ -83,8 +80,7 @@ class FitsTable : public Table {
       part.place = choice.accept(part.layout, name);
       parts_.push_back(std::move(part));
     }
-    choice.check_any(
-        image_axes_ > 2 ? std::string(". The file also holds an image cube; ") + kImageRemedy : "");
+    choice.check_any(image_axes_ > 2);
     turn_to(0);
   }
 

@@ -86,7 +86,7 @@ class Loader {
                        "this HDF5 file is in pandas's own layout; save the table as CSV: "
                        "pandas.read_hdf(FILE).to_csv(\"log.csv\")");
     }
-    choice.check_any();
+    choice.check_any(has_image_cube_);
     return tables;
   }
 
@@ -126,6 +126,8 @@ class Loader {
     for (const std::string& path : paths_) {
       const Hdf5Handle dataset = object(path);
       if (HDF5(H5Iget_type)(dataset.id()) != H5I_DATASET || path.ends_with(kMetaSuffix)) continue;
+      const Hdf5Handle space(HDF5(H5Dget_space)(dataset.id()));
+      if (HDF5(H5Sget_simple_extent_ndims)(space.id()) > 2) has_image_cube_ = true;
       const Hdf5Handle type(HDF5(H5Dget_type)(dataset.id()));
       const bool has_records = HDF5(H5Tget_class)(type.id()) == H5T_COMPOUND;
       const std::size_t slash = path.rfind('/');
@@ -244,6 +246,7 @@ class Loader {
   Hdf5Handle file_;
   std::size_t bytes_left_ = 0;
   std::set<std::string> paths_;
+  bool has_image_cube_ = false;
 };
 
 class Hdf5Table : public Table {

@@ -51,8 +51,10 @@ Place TableChoice::accept(const Layout& layout, const std::string& table) {
   return place;
 }
 
-void TableChoice::check_any(const std::string& remark) const {
-  if (wanted_ == 0) throw InputError({file_}, problem_ + (saw_any_ ? remark : ""));
+void TableChoice::check_any(bool has_image_cube) const {
+  if (wanted_ > 0) return;
+  if (!saw_any_ || !has_image_cube) throw InputError({file_}, problem_);
+  throw InputError({file_}, problem_ + ". The file also holds an image cube; " + kImageRemedy);
 }
 
 std::string whole_contents(ByteStream& bytes, const std::string& format) {

@@ -73,8 +73,8 @@ class TableChoice {
   // its notes that are new. Returns the place of its rows, which names it unless it is the first.
   Place accept(const Layout& layout, const std::string& table);
 
-  // Throws the problem of the likeliest table, with the remark behind it, unless one was wanted.
-  void check_any(const std::string& remark = "") const;
+  // Throws the problem of the likeliest table, unless one was wanted.
+  void check_any(bool has_image_cube = false) const;
 
  private:
   std::string file_;
@@ -92,6 +92,9 @@ class TableChoice {
 std::string whole_contents(ByteStream& bytes, const std::string& format);
 
 // Messages that several formats need.
+inline constexpr const char* kImageRemedy =
+    "measure the planet's flux in each frame, and save the times, fluxes and errors as a table: "
+    "astropy.table.Table({...}).write(\"log.fits\")";
 std::string too_many_columns();
 std::string not_one_value(const std::string& column);
 

@@ -211,10 +211,12 @@ def test_an_hdf5_file_does_not_reach_for_other_files(archive, tmp_path):
 
 def test_what_is_no_table_is_refused_by_name_with_the_way_to_convert_it(archive, tmp_path):
     fits.writeto(tmp_path / "cube", np.zeros((3, 4, 4)))
+    with h5py.File(tmp_path / "frames", "w") as file:
+        file["frames"] = np.zeros((3, 4, 4))
     (tmp_path / "workbook").write_bytes(b"PK\x03\x04\x14\x00")
     (tmp_path / "parquet").write_bytes(b"PAR1\x15\x04")
     for name, reason in [("cube", "image cube.*measure"), ("workbook", "workbook.*read_excel"),
-                         ("parquet", "Parquet.*read_parquet")]:
+                         ("parquet", "Parquet.*read_parquet"), ("frames", "image cube")]:
         archive.assert_file_refused(tmp_path / name, reason)
 
 
