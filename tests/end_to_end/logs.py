@@ -22,11 +22,12 @@ planet = {{spin_period_hours = 24.0, radius_earth = 1.0}}
 orbit = {{period_days = 365.0, semi_major_axis_au = 1.0}}
 band = [{{name = "blue", center_um = 0.469, width_um = 0.1, {rates}}},
         {{name = "red", center_um = 0.8585, {rates}}}]
-surface = [{{name = "ocean", role = "ocean", albedo = [0.1, 0.04]}},
-           {{name = "soil", role = "land", albedo = [0.17, 0.36]}}]
+{surfaces}
 [columns]
 {columns}
 """
+SURFACES = """surface = [{name = "ocean", role = "ocean", albedo = [0.1, 0.04]},
+           {name = "soil", role = "land", albedo = [0.17, 0.36]}]"""
 
 
 def short_log():
@@ -63,6 +64,7 @@ class Archive:
         self.target = self.daemon.folder / f"{self.name}.toml"
         self.target.write_text(TARGET.format(
             name=self.name, flux_unit=flux_unit, columns=columns, settings=settings,
+            surfaces="" if flux_unit == "relative" else SURFACES,
             rates="star_rate_per_s = 1e9, background_rate_per_s = 0.0"))
 
     def replay(self, log, **options):

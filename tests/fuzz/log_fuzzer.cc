@@ -29,6 +29,7 @@ std::vector<TargetFile> make_targets() {
   contrasts.clock.scale = TimeScale::kUtc;
   Target relative = albedos;
   relative.flux_unit = FluxUnit::kRelative;
+  relative.surfaces.clear();
   relative.geometry = Geometry::kVectors;
   relative.clock.scale = TimeScale::kTdb;
   return {{albedos}, {counts, {{"mjd", "T"}}}, {contrasts, {}, 2457000, 5, "b"}, {relative}};
