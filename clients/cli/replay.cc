@@ -28,6 +28,9 @@ class Replayer {
     std::error_code not_a_file;
     const std::uintmax_t size = std::filesystem::file_size(request.log, not_a_file);
     if (!not_a_file && size > 0) log_bytes_ = static_cast<double>(size);
+    if (log_bytes_ && request.log != "-") {
+      input::check_one_object(input::open_bytes(request.log), target_file_);
+    }
   }
 
   Exit run() {
@@ -80,6 +83,7 @@ class Replayer {
     try {
       return reader.next();
     } catch (const input::InputError&) {
+      check_scale(1);
       send();
       request_.bad_rows.report_rest();
       note(request_.feed.replace

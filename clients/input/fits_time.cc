@@ -7,6 +7,7 @@
 #include "palemap/clients/input/calendar.h"
 #include "palemap/clients/input/text.h"
 #include "palemap/clients/input/time_label.h"
+#include "palemap/clients/input/vocabulary.h"
 
 namespace palemap::input {
 namespace {
@@ -26,6 +27,7 @@ class FitsTime {
     const bool is_date = read_time_label(name).names_date || layout_.time_is_mjd;
     if (column_.is_pair && is_typed) axis_.zero.reset();  // astropy's Time, whatever its name.
     if (!column_.is_text && (is_named_time || (is_typed && (column_.is_pair || !is_date)))) {
+      read_place();
       apply_reference();
       apply_column_scale();
       apply_offset();
@@ -103,6 +105,14 @@ class FitsTime {
     const std::optional<double> date = julian_date_of_day_or_time(*text);
     if (!date) fail("DATEREF is " + in_quotes(*text) + ", which is not an ISO 8601 date");
     return date;
+  }
+
+  // §9.2.3, and the OGIP's TIMEREF.
+  void read_place() {
+    const std::string place = lowercase(column_.keyword(own("TRPOS"))
+                                            .value_or(column_.keyword("TREFPOS").value_or(
+                                                column_.keyword("TIMEREF").value_or(""))));
+    if (place.starts_with("bar") || place == "solarsystem") axis_.is_barycentric = true;
   }
 
   void apply_reference() {
@@ -198,6 +208,16 @@ class FitsTime {
 
 void apply_fits_time(const FitsTimeColumn& column, Layout& layout) {
   if (layout.problem.empty()) FitsTime(column, layout).apply();
+}
+
+std::optional<std::string> time_system_in(std::string_view line) {
+  constexpr std::string_view kKeyword = "TIMESYS";
+  const std::size_t at = line.find(kKeyword);
+  if (at == std::string_view::npos) return std::nullopt;
+  std::string_view value = line.substr(at + kKeyword.size());
+  value.remove_prefix(std::min(value.find_first_not_of(" =:'\""), value.size()));
+  const std::string scale = lowercase(value.substr(0, value.find_first_of(" ,/}('\"")));
+  return meaning_of("time_scale", scale) ? std::optional(scale) : std::nullopt;
 }
 
 std::optional<std::string> note_on_unread_time_keyword(std::string_view line) {
