@@ -17,6 +17,10 @@ OPEN_SEA = (45, 315)
 UNSEEN_PLACE = (-70, 45)
 UNSEEN_BELOW_DEG = -50
 
+# How with_ground's islands are to be drawn everywhere: the top of the ramp, and two fifths of the
+# way to grey from its colour at 0.01 / 0.4, which is a fifth of the way from #2a72b0 to #4f9a58.
+GROUND_LAND, GROUND_FADED = (0xF5, 0xE6, 0xC6), (95, 141, 166)
+
 # Markup, a path, a formula, quotes and characters outside ASCII.
 AWKWARD_TARGET = "../</script><img src=x onerror=alert(1)> 'β&\"地球🌍"
 AWKWARD_SURFACES = ("=1+2,<b>sea</b>", "../so'il\"", "végétation")
@@ -107,10 +111,10 @@ def unconstrained(**options):
     return result
 
 
-def export(out, *history, truth=None, check=True, **options):
+def export(out, *history, truth=None, panel="", check=True, **options):
     """Writes the file `out`, or all formats if it ends in a slash."""
     result = subprocess.run(
-        [BIN.parent / "test" / "export_driver", out, *([truth] if truth else [])],
+        [BIN.parent / "test" / "export_driver", out, truth or "", panel],
         input="".join(json.dumps(each) + "\n" for each in history),
         capture_output=True, text=True, timeout=PATIENCE_S, **options,
     )
@@ -188,6 +192,28 @@ def without_spectra(bands=4):
     return result
 
 
+def with_ground():
+    """The same with a ground map. The soil island is at 23σ, and the green one under 1σ."""
+    result = without_spectra()
+    soil, green = _on(SOIL_ISLAND, 0.4, -0.1), _on(GREEN_ISLAND, 0.11)
+    result["posterior"].update(
+        ground=_smooth_map(land=lambda lat, lon: soil(lat, lon) + green(lat, lon)),
+        ground_note="The colour is c3 less c0.",
+    )
+    return result
+
+
+def asteroid():
+    """Relative fluxes from a moving observer: a pole, one band's map, and no BVLS."""
+    result = featureless()
+    result["settings"].update(geometry="vectors", flux_unit="relative")
+    result["posterior"].update(
+        pole_lon_deg=17.2, pole_lat_deg=11.3, pole_error_deg=1.4,
+        ground_note="One band has no colours.",
+    )
+    return result
+
+
 def featureless():
     """One band, and nothing found but the albedo."""
     result = without_spectra(bands=1)
@@ -203,7 +229,7 @@ def featureless():
 
 def one_visit(bands=4):
     """Three days of a planet that turns in 19.3 hours: a period and longitudes, and no map."""
-    days, lon = np.linspace(0, 3, 60), np.arange(5, 360, 10)
+    days, lon = np.linspace(0, 3, 60), np.arange(-175, 180, 10)
     periods = np.geomspace(6, 60, 200)
     waiting = {"reason": "still searching for the spin period: one visit cannot count the turns"}
     names = [band["name"] for band in _bands(bands)]

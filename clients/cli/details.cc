@@ -49,12 +49,15 @@ std::vector<Option> options_of(Request& request, std::vector<Option> own) {
 Format format_of(const Request& request, bool may_draw) {
   if (!request.out) return request.json ? Format::kJson : Format::kCsv;
   if (request.json) throw UsageError("--json prints; for a file, end --out in .json");
-  const std::string wanted = may_draw ? ".csv, .fits, .json or .png" : ".csv, .fits or .json";
+  const std::string wanted =
+      may_draw ? ".csv, .fits, .json, .png, .svg or .pdf" : ".csv, .fits or .json";
   const std::string& out = *request.out;
   if (out.ends_with(".csv")) return Format::kCsv;
   if (out.ends_with(".fits")) return Format::kFits;
   if (out.ends_with(".json")) return Format::kJson;
   if (out.ends_with(".png") && may_draw) return Format::kPng;
+  if (out.ends_with(".svg") && may_draw) return Format::kSvg;
+  if (out.ends_with(".pdf") && may_draw) return Format::kPdf;
   throw UsageError("--out: " + out + " must end in " + wanted);
 }
 
@@ -122,8 +125,8 @@ Exit run_model(Request& request) {
   const auto points = FitDetails(estimate, exposures, request.threads.count()).model();
   return finish(
       request, estimate,
-      format == Format::kPng
-          ? exports::model_png(estimate, exposures, points)
+      exports::is_picture(format)
+          ? exports::model_figure(estimate, exposures, points, format)
           : bytes_of(exports::model_table(estimate.target, exposures, points), format, estimate));
 }
 

@@ -23,6 +23,7 @@ struct Export {
   std::string out;
   std::optional<std::uint32_t> revision;
   std::optional<std::string> truth;
+  std::optional<std::string> panel;
   bool exposures = false;
   bool coasts = false;
   std::optional<std::string> target_out;
@@ -30,8 +31,9 @@ struct Export {
 };
 
 Exit export_exposures(const Export& request) {
-  if (request.revision || request.truth || request.coasts) {
-    throw UsageError("--revision, --truth and --coasts are for an estimate, not for --exposures");
+  if (request.revision || request.truth || request.panel || request.coasts) {
+    throw UsageError(
+        "--revision, --truth, --panel and --coasts are for an estimate, not for --exposures");
   }
   check_csv_name(request.out);
   if (request.target_out == request.out) throw UsageError("--target-out needs a name of its own");
@@ -83,7 +85,10 @@ Exit export_estimate(const Export& request) {
   if (request.target_out) throw UsageError("--target-out goes with --exposures");
   const bool is_folder = request.out.ends_with('/');
   const bool with_history = is_folder || exports::format_of(request.out) == exports::Format::kHtml;
-  const exports::Options options{read_truth(request.truth)};
+  if (request.panel && (is_folder || !exports::is_picture(exports::format_of(request.out)))) {
+    throw UsageError("--panel needs an --out that ends in .png, .svg or .pdf");
+  }
+  const exports::Options options{read_truth(request.truth), request.panel};
   const std::vector<v1::Estimate> history =
       request.coasts ? std::vector{with_coasts(request)} : revisions(request, with_history);
   if (is_folder) {
@@ -100,26 +105,29 @@ Exit export_estimate(const Export& request) {
 
 Command export_command() {
   const auto request = std::make_shared<Export>();
-  return {"export", "Write a target's estimate, or its exposures, to a file",
-          joined({{name_argument(request->name),
-                   {"--out", "FILE", &request->out,
-                    "Its extension gives the format: .fits, .png, .csv, .html, .json, or .toml for "
-                    "the found spectra. DIR/ gets them all",
-                    Need::kRequired},
-                   {"--revision", "N", &request->revision, "Which estimate (default: the latest)"},
-                   {"--truth", "FILE", &request->truth,
-                    "In a PNG, draw the true map from palemap simulate beside the recovered ones"},
-                   {"--coasts", "", &request->coasts,
-                    "Solve the stored exposures here, with sharp coasts"},
-                   {"--exposures", "", &request->exposures,
-                    "Write the stored exposures as a CSV log; --out may then be -"},
-                   {"--target-out", "FILE", &request->target_out,
-                    "With --exposures, also write the target file"}},
-                  request->connection.options()}),
-          [request] {
-            return request->exposures ? export_exposures(*request) : export_estimate(*request);
-          },
-          "palemap export earth --out map.fits"};
+  return {
+      "export", "Write a target's estimate, or its exposures, to a file",
+      joined({{name_argument(request->name),
+               {"--out", "FILE", &request->out,
+                "Its extension gives the format: .fits, .png, .svg, .pdf, .csv, .html, .json, "
+                "or .toml for the found spectra. DIR/ gets them all",
+                Need::kRequired},
+               {"--revision", "N", &request->revision, "Which estimate (default: the latest)"},
+               {"--truth", "FILE", &request->truth,
+                "In a figure, draw the true map from palemap simulate beside the recovered ones"},
+               {"--panel", "NAME", &request->panel,
+                "Draw one panel of the figure, such as ground, at a journal's column width"},
+               {"--coasts", "", &request->coasts,
+                "Solve the stored exposures here, with sharp coasts"},
+               {"--exposures", "", &request->exposures,
+                "Write the stored exposures as a CSV log; --out may then be -"},
+               {"--target-out", "FILE", &request->target_out,
+                "With --exposures, also write the target file"}},
+              request->connection.options()}),
+      [request] {
+        return request->exposures ? export_exposures(*request) : export_estimate(*request);
+      },
+      "palemap export earth --out map.fits"};
 }
 
 }  // namespace palemap::cli

@@ -8,6 +8,8 @@
 
 #include "palemap/clients/cli/terminal.h"
 #include "palemap/clients/export/contents.h"
+#include "palemap/clients/export/sentences.h"
+#include "palemap/clients/export/styles.h"
 #include "palemap/clients/export/text.h"
 #include "palemap/core/infra/text.h"
 #include "palemap/proto/convert.h"
@@ -17,16 +19,10 @@ namespace {
 
 using Rows = std::vector<std::vector<std::string>>;
 
-using exports::decimals_for;
+using exports::angle_text;
 using exports::measured_text;
 
-std::string degrees(double angle, int decimals = 1) { return fixed(angle, decimals) + "°"; }
-
-// An absent error is 0 here.
-std::string angle_text(double angle, double error) {
-  const int decimals = error < 0.1 ? std::min(decimals_for(error, 1), 3) : 1;
-  return degrees(angle, decimals) + (error > 0 ? " ± " + degrees(error, decimals) : "");
-}
+std::string degrees(double angle) { return angle_text(angle, 0); }
 
 std::string intervals_text(bool known, const v1::Credible& interval) {
   if (!known) return "";
@@ -47,7 +43,9 @@ bool axis_is_fitted(const v1::Estimate& estimate, const v1::Fit& fit) {
 }
 
 void add_axis(const v1::Estimate& estimate, const v1::Fit& fit, Rows& rows) {
+  if (fit.has_pole_lon_deg()) rows.push_back({"  north pole", exports::pole_text(fit)});
   if (!axis_is_fitted(estimate, fit)) {
+    if (fit.has_pole_lon_deg() && !axis_is_held(estimate)) return;
     rows.push_back({"  axis", axis_is_held(estimate)
                                   ? "held at " + axis_text(fit.obliquity_deg(), fit.theta_s_deg())
                                   : "not fitted: the log gives the geometry"});
@@ -75,13 +73,15 @@ void add_axis(const v1::Estimate& estimate, const v1::Fit& fit, Rows& rows) {
   }
 }
 
-void add_map(const v1::Fit& fit, Rows& rows) {
+void add_map(const v1::Target& target, const v1::Fit& fit, Rows& rows) {
   const v1::Map& map = fit.has_map() ? fit.map() : fit.albedo();
   if (map.seen().empty()) return;
   const auto seen = std::count(map.seen().begin(), map.seen().end(), true);
   rows.push_back({"  map", counted(map.seen_size(), "pixel") + ", " + std::to_string(seen) +
                                " of them seen" +
                                (fit.has_unique() && !fit.unique() ? "; others fit as well" : "")});
+  if (target.flux_unit() == "relative") rows.push_back({"  units", exports::words("relative")});
+  if (!fit.ground_note().empty()) rows.push_back({"  ground", fit.ground_note()});
 }
 
 // A spectrum of many channels is given as the means of a few groups.
@@ -108,14 +108,14 @@ void add_found_surfaces(const v1::Target& target, const v1::Fit& fit, Rows& rows
   std::istringstream lines(aligned(spectra));
   std::string line;
   for (int k = -1; std::getline(lines, line); ++k) {
-    const std::string heading = grouped ? "mean albedo in" : "albedo in";
+    const std::string heading = (grouped ? "mean " : "") + exports::albedo_name(target) + " in";
     rows.push_back({"    " + (k < 0 ? heading : fit.surfaces(k).name()), line});
   }
 }
 
 void add_findings(const v1::Fit& fit, Rows& rows) {
   if (fit.has_glint()) rows.push_back({"  sea", fit.glint().summary()});
-  if (fit.has_seasons()) rows.push_back({"  seasons", fit.seasons().summary()});
+  if (fit.has_seasons()) rows.push_back({"  seasons", exports::seasons_text(fit)});
   if (fit.has_weather()) rows.push_back({"  weather", fit.weather().summary()});
   if (fit.orbit().exact()) rows.push_back({"  orbit", exports::kExactOrbit});
   for (const v1::FittedElement& element : fit.orbit().elements()) {
@@ -130,13 +130,17 @@ void add_fit(const std::string& title, const v1::Estimate& estimate, const v1::F
     add_axis(estimate, fit, rows);
     if (fit.has_reduced_chi2()) {
       rows.push_back({"  reduced χ²", fixed(fit.reduced_chi2(), 2) + "   (" + fixed(fit.chi2(), 1) +
-                                          " / " + std::to_string(fit.dof()) + ")"});
+                                          " / " + std::to_string(fit.dof()) + ")" +
+                                          exports::chi2_remark(fit)});
     }
-    add_map(fit, rows);
+    add_map(estimate.settings(), fit, rows);
     add_found_surfaces(estimate.settings(), fit, rows);
     add_findings(fit, rows);
+  } else if (&fit == &estimate.bvls() && !exports::bvls_applies(estimate)) {
+    rows.push_back({"  does not apply", fit.reason()});
   } else {
     rows.push_back({"  not constrained", fit.reason()});
+    if (fit.has_axis_probability()) rows.push_back({"  progress", exports::progress_text(fit)});
   }
   if (fit.has_longitude_map()) {
     rows.push_back({"  longitude map", counted(fit.longitude_map().lon_deg_size(), "longitude") +
@@ -177,12 +181,15 @@ void add_shared_results(const v1::Estimate& estimate, Rows& rows) {
 
 constexpr std::size_t kAngleWidth = 17;
 
+std::string progress_cell(const v1::Estimate& estimate, const v1::Fit& fit) {
+  if (&fit == &estimate.bvls() && !exports::bvls_applies(estimate)) return "does not apply";
+  if (estimate.spin_search().searching()) return "searching for the spin period";
+  if (!fit.has_axis_probability()) return "not yet constrained";
+  return "not yet: " + exports::axis_percent(fit) + " % near the best axis";
+}
+
 std::string fit_cells(const v1::Estimate& estimate, const v1::Fit& fit) {
-  if (!fit.constrained()) {
-    return padded(estimate.spin_search().searching() ? "searching for the spin period"
-                                                     : "not yet constrained",
-                  2 * kAngleWidth);
-  }
+  if (!fit.constrained()) return padded(progress_cell(estimate, fit), 2 * kAngleWidth);
   const std::string mark = fit.warnings().empty() && estimate.warnings().empty() ? "" : " !";
   if (!axis_is_fitted(estimate, fit)) return padded("map only" + mark, 2 * kAngleWidth);
   return padded(angle_text(fit.obliquity_deg(), fit.obliquity_error_deg()) + mark, kAngleWidth) +
@@ -201,6 +208,10 @@ void print_estimate(const v1::Estimate& estimate, bool json,
                 counted(estimate.phases_complete(), "phase") + " complete"}};
   if (truth)
     rows.push_back({"  true axis", axis_text(truth->obliquity_deg(), truth->theta_s_deg())});
+  if (truth && truth->has_pole_lon_deg()) {
+    rows.push_back(
+        {"  true pole", exports::place_text(truth->pole_lon_deg(), truth->pole_lat_deg())});
+  }
   add_shared_results(estimate, rows);
   if (estimate.has_posterior()) add_fit("Posterior", estimate, estimate.posterior(), rows);
   if (estimate.has_bvls()) add_fit("BVLS", estimate, estimate.bvls(), rows);
@@ -231,8 +242,7 @@ void RevisionPrinter::print_line(const v1::Estimate& estimate) {
     }
   };
   if (estimate.has_posterior()) add("posterior", estimate.posterior());
-  // Without spectra BVLS can only say that it has none.
-  const bool bvls_is_idle = estimate.settings().surface().empty() && estimate.has_posterior();
+  const bool bvls_is_idle = !exports::bvls_applies(estimate) && estimate.has_posterior();
   if (estimate.has_bvls() && !bvls_is_idle) add("BVLS", estimate.bvls());
   heading += "cause\n";
   line += estimate.cause() + "\n";

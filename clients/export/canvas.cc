@@ -1,13 +1,15 @@
 #include "palemap/clients/export/canvas.h"
 
-#include <png.h>
-#include <stb/stb_truetype.h>
+#include <cairo-ft.h>
+#include <cairo-pdf.h>
+#include <cairo-svg.h>
 
-#include <algorithm>
 #include <cmath>
-#include <map>
+#include <memory>
+#include <numbers>
 #include <stdexcept>
 
+#include "palemap/clients/export/export.h"
 #include "palemap/clients/export/text.h"
 
 // The font is built in, so that a figure looks the same on a machine with no fonts.
@@ -15,42 +17,115 @@ asm(".pushsection .rodata\n"
     ".balign 16\n"
     "palemap_font: .incbin \"" PALEMAP_FONT
     "\"\n"
+    "palemap_font_end:\n"
+    ".balign 4\n"
+    "palemap_font_size: .long palemap_font_end - palemap_font\n"
     ".popsection");
 extern "C" __attribute__((visibility("hidden"))) const unsigned char palemap_font[];
+extern "C" __attribute__((visibility("hidden"))) const std::int32_t palemap_font_size;
 
 namespace palemap::exports {
+
+struct Canvas::Context {
+  cairo_t* cairo;
+  operator cairo_t*() const { return cairo; }  // NOLINT(google-explicit-constructor)
+};
+
 namespace {
 
-const stbtt_fontinfo* font() {
-  static const stbtt_fontinfo kFont = [] {
-    stbtt_fontinfo info{};
-    if (!stbtt_InitFont(&info, palemap_font, 0)) throw std::runtime_error("the font is damaged");
-    return info;
+using Surface = std::unique_ptr<cairo_surface_t, decltype(&cairo_surface_destroy)>;
+using Cairo = std::unique_ptr<cairo_t, decltype(&cairo_destroy)>;
+
+constexpr double kLineEms = 1.35;
+constexpr double kHatchStep = 4;
+constexpr Colour kHatchPaper = rgb(0xdde1e7), kHatchInk = rgb(0x9aa3b0);
+
+void check(cairo_status_t status) {
+  if (status == CAIRO_STATUS_SUCCESS) return;
+  throw std::runtime_error(std::string("Cairo: ") + cairo_status_to_string(status));
+}
+
+cairo_font_face_t* font() {
+  static FT_Library library = nullptr;  // It and the font last as long as the program.
+  static cairo_font_face_t* const kFont = [] {
+    FT_Face face = nullptr;
+    if (FT_Init_FreeType(&library) != 0 ||
+        FT_New_Memory_Face(library, palemap_font, palemap_font_size, 0, &face) != 0) {
+      throw std::runtime_error("the font is damaged");
+    }
+    return cairo_ft_font_face_create_for_ft_face(face, FT_LOAD_NO_HINTING);
   }();
-  return &kFont;
+  return kFont;
 }
 
-float font_scale(double size) { return stbtt_ScaleForMappingEmToPixels(font(), float(size)); }
-
-double advance(char32_t code, double size) {
-  int units = 0;
-  stbtt_GetCodepointHMetrics(font(), int(code), &units, nullptr);
-  return units * double{font_scale(size)};
+// Without hinting, text has the same width in every format and at every scale.
+Cairo context_on(const Surface& surface) {
+  Cairo cairo(cairo_create(surface.get()), cairo_destroy);
+  cairo_font_options_t* options = cairo_font_options_create();
+  cairo_font_options_set_hint_metrics(options, CAIRO_HINT_METRICS_OFF);
+  cairo_font_options_set_hint_style(options, CAIRO_HINT_STYLE_NONE);
+  cairo_font_options_set_antialias(options, CAIRO_ANTIALIAS_GRAY);
+  cairo_set_font_options(cairo.get(), options);
+  cairo_font_options_destroy(options);
+  cairo_set_font_face(cairo.get(), font());
+  cairo_set_line_join(cairo.get(), CAIRO_LINE_JOIN_ROUND);
+  return cairo;
 }
 
-double distance_to_segment(Point p, Point a, Point b) {
-  const double dx = b.x - a.x, dy = b.y - a.y;
-  const double along = ((p.x - a.x) * dx + (p.y - a.y) * dy) / (dx * dx + dy * dy + 1e-12);
-  const double t = std::clamp(along, 0.0, 1.0);
-  return std::hypot(p.x - a.x - t * dx, p.y - a.y - t * dy);
+Surface image_surface(double width, double height) {
+  return {
+      cairo_image_surface_create(CAIRO_FORMAT_RGB24, int(std::ceil(width)), int(std::ceil(height))),
+      cairo_surface_destroy};
+}
+
+void set_colour(cairo_t* cairo, Colour colour, double opacity = 1) {
+  cairo_set_source_rgba(cairo, colour.red / 255, colour.green / 255, colour.blue / 255, opacity);
+}
+
+void trace(cairo_t* cairo, const Path& path) {
+  cairo_new_sub_path(cairo);
+  for (const Point& point : path) cairo_line_to(cairo, point.x, point.y);
+}
+
+struct Bounds {
+  double left, top, right, bottom;
+};
+
+Bounds clip_to(cairo_t* cairo, const Path& shape) {
+  Bounds bounds{};
+  trace(cairo, shape);
+  cairo_path_extents(cairo, &bounds.left, &bounds.top, &bounds.right, &bounds.bottom);
+  cairo_clip(cairo);
+  return bounds;
+}
+
+cairo_status_t append(void* bytes, const unsigned char* data, unsigned size) {
+  static_cast<std::string*>(bytes)->append(reinterpret_cast<const char*>(data), size);
+  return CAIRO_STATUS_SUCCESS;
 }
 
 }  // namespace
 
+Path rectangle(Point corner, double width, double height) {
+  const auto [x, y] = corner;
+  return {{x, y}, {x + width, y}, {x + width, y + height}, {x, y + height}, {x, y}};
+}
+
+void Image::set(int column, int row, Colour colour) {
+  std::uint32_t pixel = 255;
+  for (const double level : {colour.red, colour.green, colour.blue}) {
+    pixel = pixel << 8 | static_cast<std::uint32_t>(std::lrint(level));
+  }
+  pixels[std::size_t(row) * columns + column] = pixel;
+}
+
 double text_width(std::string_view text, double size) {
-  double width = 0;
-  for (const char32_t code : code_points(text)) width += advance(code, size);
-  return width;
+  constexpr double kMeasuredSize = 64;
+  thread_local const Cairo kRuler = context_on(image_surface(1, 1));
+  cairo_text_extents_t extents{};
+  cairo_set_font_size(kRuler.get(), kMeasuredSize);
+  cairo_text_extents(kRuler.get(), printable(text).c_str(), &extents);
+  return extents.x_advance * size / kMeasuredSize;
 }
 
 std::vector<std::string> wrap(std::string_view text, double size, double width) {
@@ -72,74 +147,127 @@ std::vector<std::string> wrap(std::string_view text, double size, double width) 
   return lines;
 }
 
-void Canvas::grow(int height) {
-  const std::size_t size = std::size_t{3} * width_ * height;
-  if (pixels_.size() < size) pixels_.resize(size, 255);
+double Canvas::add_space(double height) {
+  height_ += height;
+  return height_ - height;
 }
 
-void Canvas::blend(int x, int y, Colour colour, double opacity) {
-  if (x < 0 || x >= width_ || y < 0 || opacity <= 0) return;
-  grow(y + 1);
-  std::uint8_t* pixel = &pixels_[3 * (static_cast<std::size_t>(y) * width_ + x)];
-  for (const double level : {colour.red, colour.green, colour.blue}) {
-    *pixel = static_cast<std::uint8_t>(std::rint(*pixel + (level - *pixel) * opacity));
-    ++pixel;
+void Canvas::add_paragraph(std::string_view text, const Pen& pen) {
+  const double size = pen.size * em_, margin = em_ / 2, room = width_ - 2 * margin;
+  for (const std::string& line : wrap(text, size, room)) {
+    const double x = margin + room * static_cast<int>(pen.align) / 2;
+    this->text({x, add_space(kLineEms * size) + size}, line, pen);
   }
 }
 
-void Canvas::line(std::span<const Point> path, double thickness, Colour colour, double opacity) {
-  // Each pixel is blended once, so the joints of a translucent line do not show.
-  std::map<std::pair<int, int>, double> covered;
-  const double reach = thickness / 2 + 0.5;
-  for (std::size_t i = 1; i < path.size(); ++i) {
-    const Point a = path[i - 1], b = path[i];
-    for (int y = int(std::min(a.y, b.y) - reach); y <= std::max(a.y, b.y) + reach; ++y) {
-      for (int x = int(std::min(a.x, b.x) - reach); x <= std::max(a.x, b.x) + reach; ++x) {
-        const double cover = std::min(reach - distance_to_segment({x + 0.5, y + 0.5}, a, b), 1.0);
-        if (cover > 0) covered[{x, y}] = std::max(covered[{x, y}], cover);
-      }
+void Canvas::add_row(const std::vector<Canvas>& parts) {
+  double spare = width_, tallest = 0;
+  for (const Canvas& part : parts) spare -= part.width_;
+  const double gap = spare / static_cast<double>(parts.size() + 1);
+  Point corner{gap, height_};
+  for (const Canvas& part : parts) {
+    for (const auto& step : part.steps_) {
+      steps_.emplace_back([corner, step](Context cairo) {
+        cairo_translate(cairo, corner.x, corner.y);
+        step(cairo);
+      });
     }
+    corner.x += part.width_ + gap;
+    tallest = std::max(tallest, part.height_);
   }
-  for (const auto& [at, cover] : covered) blend(at.first, at.second, colour, cover * opacity);
+  height_ += tallest;
 }
 
-void Canvas::text(Point at, std::string_view text, const Pen& pen) {
-  const float scale = font_scale(pen.size);
-  double x = at.x - text_width(text, pen.size) * static_cast<int>(pen.align) / 2;
-  for (const char32_t code : code_points(text)) {
-    const int whole_x = static_cast<int>(std::floor(x));
-    int width = 0, height = 0, left = 0, top = 0;
-    unsigned char* glyph = stbtt_GetCodepointBitmapSubpixel(
-        font(), scale, scale, float(x - whole_x), 0, int(code), &width, &height, &left, &top);
-    for (int i = 0; glyph != nullptr && i < width * height; ++i) {
-      blend(whole_x + left + i % width, int(at.y) + top + i / width, pen.colour, glyph[i] / 255.0);
+void Canvas::stroke(std::vector<Path> lines, double thickness, Colour colour, double opacity) {
+  steps_.emplace_back([=, paths = std::move(lines)](Context cairo) {
+    for (const Path& path : paths) trace(cairo, path);
+    set_colour(cairo, colour, opacity);
+    cairo_set_line_width(cairo, thickness);
+    cairo_stroke(cairo);
+  });
+}
+
+void Canvas::fill(std::vector<Path> shapes, Colour colour, double opacity) {
+  steps_.emplace_back([=, paths = std::move(shapes)](Context cairo) {
+    for (const Path& path : paths) trace(cairo, path);
+    set_colour(cairo, colour, opacity);
+    cairo_fill(cairo);
+  });
+}
+
+void Canvas::hatch(Path shape) {
+  fill({shape}, kHatchPaper);
+  steps_.emplace_back([path = std::move(shape)](Context cairo) {
+    const auto [left, top, right, bottom] = clip_to(cairo, path);
+    for (int i = 1; i * kHatchStep < right - left + bottom - top; ++i) {
+      trace(cairo, {{left + i * kHatchStep, top}, {left, top + i * kHatchStep}});
     }
-    stbtt_FreeBitmap(glyph, nullptr);
-    x += advance(code, pen.size);
-  }
+    set_colour(cairo, kHatchInk);
+    cairo_set_line_width(cairo, kHatchStep / 6);
+    cairo_stroke(cairo);
+  });
 }
 
-double Canvas::paragraph(Point at, double width, std::string_view text, const Pen& pen) {
-  for (const std::string& row : wrap(text, pen.size, width)) {
-    this->text({at.x, at.y + pen.size}, row, pen);
-    at.y += 1.4 * pen.size;
-  }
-  return at.y;
+void Canvas::paint(Path shape, Image image) {
+  const auto shared = std::make_shared<Image>(std::move(image));
+  steps_.emplace_back([shared, path = std::move(shape)](Context cairo) {
+    const auto [left, top, right, bottom] = clip_to(cairo, path);
+    const Surface source(
+        cairo_image_surface_create_for_data(reinterpret_cast<unsigned char*>(shared->pixels.data()),
+                                            CAIRO_FORMAT_ARGB32, shared->columns, shared->rows,
+                                            4 * shared->columns),
+        cairo_surface_destroy);
+    cairo_translate(cairo, left, top);
+    cairo_scale(cairo, (right - left) / shared->columns, (bottom - top) / shared->rows);
+    cairo_set_source_surface(cairo, source.get(), 0, 0);
+    cairo_pattern_set_filter(cairo_get_source(cairo), CAIRO_FILTER_BILINEAR);
+    cairo_paint(cairo);
+  });
 }
 
-std::string Canvas::png(int height) {
-  grow(height);
-  png_image image{};
-  image.version = PNG_IMAGE_VERSION;
-  image.width = width_;
-  image.height = height;
-  image.format = PNG_FORMAT_RGB;
-  png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(image);
-  std::string bytes(size, '\0');
-  if (!png_image_write_to_memory(&image, bytes.data(), &size, 0, pixels_.data(), 0, nullptr)) {
-    throw std::runtime_error(std::string("libpng: ") + image.message);
+void Canvas::text(Point baseline, std::string_view text, const Pen& pen) {
+  const double size = pen.size * em_;
+  const double start = -text_width(text, size) * static_cast<int>(pen.align) / 2;
+  steps_.emplace_back([=, line = printable(text)](Context cairo) {
+    cairo_translate(cairo, baseline.x, baseline.y);
+    if (pen.upward) cairo_rotate(cairo, -std::numbers::pi / 2);
+    cairo_set_font_size(cairo, size);
+    if (pen.rimmed) {
+      cairo_move_to(cairo, start, 0);
+      cairo_text_path(cairo, line.c_str());
+      set_colour(cairo, kInk, 0.7);
+      cairo_set_line_width(cairo, size / 5);
+      cairo_stroke(cairo);
+    }
+    cairo_move_to(cairo, start, 0);
+    set_colour(cairo, pen.colour);
+    cairo_show_text(cairo, line.c_str());
+    cairo_new_path(cairo);
+  });
+}
+
+std::string Canvas::render(Format format, double png_pixels_per_point) const {
+  std::string bytes;
+  const bool png = format == Format::kPng;
+  const double scale = png ? png_pixels_per_point : 1;
+  const auto page = format == Format::kPdf ? cairo_pdf_surface_create_for_stream
+                                           : cairo_svg_surface_create_for_stream;
+  const Surface surface =
+      png ? image_surface(scale * width_, scale * height_)
+          : Surface(page(append, &bytes, width_, height_), cairo_surface_destroy);
+  const Cairo cairo = context_on(surface);
+  set_colour(cairo.get(), kPaper);
+  cairo_paint(cairo.get());
+  cairo_scale(cairo.get(), scale, scale);
+  for (const auto& step : steps_) {
+    cairo_save(cairo.get());
+    step({cairo.get()});
+    cairo_restore(cairo.get());
   }
-  bytes.resize(size);
+  check(cairo_status(cairo.get()));
+  if (png) check(cairo_surface_write_to_png_stream(surface.get(), append, &bytes));
+  cairo_surface_finish(surface.get());
+  check(cairo_surface_status(surface.get()));
   return bytes;
 }
 

@@ -1,17 +1,17 @@
 #include "palemap/clients/export/chart_panel.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
-#include "palemap/core/infra/text.h"
+#include "palemap/clients/export/legend.h"
 
 namespace palemap::exports {
 namespace {
 
 constexpr Colour kGrid = rgb(0xe3e7ed);
+constexpr double kSmall = 0.85;  // The size of the labels, in ems.
 
-// From values to pixels, along one axis.
+// From values to points, along one axis.
 struct Ruler {
   double low = INFINITY;
   double high = -INFINITY;
@@ -20,7 +20,7 @@ struct Ruler {
   double length = 0;  // Negative upwards.
 
   double scaled(double value) const { return log ? std::log10(value) : value; }
-  double pixel(double value) const { return start + length * (scaled(value) - low) / (high - low); }
+  double place(double value) const { return start + length * (scaled(value) - low) / (high - low); }
 
   void include(double value) {
     if (!std::isfinite(scaled(value))) return;
@@ -57,116 +57,119 @@ struct Frame {
   Ruler x;
   Ruler y;
 
-  void stroke(Canvas& canvas, Point from, Point to, Colour colour) const {
-    canvas.line(std::array{from, to}, 1, colour);
+  bool holds(const Curve& curve, std::size_t i) const {
+    return std::isfinite(x.scaled(curve.x[i])) && std::isfinite(curve.y.at(i));
   }
 
-  // One pixel wide, and cut off at the frame.
-  void bar(Canvas& canvas, double across, double low, double high, Colour colour,
-           double opacity) const {
-    if (!std::isfinite(low) || !std::isfinite(high)) return;
-    const auto row = [&](double value) {
-      return static_cast<int>(std::clamp(y.pixel(value), y.start + y.length, y.start));
-    };
-    for (int down = row(high); down <= row(low); ++down) {
-      canvas.blend(static_cast<int>(across), down, colour, opacity);
-    }
+  // Cut off at the top and the bottom.
+  Point at(double across, double up) const {
+    return {x.place(across), std::clamp(y.place(up), y.start + y.length, y.start)};
   }
 };
 
-bool is_drawn(const Frame& frame, const Curve& curve, std::size_t i) {
-  return std::isfinite(frame.x.scaled(curve.x[i])) && std::isfinite(curve.y.at(i));
+bool has_error(const Curve& curve, std::size_t i) {
+  return i < curve.error.size() && std::isfinite(curve.error[i]);
 }
 
-void draw_dots(Canvas& canvas, const Frame& frame, const Curve& curve) {
-  const bool crowded = static_cast<double>(curve.x.size()) > frame.x.length;
-  for (std::size_t i = 0; i < curve.x.size(); ++i) {
-    if (!is_drawn(frame, curve, i)) continue;
-    const double x = frame.x.pixel(curve.x[i]), value = curve.y[i];
-    if (i < curve.error.size()) {
-      frame.bar(canvas, x, value - curve.error[i], value + curve.error[i], curve.colour,
-                crowded ? 0.04 : 0.3);
-    }
-    const int left = static_cast<int>(x), top = static_cast<int>(frame.y.pixel(value));
-    for (int dx = crowded ? 0 : -1; dx <= 1; ++dx) {
-      for (int dy = crowded ? 0 : -1; dy <= 1; ++dy) {
-        canvas.blend(left + dx, top + dy, curve.colour, crowded ? 0.5 : 1);
-      }
-    }
-  }
-}
-
-void draw_line(Canvas& canvas, const Frame& frame, const Curve& curve) {
-  std::vector<Point> path;
-  for (std::size_t i = 0; i < curve.x.size(); ++i) {
-    if (!is_drawn(frame, curve, i)) continue;
-    path.push_back({frame.x.pixel(curve.x[i]), frame.y.pixel(curve.y[i])});
-    if (i == 0 || i >= curve.error.size() || !is_drawn(frame, curve, i - 1)) continue;
-    const double from = path[path.size() - 2].x, to = path.back().x;
-    for (int x = static_cast<int>(std::ceil(from)); x < to; ++x) {
-      const double share = (x - from) / (to - from);
-      const double value = std::lerp(curve.y[i - 1], curve.y[i], share);
-      const double error = std::lerp(curve.error[i - 1], curve.error[i], share);
-      frame.bar(canvas, x, value - error, value + error, curve.colour, 0.22);
-    }
-  }
-  canvas.line(path, 1.8, curve.colour);
-}
-
-void draw_axes(Canvas& canvas, const Frame& frame, double size) {
-  const double left = frame.x.start, right = left + frame.x.length;
-  const double bottom = frame.y.start, top = bottom + frame.y.length;
-  for (const double value : frame.y.ticks()) {
-    const double y = std::floor(frame.y.pixel(value)) + 0.5;
-    frame.stroke(canvas, {left, y}, {right, y}, kGrid);
-    canvas.text({left - 0.4 * size, y + 0.35 * size}, tick_text(value),
-                {size, kInk, Align::kRight});
-  }
-  for (const double value : frame.x.ticks()) {
-    const double x = std::floor(frame.x.pixel(value)) + 0.5;
-    frame.stroke(canvas, {x, top}, {x, bottom}, kGrid);
-    canvas.text({x, bottom + 1.3 * size}, tick_text(value), {size, kInk, Align::kCentre});
-  }
-  frame.stroke(canvas, {left, top}, {left, bottom}, kFaintInk);
-  frame.stroke(canvas, {left, bottom}, {right, bottom}, kFaintInk);
-}
-
-}  // namespace
-
-double draw_chart(Canvas& canvas, const Slot& slot, const Chart& chart) {
-  const double size = 0.8 * slot.text_size, margin = 5.5 * size;
-  const double top = canvas.paragraph({slot.centre(), slot.top}, slot.width - 2 * size, chart.title,
-                                      {0.9 * slot.text_size, kInk, Align::kCentre}) +
-                     size / 2;
-  Frame frame{
-      .x = {.log = chart.log_x, .start = slot.left + margin, .length = slot.width - 1.4 * margin},
-      .y = {.start = top + chart.height, .length = -chart.height}};
-  std::vector<KeyEntry> key;
+// The bars of dots do not set the scale, since a few may be very long.
+Frame frame_round(const Chart& chart) {
+  Frame frame{.x = {.log = chart.log_x}};
   for (const Curve& curve : chart.curves) {
-    if (!curve.label.empty()) key.push_back({curve.label, curve.colour});
     for (std::size_t i = 0; i < curve.x.size(); ++i) {
-      if (!is_drawn(frame, curve, i)) continue;
+      if (!frame.holds(curve, i)) continue;
+      const bool banded = curve.style == Curve::Style::kLine && has_error(curve, i);
       frame.x.include(curve.x[i]);
-      frame.y.include(curve.y[i]);
-      if (curve.style == Curve::Style::kDots || i >= curve.error.size()) continue;
-      frame.y.include(curve.y[i] - curve.error[i]);
-      frame.y.include(curve.y[i] + curve.error[i]);
+      for (const int side : {-1, 1})
+        frame.y.include(curve.y[i] + (banded ? side * curve.error[i] : 0));
     }
   }
   frame.x.add_margin(0.02);
   frame.y.add_margin(0.08);
+  return frame;
+}
 
-  draw_axes(canvas, frame, size);
-  if (chart.marked_x) {
-    const double x = frame.x.pixel(*chart.marked_x);
-    frame.stroke(canvas, {x, top}, {x, frame.y.start}, kWarningInk);
+void draw_dots(Canvas& canvas, const Frame& frame, const Curve& curve) {
+  const bool crowded = static_cast<double>(curve.x.size()) > 2 * frame.x.length;
+  const double side = canvas.em() * (crowded ? 0.08 : 0.2), thin = canvas.em() / 20;
+  std::vector<Path> dots, bars;
+  for (std::size_t i = 0; i < curve.x.size(); ++i) {
+    if (!frame.holds(curve, i)) continue;
+    const auto [x, y] = frame.at(curve.x[i], curve.y[i]);
+    dots.push_back(rectangle({x - side / 2, y - side / 2}, side, side));
+    if (!has_error(curve, i)) continue;
+    const double top = frame.at(curve.x[i], curve.y[i] + curve.error[i]).y;
+    const double bottom = frame.at(curve.x[i], curve.y[i] - curve.error[i]).y;
+    bars.push_back(rectangle({x - thin / 2, top}, thin, bottom - top));
   }
+  canvas.fill(std::move(bars), curve.colour, crowded ? 0.12 : 0.35);
+  canvas.fill(std::move(dots), curve.colour, crowded ? 0.7 : 1);
+}
+
+void draw_line(Canvas& canvas, const Frame& frame, const Curve& curve) {
+  Path line, band, lower;
+  for (std::size_t i = 0; i < curve.x.size(); ++i) {
+    if (!frame.holds(curve, i)) continue;
+    line.push_back(frame.at(curve.x[i], curve.y[i]));
+    if (!has_error(curve, i)) continue;
+    band.push_back(frame.at(curve.x[i], curve.y[i] + curve.error[i]));
+    lower.push_back(frame.at(curve.x[i], curve.y[i] - curve.error[i]));
+  }
+  band.insert(band.end(), lower.rbegin(), lower.rend());
+  canvas.fill({band}, curve.colour, 0.22);
+  canvas.stroke({line}, canvas.em() / 8, curve.colour);
+}
+
+void draw_axes(Canvas& canvas, const Frame& frame, const Chart& chart) {
+  const double em = canvas.em(), left = frame.x.start, right = left + frame.x.length;
+  const double bottom = frame.y.start, top = bottom + frame.y.length;
+  std::vector<Path> grid;
+  for (const double value : frame.y.ticks()) {
+    const double y = frame.y.place(value);
+    grid.push_back({{left, y}, {right, y}});
+    canvas.text({left - 0.35 * em, y + 0.3 * em}, tick_text(value), {kSmall, kInk, Align::kRight});
+  }
+  for (const double value : frame.x.ticks()) {
+    const double x = frame.x.place(value);
+    grid.push_back({{x, top}, {x, bottom}});
+    canvas.text({x, bottom + 1.15 * em}, tick_text(value), {kSmall, kInk, Align::kCentre});
+  }
+  canvas.stroke(std::move(grid), em / 16, kGrid);
+  canvas.stroke({{{left, top}, {left, bottom}, {right, bottom}}}, em / 16, kFaintInk);
+  canvas.text({(left + right) / 2, bottom + 2.4 * em}, chart.x_label,
+              {kSmall, kInk, Align::kCentre});
+  canvas.text({1.1 * em, (top + bottom) / 2}, chart.y_label,
+              {.size = kSmall, .align = Align::kCentre, .upward = true});
+}
+
+}  // namespace
+
+void add_chart(Canvas& canvas, const Chart& chart) {
+  const double em = canvas.em(), height = chart.height_ems * em;
+  canvas.add_paragraph(chart.title, {1.1, kInk, Align::kCentre});
+  const double top = canvas.add_space(height + 3.3 * em) + 0.5 * em;
+  Frame frame = frame_round(chart);
+  double widest_tick = 0;
+  for (const double value : frame.y.ticks()) {
+    widest_tick = std::max(widest_tick, text_width(tick_text(value), kSmall * em));
+  }
+  frame.x.start = 2.1 * em + widest_tick;
+  frame.x.length = canvas.width() - frame.x.start - 1.5 * em;
+  frame.y.start = top + height;
+  frame.y.length = -height;
+
+  draw_axes(canvas, frame, chart);
+  if (chart.marked_x) {
+    const double x = frame.x.place(*chart.marked_x);
+    canvas.stroke({{{x, top}, {x, top + height}}}, em / 16, kWarningInk);
+  }
+  std::vector<KeyEntry> key;
   for (const Curve& curve : chart.curves) {
     (curve.style == Curve::Style::kDots ? draw_dots : draw_line)(canvas, frame, curve);
+    if (!curve.label.empty()) key.push_back({curve.label, curve.colour});
   }
-  const double bottom = canvas.paragraph({slot.centre(), frame.y.start + 1.8 * size}, slot.width,
-                                         chart.x_label, {size, kInk, Align::kCentre});
-  return draw_key(canvas, slot.at(bottom + size / 2), key) + size;
+  add_key(canvas, std::move(key));
+  canvas.add_paragraph(chart.caption, {0.8, kFaintInk, Align::kCentre});
+  canvas.add_space(0.4 * em);
 }
 
 }  // namespace palemap::exports

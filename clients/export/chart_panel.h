@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "palemap/clients/export/map_panel.h"
+#include "palemap/clients/export/canvas.h"
 
 namespace palemap::exports {
 
@@ -21,15 +21,16 @@ struct Curve {
 };
 
 struct Chart {
-  std::string title;  // Says what the vertical axis is.
+  std::string title;
   std::string x_label;
+  std::string y_label;
   std::vector<Curve> curves;  // Points that are not finite are left out.
   bool log_x = false;
   std::optional<double> marked_x;
-  double height = 220;
+  double height_ems = 14;
+  std::string caption;
 };
 
-// Returns the y of the bottom edge.
-double draw_chart(Canvas& canvas, const Slot& slot, const Chart& chart);
+void add_chart(Canvas& canvas, const Chart& chart);
 
 }  // namespace palemap::exports

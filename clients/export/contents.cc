@@ -2,7 +2,7 @@
 
 #include <stdexcept>
 
-#include "palemap/clients/export/text.h"
+#include "palemap/clients/export/styles.h"
 #include "palemap/core/folding/band_groups.h"
 
 namespace palemap::exports {
@@ -12,6 +12,13 @@ std::vector<Method> methods_of(const v1::Estimate& estimate) {
   if (estimate.has_posterior()) methods.push_back({"posterior", estimate.posterior()});
   if (estimate.has_bvls()) methods.push_back({"bvls", estimate.bvls()});
   return methods;
+}
+
+bool bvls_applies(const v1::Estimate& estimate) {
+  const v1::Target& target = estimate.settings();
+  return estimate.bvls().constrained() ||
+         (!target.surface().empty() && target.geometry() != "vectors" &&
+          target.flux_unit() != "relative");
 }
 
 const v1::Fit& quotable_posterior(const v1::Estimate& estimate) {
@@ -38,19 +45,21 @@ std::vector<FurtherMap> further_maps(const v1::Estimate& estimate) {
     std::erase_if(layers, [&](const LayerName& layer) { return !find_layer(map, layer.name); });
     if (!layers.empty()) maps.push_back({name, map, std::move(layers)});
   };
+  const std::string albedo = albedo_name(estimate.settings());
   std::vector<LayerName> bands;
   for (const v1::Band& band : estimate.settings().band()) {
-    bands.push_back({band.name(), "albedo in " + band.name()});
+    bands.push_back({band.name(), albedo + " in " + band.name()});
   }
   add("albedo", fit.albedo(), bands);
   add("glint", fit.glint().map(), {{"glint", "clear sea, less its mean"}});
   add("seasons", fit.seasons().map(),
-      {{"winter_minus_summer", "albedo in northern winter less summer"},
-       {"amplitude", "amplitude of the albedo over the year"},
-       {"mean", "albedo, mean over the year and the bands"},
+      {{"winter_minus_summer", albedo + " in northern winter less summer"},
+       {"amplitude", "amplitude of the " + albedo + " over the year"},
+       {"mean", albedo + ", mean over the year and the bands"},
        {"cosine", "term in cos(longitude from northern summer)"},
        {"sine", "term in sin(longitude from northern summer)"}});
   add("cloud", fit.weather().map(), {{"cloud", "mean cloud cover, less its mean over the planet"}});
+  add("ground", fit.ground(), {{"land", map_style("ground", estimate.settings()).unit}});
   return maps;
 }
 
@@ -85,11 +94,6 @@ v1::Layer mean_layer(const google::protobuf::Map<std::string, v1::Layer>& layers
     take_in(layer->second.error(), mean.mutable_error());
   }
   return mean;
-}
-
-std::string element_text(const v1::FittedElement& element) {
-  return element.key() + " = " + measured_text(element.value(), element.error(), 1) + " (given " +
-         measured_text(element.given(), element.given_error(), 1) + ")";
 }
 
 std::size_t checked_row_count(const Table& table) {

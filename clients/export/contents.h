@@ -23,6 +23,9 @@ struct Method {
 // The fits that were run, the posterior first.
 std::vector<Method> methods_of(const v1::Estimate& estimate);
 
+// False where BVLS declines the target, however many data there are.
+bool bvls_applies(const v1::Estimate& estimate);
+
 // The posterior if it is constrained, and otherwise a fit with nothing in it.
 const v1::Fit& quotable_posterior(const v1::Estimate& estimate);
 
@@ -35,7 +38,7 @@ struct LayerName {
   std::string meaning;
 };
 
-inline constexpr std::array kFurtherMapNames = {"albedo", "glint", "seasons", "cloud"};
+inline constexpr std::array kFurtherMapNames = {"albedo", "glint", "seasons", "cloud", "ground"};
 
 struct FurtherMap {
   std::string name;
@@ -58,11 +61,6 @@ std::vector<BandGroup> named_band_groups(const v1::Target& target, int most);
 // theirs, which is the most that it can be.
 v1::Layer mean_layer(const google::protobuf::Map<std::string, v1::Layer>& layers,
                      const std::vector<std::string>& names);
-
-inline constexpr const char* kExactOrbit = "taken as exact: the target gives no errors for it";
-
-// "inclination_deg = 61.2 ± 0.8 (given 60.0 ± 3.0)"
-std::string element_text(const v1::FittedElement& element);
 
 inline double or_absent(bool present, double value) { return present ? value : NAN; }
 

@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "palemap/clients/export/export.h"
 #include "palemap/clients/export/table.h"
 #include "palemap/core/estimation/fit_details.h"
 
@@ -18,8 +19,8 @@ Table model_table(const Target& target, const std::vector<Exposure>& exposures,
 // {"columns": [{"name": …, "unit": …, "values": […]}, …]}, on one line.
 std::string table_json(const Table& table);
 
-// The exposures must be in order of time.
-std::string model_png(const Estimate& estimate, const std::vector<Exposure>& exposures,
-                      const std::vector<ModelPoint>& points);
+// The exposures must be in order of time, and the format that of a picture.
+std::string model_figure(const Estimate& estimate, const std::vector<Exposure>& exposures,
+                         const std::vector<ModelPoint>& points, Format format);
 
 }  // namespace palemap::exports

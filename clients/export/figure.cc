@@ -1,216 +1,193 @@
-// The PNG export: a column for the truth and for each fit, and a row for each kind of map.
+#include "palemap/clients/export/figure.h"
+
 #include <algorithm>
-#include <cmath>
+#include <stdexcept>
 
 #include "palemap/clients/export/contents.h"
-#include "palemap/clients/export/figure_parts.h"
-#include "palemap/clients/export/formats.h"
-#include "palemap/clients/export/map_panel.h"
-#include "palemap/core/infra/text.h"
+#include "palemap/clients/export/sentences.h"
+#include "palemap/clients/export/text.h"
 
 namespace palemap::exports {
 namespace {
 
-constexpr double kTextSize = 18;
-constexpr double kMargin = 20;
+constexpr std::size_t kColumns = 4;
+constexpr double kGap = 10;
+constexpr double kSheetWidth = kColumns * kColumnWidth + (kColumns + 1) * kGap;
+constexpr double kWideWidth = 2 * kColumnWidth + kGap, kWideTextSize = 12;
+constexpr double kSheetPixelsPerPoint = 1.6, kPanelPixelsPerPoint = 300.0 / 72;
 
-struct MapColumn {
-  std::string heading;
-  std::string result;
-  std::vector<std::string> cautions;
-  const v1::Map* map = nullptr;  // Null where there is none to show.
-  std::string without_map = "No map";
-  bool exact = false;  // The truth, which has no errors to lack.
-};
-
-std::string angle(const std::string& symbol, double value, std::optional<double> error = {}) {
-  const int decimals = error && *error < 0.095 ? 2 : 1;
-  return symbol + " = " + fixed(value, decimals) + "°" +
-         (error ? " ± " + fixed(*error, decimals) + "°" : "");
-}
-
-std::optional<double> when(bool present, double value) {
-  return present ? std::optional(value) : std::nullopt;
-}
-
-MapColumn fit_column(const Method& method, const v1::Target& target) {
-  const v1::Fit& fit = method.fit;
-  MapColumn column{method.name == "bvls" ? "BVLS" : "Posterior"};
-  if (method.mapped()) column.map = &fit.map();
-  if (!fit.constrained()) {
-    column.result = column.without_map = "Not yet constrained";
-    column.cautions.push_back(fit.reason());
-  } else if (fit.has_obliquity_deg()) {
-    column.result =
-        angle("ζ", fit.obliquity_deg(),
-              when(fit.has_obliquity_error_deg(), fit.obliquity_error_deg())) +
-        ",  " +
-        angle("Θₛ", fit.theta_s_deg(), when(fit.has_theta_s_error_deg(), fit.theta_s_error_deg())) +
-        (target.planet().has_obliquity_deg() ? " (held fixed)" : "");
+Canvas draw(const Panel& panel, double width, double text_size) {
+  Canvas canvas(width, text_size);
+  canvas.add_space(text_size / 3);
+  if (const auto* map = std::get_if<MapPanel>(&panel.content)) {
+    add_map(canvas, *map);
   } else {
-    column.result = "No axis is fitted";
+    add_chart(canvas, std::get<Chart>(panel.content));
   }
-  for (const std::string& warning : fit.warnings())
-    column.cautions.push_back("Warning: " + warning);
-  return column;
+  return canvas;
 }
 
-class Figure {
- public:
-  explicit Figure(std::vector<MapColumn> columns)
-      : columns_(std::move(columns)),
-        column_width_(columns_.size() == 1 ? 900 : 660),
-        canvas_(static_cast<int>(column_width_ * double(columns_.size()) + 2 * kMargin)) {}
-
-  void add_text(const std::string& text, double size, Colour colour) {
-    y_ = canvas_.paragraph({whole().centre(), y_}, whole().width, text,
-                           {size, colour, Align::kCentre});
+// In rows, of which the last is filled up with blanks.
+void add_grid(Canvas& sheet, const std::vector<Canvas>& parts, std::size_t across) {
+  for (std::size_t first = 0; first < parts.size(); first += across) {
+    std::vector<Canvas> row(across, Canvas(parts[first].width(), 0));
+    for (std::size_t k = 0; k < across && first + k < parts.size(); ++k) row[k] = parts[first + k];
+    sheet.add_row(row);
+    sheet.add_space(kGap);
   }
+}
 
-  void add_headings() {
-    y_ += kTextSize;
-    add_row([&](const MapColumn& column, const Slot& slot) {
-      const auto write = [&](double y, const std::string& text, double size, Colour colour) {
-        return canvas_.paragraph({slot.centre(), y}, slot.width - 3 * kTextSize, text,
-                                 {size, colour, Align::kCentre});
-      };
-      double y = write(slot.top, column.heading, 1.25 * kTextSize, kInk);
-      y = write(y, column.result, 1.1 * kTextSize, kInk);
-      for (const auto& caution : column.cautions)
-        y = write(y, caution, 0.85 * kTextSize, kWarningInk);
-      return y + 0.6 * kTextSize;
-    });
+std::string axis_text(const std::string& obliquity, const std::string& season) {
+  return "obliquity ζ = " + obliquity + ",  season Θₛ = " + season;
+}
+
+void add_result(Canvas& sheet, const v1::Estimate& estimate, const Method& method) {
+  const v1::Fit& fit = method.fit;
+  const auto write = [&](const std::string& text) {
+    sheet.add_paragraph((method.name == "bvls" ? "BVLS: " : "Posterior: ") + text,
+                        {1.15, kInk, Align::kCentre});
+  };
+  const auto warn = [&](const std::string& text) {
+    sheet.add_paragraph(capitalised(text), {0.9, kWarningInk, Align::kCentre});
+  };
+  if (!fit.constrained()) {
+    const bool applies = method.name != "bvls" || bvls_applies(estimate);
+    if (!applies && estimate.has_posterior()) return;
+    write(applies ? "not yet constrained" : "does not apply");
+    warn(fit.reason());
+    if (fit.has_axis_probability()) warn(progress_text(fit));
+  } else if (fit.has_obliquity_deg()) {
+    write(axis_text(angle_text(fit.obliquity_deg(), fit.obliquity_error_deg()),
+                    angle_text(fit.theta_s_deg(), fit.theta_s_error_deg())) +
+          (estimate.settings().planet().has_obliquity_deg() ? " (held fixed)" : ""));
+  } else if (!fit.has_pole_lon_deg()) {
+    write("no axis is fitted");
   }
+  if (fit.constrained() && fit.has_pole_lon_deg()) write("north pole at " + pole_text(fit));
+  for (const std::string& warning : fit.warnings()) warn("Warning: " + warning);
+}
 
-  void add_composites(const std::vector<SurfaceColour>& surfaces) {
-    add_maps([&](const v1::Map& map) { return composite_shader(map, surfaces); }, "");
-    y_ = draw_surface_key(canvas_, whole(), surfaces) + kTextSize;
-  }
-
-  // Surfaces that were found are not the truth's, so each has a key of its own.
-  void add_composites(const std::vector<SurfaceColour>& found,
-                      const std::vector<SurfaceColour>& true_surfaces) {
-    add_row([&](const MapColumn& column, const Slot& slot) {
-      if (column.map == nullptr) return slot.top;
-      const auto& surfaces = column.exact ? true_surfaces : found;
-      const double y =
-          draw_map(canvas_, slot, *column.map, composite_shader(*column.map, surfaces));
-      return draw_surface_key(canvas_, slot.at(y), surfaces);
-    });
-  }
-
-  void add_further_results(const v1::Estimate& estimate, const std::optional<v1::Truth>& truth) {
-    y_ = draw_findings(canvas_, whole(), estimate, truth);
-    y_ = draw_early_results(canvas_, whole(), estimate);
-  }
-
-  // Adds nothing where no column has such values.
-  void add_land(bool errors) {
-    const auto values_of = [&](const v1::Map& map) -> const Values* {
-      const v1::Layer* land = find_layer(map, "land");
-      if (land == nullptr || (errors && land->error().empty())) return nullptr;
-      return errors ? &land->error() : &land->value();
-    };
-    std::optional<double> largest;
-    for (const MapColumn& column : columns_) {
-      if (const Values* values = column.map ? values_of(*column.map) : nullptr) {
-        largest = std::max(largest.value_or(1e-6), largest_seen(*column.map, *values));
-      }
-    }
-    if (!largest) return;
-    const ColourScale scale = errors ? ColourScale{Ramp::kMagma, 0, *largest} : ColourScale{};
-    add_maps(
-        [&](const v1::Map& map) {
-          const Values* values = values_of(map);
-          return values ? scale_shader(*values, scale) : Shader{};
-        },
-        errors ? "Errors not computed" : "No land layer");
-    y_ = draw_colour_bar(canvas_, whole(), scale,
-                         errors ? "1σ error of the land fraction" : "land fraction") +
-         kTextSize;
-  }
-
-  std::string png() { return canvas_.png(static_cast<int>(y_)); }
-
- private:
-  Slot whole() const { return {kMargin, y_, canvas_.width() - 2 * kMargin, kTextSize}; }
-
-  void add_row(const std::function<double(const MapColumn&, const Slot&)>& draw) {
-    Slot slot{kMargin, y_, column_width_, kTextSize};
-    for (const MapColumn& column : columns_) {
-      y_ = std::max(y_, draw(column, slot));
-      slot.left += column_width_;
-    }
-  }
-
-  void add_maps(const std::function<Shader(const v1::Map&)>& shader_of,
-                const std::string& without_shader) {
-    add_row([&](const MapColumn& column, const Slot& slot) {
-      if (column.map == nullptr) return draw_no_map(canvas_, slot, column.without_map);
-      const Shader shader = shader_of(*column.map);
-      if (!shader && column.exact) return slot.top;
-      return shader ? draw_map(canvas_, slot, *column.map, shader)
-                    : draw_no_map(canvas_, slot, without_shader);
-    });
-  }
-
-  std::vector<MapColumn> columns_;
-  double column_width_;
-  Canvas canvas_;
-  double y_ = kMargin;
-};
-
-}  // namespace
-
-std::string figure_png(const v1::Estimate& estimate, const std::optional<v1::Truth>& truth) {
-  std::vector<MapColumn> columns;
-  if (truth) {
-    columns.push_back(
-        {"Truth",
-         angle("ζ", truth->obliquity_deg()) + ",  " + angle("Θₛ", truth->theta_s_deg()),
-         {},
-         truth->has_map() ? &truth->map() : nullptr});
-    columns.back().exact = true;
-  }
-  const auto methods = methods_of(estimate);
-  const bool given_surfaces = !estimate.settings().surface().empty();
-  for (const Method& method : methods) {
-    // Without spectra BVLS can only say that it has none.
-    if (method.name == "bvls" && !given_surfaces && methods.size() > 1) continue;
-    columns.push_back(fit_column(method, estimate.settings()));
-  }
-  if (methods.empty()) columns.push_back({"", "Nothing has been fitted yet"});
-  bool any_map = false;
-  for (const MapColumn& column : columns) {
-    if (column.map != nullptr) any_map |= checked_pixel_count(*column.map) > 0;
-  }
-
-  Figure figure(std::move(columns));
-  figure.add_text(estimate.target(), 1.6 * kTextSize, kInk);
-  figure.add_text(
+void add_heading(Canvas& sheet, const v1::Estimate& estimate,
+                 const std::optional<v1::Truth>& truth) {
+  const Pen plain{1.15, kInk, Align::kCentre}, caution{0.9, kWarningInk, Align::kCentre};
+  sheet.add_paragraph(estimate.target(), {1.7, kInk, Align::kCentre});
+  sheet.add_paragraph(
       "exposures: " + std::to_string(estimate.exposures()) +
           "  ·  phases complete: " + std::to_string(estimate.phases_complete()) +
           (estimate.revision() > 0 ? "  ·  revision " + std::to_string(estimate.revision()) : "") +
           "  ·  palemap " + estimate.version(),
-      0.9 * kTextSize, kFaintInk);
-  if (estimate.spin_search().searching()) {
-    figure.add_text("Still searching for the spin period: " + estimate.spin_search().reason(),
-                    0.85 * kTextSize, kWarningInk);
+      {0.85, kFaintInk, Align::kCentre});
+  sheet.add_space(kGap / 2);
+  if (truth && truth->has_pole_lon_deg()) {
+    sheet.add_paragraph(
+        "Truth: north pole at " + place_text(truth->pole_lon_deg(), truth->pole_lat_deg()), plain);
+  } else if (truth) {
+    sheet.add_paragraph("Truth: " + axis_text(angle_text(truth->obliquity_deg(), 0),
+                                              angle_text(truth->theta_s_deg(), 0)),
+                        plain);
+  }
+  const std::vector<Method> methods = methods_of(estimate);
+  for (const Method& method : methods) add_result(sheet, estimate, method);
+  if (methods.empty()) sheet.add_paragraph("Nothing has been fitted yet", plain);
+  const v1::SpinSearch& spin = estimate.spin_search();
+  const auto says_so = [&](const Method& method) {
+    return method.fit.reason().ends_with(spin.reason());
+  };
+  if (spin.searching() && std::ranges::none_of(methods, says_so)) {
+    sheet.add_paragraph("Still searching for the spin period: " + spin.reason(), caution);
+  } else if (!spin.searching() && spin.has_period_hours()) {
+    sheet.add_paragraph(
+        "Spin period: " + measured_text(spin.period_hours(), spin.error_hours(), 2) + " hours",
+        plain);
   }
   for (const std::string& warning : estimate.warnings()) {
-    figure.add_text("Warning: " + warning, 0.85 * kTextSize, kWarningInk);
+    sheet.add_paragraph("Warning: " + warning, caution);
   }
-  figure.add_headings();
-  if (!given_surfaces) {
-    figure.add_composites(surface_colours(estimate),
-                          surface_colours(truth ? *truth : v1::Truth::default_instance()));
-  } else if (any_map) {
-    figure.add_composites(surface_colours(estimate));
-    figure.add_land(/*errors=*/false);
-    figure.add_land(/*errors=*/true);
+}
+
+void add_findings(Canvas& sheet, const v1::Fit& fit) {
+  std::vector<Canvas> cards;
+  const auto add = [&](const std::string& heading, const std::string& text) {
+    if (text.empty()) return;
+    Canvas& card = cards.emplace_back(kColumnWidth, 1.15 * kTextSize);
+    card.add_paragraph(heading, {1.1, kCurveInk});
+    card.add_paragraph(capitalised(text));
+  };
+  add("Sea", fit.glint().summary());
+  if (fit.has_seasons()) add("Seasons", seasons_text(fit));
+  add("Weather", fit.weather().summary());
+  if (fit.has_orbit()) {
+    add("Orbit", fit.orbit().exact() ? kExactOrbit : "fitted within its errors");
+    for (const v1::FittedElement& element : fit.orbit().elements()) {
+      cards.back().add_paragraph(element_text(element), {0.85});
+    }
   }
-  figure.add_further_results(estimate, truth);
-  return figure.png();
+  if (!fit.has_ground()) add("Ground", fit.ground_note());
+  if (fit.surfaces().empty()) add("Surfaces", fit.surfaces_note());
+  add_grid(sheet, cards, kColumns);
+  if (fit.glint().has_log_bayes_factor() || fit.seasons().has_log_bayes_factor()) {
+    sheet.add_paragraph(words("bayes_factor"), {0.75, kFaintInk, Align::kCentre});
+    sheet.add_space(1.5 * kGap);
+  }
+}
+
+}  // namespace
+
+const std::vector<Panel>& Figure::panels() {
+  if (!panels_) {
+    panels_ = map_panels(estimate_, truth_);
+    std::ranges::move(chart_panels(estimate_), std::back_inserter(*panels_));
+  }
+  return *panels_;
+}
+
+const Canvas& Figure::in_a_column(const Panel& panel) {
+  if (!columns_.contains(panel.name)) {
+    columns_.emplace(panel.name, draw(panel, kColumnWidth, kTextSize));
+  }
+  return columns_.at(panel.name);
+}
+
+// The first two panels are large, and so are all if they are few.
+Canvas Figure::draw_sheet() {
+  const bool few = std::ranges::count(panels(), true, &Panel::on_sheet) <= int{kColumns};
+  std::vector<Canvas> large, small;
+  for (const Panel& panel : panels()) {
+    if (!panel.on_sheet) continue;
+    if (few || large.size() < 2) {
+      large.push_back(draw(panel, kWideWidth, kWideTextSize));
+    } else {
+      small.push_back(in_a_column(panel));
+    }
+  }
+  Canvas sheet(kSheetWidth, kWideTextSize);
+  sheet.add_space(kGap);
+  add_heading(sheet, estimate_, truth_);
+  sheet.add_space(kGap);
+  add_grid(sheet, large, 2);
+  add_findings(sheet, quotable_posterior(estimate_));
+  add_grid(sheet, small, kColumns);
+  return sheet;
+}
+
+std::string Figure::sheet(Format format) {
+  if (!sheet_) sheet_ = draw_sheet();
+  return sheet_->render(format, kSheetPixelsPerPoint);
+}
+
+std::vector<std::string> Figure::panel_names() {
+  std::vector<std::string> names;
+  for (const Panel& panel : panels()) names.push_back(panel.name);
+  return names;
+}
+
+std::string Figure::panel(const std::string& name, Format format) {
+  const auto found = std::ranges::find(panels(), name, &Panel::name);
+  if (found != panels().end()) return in_a_column(*found).render(format, kPanelPixelsPerPoint);
+  std::string known;
+  for (const std::string& each : panel_names()) known += (known.empty() ? "" : ", ") + each;
+  throw std::runtime_error("this estimate has no panel \"" + name + "\"; it has " +
+                           (known.empty() ? "none yet" : known));
 }
 
 }  // namespace palemap::exports

@@ -102,11 +102,17 @@ void write_fit_keywords(FitsFile& file, const v1::Estimate& estimate, const Meth
   set("APPARENT", spin.has_apparent_period_hours(), spin.apparent_period_hours(),
       "[h] period of the light curve");
   set("APPARERR", spin.has_apparent_error_hours(), spin.apparent_error_hours(), "[h] 1 sigma");
+  set("AXISPROB", fit.has_axis_probability(), fit.axis_probability(),
+      "probability within 30 deg of the best axis");
   if (!fit.constrained()) return file.set_text("REASON", fit.reason(), "");
   set("OBLIQ", fit.has_obliquity_deg(), fit.obliquity_deg(), "[deg] obliquity");
   set("OBLIQERR", fit.has_obliquity_error_deg(), fit.obliquity_error_deg(), "[deg] 1 sigma");
   set("THETAS", fit.has_theta_s_deg(), fit.theta_s_deg(), "[deg] past northern summer at epoch");
   set("THETAERR", fit.has_theta_s_error_deg(), fit.theta_s_error_deg(), "[deg] 1 sigma");
+  set("POLELON", fit.has_pole_lon_deg(), fit.pole_lon_deg(),
+      "[deg] north pole, in the log's frame");
+  set("POLELAT", fit.has_pole_lat_deg(), fit.pole_lat_deg(), "[deg]");
+  set("POLEERR", fit.has_pole_error_deg(), fit.pole_error_deg(), "[deg] radius that holds 68 %");
 }
 
 void write_healpix_keywords(FitsFile& file, int nside) {
@@ -248,6 +254,9 @@ void write_axis(FitsFile& file, const std::vector<Method>& methods) {
   add("SPIN_PERIOD_ERR", "h", &F::has_spin_period_error_hours, &F::spin_period_error_hours);
   add("CHI2", "", &F::has_chi2, &F::chi2);
   add("DOF", "", &F::has_dof, &F::dof);
+  add("POLE_LON", "deg", &F::has_pole_lon_deg, &F::pole_lon_deg);
+  add("POLE_LAT", "deg", &F::has_pole_lat_deg, &F::pole_lat_deg);
+  add("POLE_ERR", "deg", &F::has_pole_error_deg, &F::pole_error_deg);
   file.add_table("AXIS", std::move(columns));
 }
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <optional>
 #include <string>
 
 #include "palemap/clients/export/contents.h"
@@ -9,7 +8,6 @@
 // The bytes of each format; docs/exports.md describes them. Each throws std::runtime_error.
 namespace palemap::exports {
 
-std::string figure_png(const v1::Estimate& estimate, const std::optional<v1::Truth>& truth);
 std::string fits_bytes(const v1::Estimate& estimate);
 std::string map_csv(const v1::Estimate& estimate);
 std::string epochs_csv(const v1::Estimate& estimate);

@@ -3,58 +3,59 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "palemap/clients/export/contents.h"
+#include "palemap/clients/export/export.h"
 #include "palemap/clients/export/map_panel.h"
 
 namespace palemap::exports {
 namespace {
 
-std::string draw(const v1::Map& map, const MapStyle& style, const Shader& shader,
-                 const std::function<double(Canvas&, const Slot&)>& draw_key) {
+constexpr double kWidth = 1.4 * kColumnWidth;
+
+std::string png_of(MapPanel panel, const ImageStyle& style) {
   if (style.width_px < 300 || style.width_px > 8000) {
     throw std::runtime_error("a map's width must be 300 to 8000 pixels, not " +
                              std::to_string(style.width_px));
   }
-  Canvas canvas(style.width_px);
-  const double width = style.width_px, size = std::max(10.0, width / 42);
-  const Slot slot{0, 0, width, size};
-  double y = canvas.paragraph({slot.centre(), 0.5 * size}, width - 2 * size, style.title,
-                              {1.1 * size, kInk, Align::kCentre});
-  y = draw_map(canvas, slot.at(y + 0.3 * size), map, shader);
-  y = draw_key(canvas, slot.at(y));
-  return canvas.png(static_cast<int>(y + 0.4 * size));
+  panel.style.title = style.title;
+  panel.caption.clear();
+  Canvas canvas(kWidth, 1.2 * kTextSize);
+  canvas.add_space(kTextSize / 2);
+  add_map(canvas, panel);
+  return canvas.render(Format::kPng, style.width_px / kWidth);
 }
 
 }  // namespace
 
-std::string layer_png(const v1::Map& map, const std::string& layer, const MapStyle& style) {
-  checked_pixel_count(map);
-  const auto found = map.layers().find(layer);
-  if (found == map.layers().end()) throw std::runtime_error("the map has no layer " + layer);
-  const Values& values = style.errors ? found->second.error() : found->second.value();
-  if (values.empty()) throw std::runtime_error("the map's layer " + layer + " has no errors");
+std::string layer_png(const v1::Map& map, const std::string& layer, const ImageStyle& style) {
+  const v1::Layer* found = find_layer(map, layer);
+  if (found == nullptr) throw std::runtime_error("the map has no layer " + layer);
+  v1::Layer drawn;
+  *drawn.mutable_value() = style.errors ? found->error() : found->value();
+  if (drawn.value().empty())
+    throw std::runtime_error("the map's layer " + layer + " has no errors");
 
-  const double largest = largest_seen(map, values), reach = largest > 0 ? largest : 1;
-  ColourScale scale;
-  if (style.errors) scale = {Ramp::kMagma, 0, reach};
-  if (style.scale == Scale::kDiverging) scale = {Ramp::kBlueRed, -reach, reach};
-  scale.low = style.low.value_or(scale.low);
-  scale.high = style.high.value_or(scale.high);
-  if (!std::isnormal(scale.high - scale.low) || scale.high < scale.low) {
+  MapStyle look{.unit = layer, .ramp = named_ramp("viridis")};
+  if (style.errors) look = error_style(look);
+  if (style.scale == Scale::kDiverging) {
+    look.range = Range::kSigned;
+    look.ramp = named_ramp("blue_red");
+  }
+  if (!style.label.empty()) look.unit = style.label;
+  MapPanel panel = map_panel(look, map, std::move(drawn));
+  panel.low = style.low.value_or(panel.low);
+  panel.high = style.high.value_or(panel.high);
+  if (!std::isnormal(panel.high - panel.low) || panel.high < panel.low) {
     throw std::runtime_error("the colour bar's low end must be below its high end");
   }
-  const std::string label = !style.label.empty() ? style.label
-                            : style.errors       ? "1σ error of " + layer
-                                                 : layer;
-  return draw(map, style, scale_shader(values, scale), [&](Canvas& canvas, const Slot& slot) {
-    return draw_colour_bar(canvas, slot, scale, label);
-  });
+  return png_of(std::move(panel), style);
 }
 
-std::string composite_png(const v1::Map& map, const v1::Target& target, const MapStyle& style) {
-  const auto surfaces = surface_colours(target);
-  return draw(map, style, composite_shader(map, surfaces), [&](Canvas& canvas, const Slot& slot) {
-    return draw_surface_key(canvas, slot, surfaces);
-  });
+std::string composite_png(const v1::Map& map, const v1::Target& target, const ImageStyle& style) {
+  MapPanel panel = map_panel({}, map, {});
+  panel.surfaces = surface_colours(target.surface());
+  if (panel.surfaces.empty()) throw std::runtime_error("the target has no surfaces to draw");
+  return png_of(std::move(panel), style);
 }
 
 }  // namespace palemap::exports

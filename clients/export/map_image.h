@@ -15,7 +15,7 @@ enum class Scale {
   kDiverging,   // Blue through white to red.
 };
 
-struct MapStyle {
+struct ImageStyle {
   std::string title;  // Above the map; none when empty.
   std::string label;  // Under the colour bar; the layer's name when empty.
   Scale scale = Scale::kSequential;
@@ -27,9 +27,10 @@ struct MapStyle {
   int width_px = 900;   // Text and height follow the width.
 };
 
-std::string layer_png(const v1::Map& map, const std::string& layer, const MapStyle& style = {});
+std::string layer_png(const v1::Map& map, const std::string& layer, const ImageStyle& style = {});
 
 // The colours of the target's surfaces, mixed by their cover. Uses the style's title and width.
-std::string composite_png(const v1::Map& map, const v1::Target& target, const MapStyle& style = {});
+std::string composite_png(const v1::Map& map, const v1::Target& target,
+                          const ImageStyle& style = {});
 
 }  // namespace palemap::exports

@@ -1,281 +1,208 @@
 #include "palemap/clients/export/map_panel.h"
-#include "palemap/core/infra/text.h"
 
 #include <algorithm>
 #include <cmath>
 #include <numbers>
 
+#include "palemap/clients/export/legend.h"
+#include "palemap/clients/export/map_colours.h"
+#include "palemap/core/infra/text.h"
+
 namespace palemap::exports {
 namespace {
 
 constexpr double kDegree = std::numbers::pi / 180;
-constexpr double kColourBarEms = 30;
-constexpr Colour kBlank = rgb(0xf1f3f6);
+constexpr double kLabelEms = 0.75;
+// The rows of a map's picture. A smooth field needs few, and they set the time and the file's size.
+constexpr double kSmoothRowsPerPoint = 0.9, kSharpRowsPerPoint = 2.6, kMostRows = 420;
+constexpr double kCoastRows = 250;  // A coast's line is this many times thinner than the map.
 
-Colour hatching(int x, int y) { return (x + y) % 8 < 2 ? rgb(0x9aa3b0) : rgb(0xdde1e7); }
+struct Place {
+  double lat_deg;
+  double lon_deg;
+};
 
-// The Hammer–Aitoff projection into a slot, with room for labels at the left and below.
-class Hammer {
- public:
-  explicit Hammer(const Slot& slot)
-      : radius_((slot.width - 6.4 * slot.text_size) / 4),
-        centre_{slot.centre(), slot.top + radius_ + 2} {}
-
-  double radius() const { return radius_; }  // Half the height.
-  Point centre() const { return centre_; }
-  double bottom() const { return centre_.y + radius_; }
+// The Hammer–Aitoff projection.
+struct Hammer {
+  Point centre;
+  double radius;  // Half the height.
 
   Point project(double lat_deg, double lon_deg) const {
     const double lat = lat_deg * kDegree, half_lon = lon_deg * kDegree / 2;
-    const double scale = radius_ / std::sqrt(1 + std::cos(lat) * std::cos(half_lon));
-    return {centre_.x + 2 * scale * std::cos(lat) * std::sin(half_lon),
-            centre_.y - scale * std::sin(lat)};
+    const double scale = radius / std::sqrt(1 + std::cos(lat) * std::cos(half_lon));
+    return {centre.x + 2 * scale * std::cos(lat) * std::sin(half_lon),
+            centre.y - scale * std::sin(lat)};
   }
 
-  // Calls colour_at(latitude, longitude, x, y) for each pixel inside the outline.
-  template <typename ColourAt>
-  void fill(Canvas& canvas, const ColourAt& colour_at) const {
-    for (int y = int(centre_.y - radius_); y <= bottom(); ++y) {
-      for (int x = int(centre_.x - 2 * radius_); x <= centre_.x + 2 * radius_; ++x) {
-        const double u = (x + 0.5 - centre_.x) / (2 * radius_), v = (centre_.y - y - 0.5) / radius_;
-        const double squared = u * u + v * v;
-        if (squared >= 1) continue;
-        const double root = std::sqrt(2 - squared);
-        const double lat = std::asin(std::clamp(v * root, -1.0, 1.0));
-        const double lon = 2 * std::atan2(u * root, 1 - squared);
-        canvas.blend(x, y, colour_at(lat / kDegree, lon / kDegree, x, y));
-      }
+  Path meridian(int lon_deg) const {
+    Path path;
+    for (int lat = -90; lat <= 90; lat += 5) path.push_back(project(lat, lon_deg));
+    return path;
+  }
+
+  Path parallel(int lat_deg) const {
+    Path path;
+    for (int lon = -180; lon <= 180; lon += 10) path.push_back(project(lat_deg, lon));
+    return path;
+  }
+
+  Path outline() const {
+    Path path;
+    for (int angle = 0; angle <= 360; angle += 3) {
+      path.push_back({centre.x + 2 * radius * std::cos(angle * kDegree),
+                      centre.y + radius * std::sin(angle * kDegree)});
+    }
+    return path;
+  }
+};
+
+// The place at a pixel of a picture that the outline just fits. The projection is continued for
+// two pixels past the outline, so that smoothing leaves no pale fringe.
+std::optional<Place> place_at(const Image& image, int column, int row) {
+  const double u = (2.0 * column + 1) / image.columns - 1, v = 1 - (2.0 * row + 1) / image.rows;
+  const double squared = u * u + v * v;
+  if (squared > 1 + 8.0 / image.rows) return std::nullopt;
+  const double root = std::sqrt(2 - squared);
+  return Place{std::asin(std::clamp(v * root, -1.0, 1.0)) / kDegree,
+               2 * std::atan2(u * root, 1 - squared) / kDegree};
+}
+
+// How much of a pixel the line of a coast covers: its distance from the line is the land's
+// departure from a half, over the land's slope.
+double coast_cover(const std::vector<double>& land, const Image& image, int column, int row) {
+  const auto at = [&](int right, int down) {
+    return land[std::clamp(row + down, 0, image.rows - 1) * image.columns +
+                std::clamp(column + right, 0, image.columns - 1)];
+  };
+  const double slope = std::hypot(at(1, 0) - at(-1, 0), at(0, 1) - at(0, -1)) / 2;
+  const double cover = (image.rows / kCoastRows + 1) / 2 - std::abs(at(0, 0) - 0.5) / slope;
+  return cover > 0 ? std::min(cover, 1.0) : 0;
+}
+
+std::vector<double> land_at_pixels(const v1::Map& map, const Image& image) {
+  const MapSampler sampler(map);
+  const auto& values = map.layers().at("land").value();
+  std::vector<double> land(image.pixels.size(), NAN);
+  for (int i = 0; i < std::ssize(land); ++i) {
+    const auto place = place_at(image, i % image.columns, i / image.columns);
+    const auto sample = place ? sampler.at(place->lat_deg, place->lon_deg) : std::nullopt;
+    if (sample) land[i] = sample->of(values);
+  }
+  return land;
+}
+
+Image picture(const MapPanel& panel, double height) {
+  const bool sharp = panel.map->healpix_nside() == 0 || panel.style.coastal;
+  const double wanted = height * (sharp ? kSharpRowsPerPoint : kSmoothRowsPerPoint);
+  const int rows = static_cast<int>(std::min(wanted, kMostRows));
+  Image image(2 * rows, rows);
+  const MapSampler sampler(*panel.map);
+  const auto colour_of = map_colours(panel);
+  const auto land = panel.coasts ? land_at_pixels(*panel.coasts, image) : std::vector<double>{};
+  for (int row = 0; row < image.rows; ++row) {
+    for (int column = 0; column < image.columns; ++column) {
+      const auto place = place_at(image, column, row);
+      const auto sample = place ? sampler.at(place->lat_deg, place->lon_deg) : std::nullopt;
+      if (!sample) continue;
+      const double coast = land.empty() ? 0 : coast_cover(land, image, column, row);
+      image.set(column, row, mix(colour_of(*sample), kInk, coast));
     }
   }
-
-  std::vector<Point> meridian(int lon_deg) const {
-    std::vector<Point> path;
-    for (int lat = -90; lat <= 90; lat += 2) path.push_back(project(lat, lon_deg));
-    return path;
-  }
-
-  std::vector<Point> parallel(int lat_deg) const {
-    std::vector<Point> path;
-    for (int lon = -180; lon <= 180; lon += 4) path.push_back(project(lat_deg, lon));
-    return path;
-  }
-
-  void outline(Canvas& canvas) const {
-    for (const int lon : {-180, 180}) canvas.line(meridian(lon), 1.6, kInk);
-  }
-
- private:
-  double radius_;
-  Point centre_;
-};
+  return image;
+}
 
 std::string angle_label(int degrees, char positive, char negative) {
   const std::string size = std::to_string(std::abs(degrees)) + "°";
   return degrees == 0 ? size : size + (degrees > 0 ? positive : negative);
 }
 
-// White with a dark rim, legible on any colour.
-void draw_rimmed(Canvas& canvas, Point at, const std::string& text, double size) {
-  for (const double dx : {-1, 0, 1}) {
-    for (const double dy : {-1, 0, 1}) {
-      canvas.text({at.x + dx, at.y + dy}, text, {size, kInk, Align::kCentre});
-    }
-  }
-  canvas.text(at, text, {size, kPaper, Align::kCentre});
-}
-
-void draw_graticule(Canvas& canvas, const Hammer& hammer, double size) {
-  const Colour grey = rgb(0x9ea6b2);
-  for (int lon = -150; lon <= 150; lon += 30) canvas.line(hammer.meridian(lon), 1, grey, 0.55);
+void draw_graticule(Canvas& canvas, const Hammer& hammer) {
+  const double size = kLabelEms * canvas.em();
+  std::vector<Path> lines;
+  for (int lon = -150; lon <= 150; lon += 30) lines.push_back(hammer.meridian(lon));
   for (int lat = -60; lat <= 60; lat += 30) {
-    canvas.line(hammer.parallel(lat), 1, grey, 0.55);
+    lines.push_back(hammer.parallel(lat));
     const Point edge = hammer.project(lat, -180);
     canvas.text(
         {edge.x - size * (0.4 + std::abs(lat) / 150.0), edge.y + size * (0.35 - lat / 120.0)},
-        angle_label(lat, 'N', 'S'), {size, kFaintInk, Align::kRight});
+        angle_label(lat, 'N', 'S'), {kLabelEms, kFaintInk, Align::kRight});
   }
-  for (int lon = -120; lon <= 120; lon += 60) {
+  canvas.stroke(std::move(lines), size / 16, rgb(0xb9c0ca), 0.45);
+  canvas.stroke({hammer.outline()}, size / 10, kInk);
+  const double room_for_60_deg = hammer.project(0, 120).x - hammer.project(0, 60).x;
+  const int step = room_for_60_deg > 1.5 * text_width("120°W", size) ? 60 : 120;
+  for (int lon = -120; lon <= 120; lon += step) {
     const Point at = hammer.project(0, lon);
-    draw_rimmed(canvas, {at.x, at.y + 1.15 * size}, angle_label(lon, 'E', 'W'), size);
-  }
-  hammer.outline(canvas);
-}
-
-template <typename ColourAt>
-void draw_box(Canvas& canvas, Point corner, double width, double height, const ColourAt& colour) {
-  const int left = int(corner.x), top = int(corner.y);
-  const int right = left + int(width), bottom = top + int(height);
-  for (int y = top; y <= bottom; ++y) {
-    for (int x = left; x <= right; ++x) {
-      const bool rim = x == left || x == right || y == top || y == bottom;
-      canvas.blend(x, y, rim ? kFaintInk : colour(x, y));
-    }
+    canvas.text({at.x, at.y + 1.15 * size}, angle_label(lon, 'E', 'W'),
+                {.size = kLabelEms, .colour = kPaper, .align = Align::kCentre, .rimmed = true});
   }
 }
 
-// A square and its name; hatched where there is no colour.
-void draw_swatch(Canvas& canvas, Point corner, double size, const std::optional<Colour>& colour,
-                 const std::string& name) {
-  draw_box(canvas, corner, size, size,
-           [&](int x, int y) { return colour.value_or(hatching(x, y)); });
-  canvas.text({corner.x + 1.45 * size, corner.y + 0.9 * size}, name, {size});
+bool has_unseen_places(const v1::Map& map) {
+  const MapSampler sampler(map);
+  return std::ranges::count(map.seen(), false) > 0 || !sampler.at(89, 0) || !sampler.at(-89, 0);
 }
 
-using Covers = std::vector<std::pair<const Values*, Colour>>;
-
-double cover(const Values* values, const Sample& sample) {
-  const double value = values ? sample.of(*values) : 0;
-  return std::isfinite(value) ? std::max(value, 0.0) : 0;
-}
-
-struct Blend {
-  Colour colour = kNoSurface;
-  double total = 0;
-};
-
-// In proportion to their cover, or evenly where none has any.
-Blend blend(const Covers& covers, const Sample& sample) {
-  Blend result;
-  for (const auto& [values, colour] : covers) {
-    const double weight = cover(values, sample) + 1e-9;
-    result.total += weight;
-    result.colour = mix(result.colour, colour, weight / result.total);
-  }
-  return result;
-}
-
-// 1, 2 or 5 times a power of ten, such that a range has three to six steps.
-double tick_step(double range) {
-  const double power = std::pow(10, std::floor(std::log10(range / 6)));
-  for (const double step : {power, 2 * power, 5 * power}) {
-    if (range / step <= 6) return step;
-  }
-  return 10 * power;
+std::string percent(int part, std::size_t whole) {
+  const double share = 100.0 * part / static_cast<double>(whole);
+  return share < 10 ? show(share, 2) : fixed(share, 0);
 }
 
 }  // namespace
 
-Shader scale_shader(const Values& values, const ColourScale& scale) {
-  return [&values, scale](const Sample& sample) {
-    return ramp_colour(scale.ramp, (sample.of(values) - scale.low) / (scale.high - scale.low));
-  };
-}
-
-Shader composite_shader(const v1::Map& map, const std::vector<SurfaceColour>& surfaces) {
-  const auto values_of = [&](const std::string& name) -> const Values* {
-    const auto layer = map.layers().find(name);
-    return layer == map.layers().end() ? nullptr : &layer->second.value();
-  };
-  Covers land, rest;
-  std::optional<Colour> ocean;
-  for (const auto& [name, role, colour] : surfaces) {
-    (role == "land" ? land : rest).emplace_back(values_of(name), colour);
-    if (role == "ocean" && !ocean) ocean = colour;
+MapPanel map_panel(const MapStyle& style, const v1::Map& map, v1::Layer layer) {
+  checked_pixel_count(map);
+  double reach = 0;
+  int significant = 0, negative = 0;
+  std::size_t seen = 0;
+  std::vector<float> errors;
+  for (int pixel = 0; pixel < layer.value_size(); ++pixel) {
+    const double value = layer.value(pixel);
+    if (!is_seen(map, pixel) || !std::isfinite(value)) continue;
+    ++seen;
+    reach = std::max(reach, std::abs(value));
+    negative += value < 0;
+    if (pixel >= layer.error_size() || std::isnan(layer.error(pixel))) continue;
+    errors.push_back(layer.error(pixel));
+    significant += std::abs(value) > 2 * errors.back();
   }
-  return [land, rest, ocean, land_layer = values_of("land")](const Sample& sample) {
-    const Blend ground = blend(land, sample);
-    Blend other = blend(rest, sample);
-    const double share = std::min(land_layer ? cover(land_layer, sample) : ground.total, 1.0);
-    const double shortfall = 1 - share - other.total;
-    if (ocean && shortfall > 0) other.colour = mix(other.colour, *ocean, shortfall / (1 - share));
-    return mix(other.colour, ground.colour, share);
-  };
-}
-
-double largest_seen(const v1::Map& map, const Values& values) {
-  double largest = 0;
-  for (int pixel = 0; pixel < values.size(); ++pixel) {
-    if (is_seen(map, pixel) && std::isfinite(values[pixel])) {
-      largest = std::max<double>(largest, std::abs(values[pixel]));
-    }
+  MapPanel panel{.style = style, .map = &map, .layer = std::move(layer), .caption = style.caveat};
+  if (style.range != Range::kFraction && reach > 0) panel.high = reach;
+  if (style.range == Range::kSigned) panel.low = -panel.high;
+  if (!errors.empty()) {
+    std::ranges::sort(errors);
+    panel.caption += " " + words("typical_error", show(errors[errors.size() / 2], 2));
+    if (style.fade > 0) panel.caption += " " + words("significant", percent(significant, seen));
   }
-  return largest;
-}
-
-double draw_map(Canvas& canvas, const Slot& slot, const v1::Map& map, const Shader& shader) {
-  const Hammer hammer(slot);
-  const MapSampler sampler(map);
-  hammer.fill(canvas, [&](double lat_deg, double lon_deg, int x, int y) {
-    const auto sample = sampler.at(lat_deg, lon_deg);
-    return sample ? shader(*sample) : hatching(x, y);
-  });
-  draw_graticule(canvas, hammer, 0.8 * slot.text_size);
-  return hammer.bottom() + 0.9 * slot.text_size;
-}
-
-double draw_no_map(Canvas& canvas, const Slot& slot, const std::string& message) {
-  const Hammer hammer(slot);
-  hammer.fill(canvas, [](double, double, int, int) { return kBlank; });
-  hammer.outline(canvas);
-  canvas.paragraph({slot.centre(), hammer.centre().y - 0.7 * slot.text_size}, 3 * hammer.radius(),
-                   message, {slot.text_size, kFaintInk, Align::kCentre});
-  return hammer.bottom() + 0.9 * slot.text_size;
-}
-
-std::vector<double> round_values(double low, double high) {
-  const double step = tick_step(high - low), first = std::ceil(low / step - 1e-9);
-  std::vector<double> values;
-  for (int i = 0; i <= 6 && (first + i) * step <= high + 1e-9 * step; ++i) {
-    values.push_back((first + i) * step);
+  if (style.range == Range::kPositive && negative > 0) {
+    panel.caption += " " + words("negative", percent(negative, seen));
   }
-  return values;
+  return panel;
 }
 
-std::string tick_text(double value) { return (value < 0 ? "−" : "") + show(std::abs(value), 7); }
+void add_map(Canvas& canvas, const MapPanel& panel) {
+  const double em = canvas.em(), radius = (canvas.width() - 3.6 * em) / 4;
+  const MapStyle& style = panel.style;
+  canvas.add_paragraph(style.title, {1.1, kInk, Align::kCentre});
+  const double top = canvas.add_space(2 * radius + 0.8 * em) + 0.3 * em;
+  const Hammer hammer{{canvas.width() / 2, top + radius}, radius};
+  const bool partly_unseen = has_unseen_places(*panel.map);
+  if (partly_unseen) canvas.hatch(hammer.outline());
+  canvas.paint(hammer.outline(), picture(panel, 2 * radius));
+  draw_graticule(canvas, hammer);
 
-double draw_plain_colour_bar(Canvas& canvas, const Slot& slot, const ColourScale& scale,
-                             const std::string& label) {
-  const double size = 0.9 * slot.text_size, range = scale.high - scale.low;
-  const double width = std::min(slot.width - 5 * size, kColourBarEms * size);
-  const double left = std::floor(slot.centre() - width / 2), base = slot.top + size;
-  draw_box(canvas, {left, slot.top}, width, size,
-           [&](int x, int) { return ramp_colour(scale.ramp, (x - left) / width); });
-  for (const double value : round_values(scale.low, scale.high)) {
-    const double x = left + 0.5 + (value - scale.low) / range * width;
-    canvas.line(std::array<Point, 2>{{{x, base}, {x, base + 0.3 * size}}}, 1, kFaintInk);
-    canvas.text({x, base + 1.4 * size}, tick_text(value), {0.9 * size, kInk, Align::kCentre});
+  std::vector<KeyEntry> key;
+  key.reserve(panel.surfaces.size() + 1);
+  for (const auto& [name, role, colour] : panel.surfaces) key.push_back({name, colour});
+  if (key.empty()) {
+    add_colour_bar(
+        canvas, {style.ramp, panel.low, panel.high, style.unit, style.low_label, style.high_label});
   }
-  return canvas.paragraph({slot.centre(), base + 1.8 * size}, slot.width - 2 * size, label,
-                          {size, kInk, Align::kCentre});
-}
-
-double draw_colour_bar(Canvas& canvas, const Slot& slot, const ColourScale& scale,
-                       const std::string& label) {
-  const double size = 0.9 * slot.text_size;
-  const double width = std::min(slot.width - 16 * size, kColourBarEms * size);
-  draw_swatch(canvas, {slot.centre() + width / 2 + 1.8 * size, slot.top}, size, std::nullopt,
-              "unseen");
-  const double room = width + 5 * size;
-  return draw_plain_colour_bar(canvas, {slot.centre() - room / 2, slot.top, room, slot.text_size},
-                               scale, label);
-}
-
-double draw_surface_key(Canvas& canvas, const Slot& slot,
-                        const std::vector<SurfaceColour>& surfaces) {
-  std::vector<KeyEntry> entries;
-  entries.reserve(surfaces.size() + 1);
-  for (const auto& [name, role, colour] : surfaces) entries.push_back({name, colour});
-  entries.push_back({"unseen", std::nullopt});
-  return draw_key(canvas, slot, std::move(entries));
-}
-
-double draw_key(Canvas& canvas, const Slot& slot, std::vector<KeyEntry> entries) {
-  const double size = 0.9 * slot.text_size;
-  for (KeyEntry& entry : entries) {
-    const auto lines = wrap(entry.name, size, slot.width / 2);
-    if (lines.size() > 1) entry.name = lines[0] + "…";
-  }
-  const auto width_of = [&](std::size_t i) { return text_width(entries[i].name, size) + 3 * size; };
-  double top = slot.top;
-  for (std::size_t first = 0, end = 0; first < entries.size(); first = end, top += 1.7 * size) {
-    double row = width_of(end++);
-    while (end < entries.size() && row + width_of(end) <= slot.width) row += width_of(end++);
-    double x = slot.centre() - row / 2 + 0.8 * size;
-    for (std::size_t i = first; i < end; x += width_of(i++)) {
-      draw_swatch(canvas, {x, top}, size, entries[i].colour, entries[i].name);
-    }
-  }
-  return top;
+  if (partly_unseen) key.push_back({"unseen", std::nullopt});
+  add_key(canvas, std::move(key));
+  canvas.add_space(0.3 * em);
+  canvas.add_paragraph(panel.caption, {0.8, kFaintInk, Align::kCentre});
+  canvas.add_space(0.4 * em);
 }
 
 }  // namespace palemap::exports

@@ -1,66 +1,32 @@
 #pragma once
 
-#include <functional>
-#include <optional>
 #include <string>
 #include <vector>
 
 #include "palemap/clients/export/canvas.h"
-#include "palemap/clients/export/map_sampler.h"
+#include "palemap/clients/export/styles.h"
 
-// The parts from which figures are put together. Each returns the y of its bottom edge.
 namespace palemap::exports {
 
-// Where a part goes, and the size of its text.
-struct Slot {
-  double left = 0;
-  double top = 0;
-  double width = 0;
-  double text_size = 16;
-
-  Slot at(double y) const { return {left, y, width, text_size}; }
-  double centre() const { return left + width / 2; }
-};
-
-struct ColourScale {
-  Ramp ramp = Ramp::kViridis;
-  double low = 0;
+// One map and how to colour it. The maps that it points to must outlive it.
+struct MapPanel {
+  MapStyle style;
+  const v1::Map* map = nullptr;
+  v1::Layer layer;  // On the map's grid.
+  double low = 0;   // The ends of the colour bar.
   double high = 1;
+  // If there are any, their colours are mixed by their cover, and the layer is not drawn.
+  std::vector<SurfaceColour> surfaces;
+  const v1::Map* coasts = nullptr;  // A line is drawn where its layer "land" passes a half.
+  std::string caption;
 };
 
-using Shader = std::function<Colour(const Sample&)>;
-using Values = google::protobuf::RepeatedField<float>;
+// With the scale that the style asks for, and a caption: the style's caveat, then how far to trust
+// these values. Throws std::runtime_error on a map that is not whole.
+MapPanel map_panel(const MapStyle& style, const v1::Map& map, v1::Layer layer);
 
-// Shaders refer to the values and the map that they are given.
-Shader scale_shader(const Values& values, const ColourScale& scale);
-Shader composite_shader(const v1::Map& map, const std::vector<SurfaceColour>& surfaces);
-
-// The largest magnitude among the seen pixels, or 0.
-double largest_seen(const v1::Map& map, const Values& values);
-
-// The map in Hammer–Aitoff, with a labelled graticule and its unseen regions hatched.
-double draw_map(Canvas& canvas, const Slot& slot, const v1::Map& map, const Shader& shader);
-
-// The outline of a map, with a message in its place.
-double draw_no_map(Canvas& canvas, const Slot& slot, const std::string& message);
-
-// Three to six values from `low` to `high`, in steps of 1, 2 or 5 times a power of ten.
-std::vector<double> round_values(double low, double high);
-std::string tick_text(double value);
-
-struct KeyEntry {
-  std::string name;
-  std::optional<Colour> colour;  // Hatched where there is none.
-};
-
-double draw_key(Canvas& canvas, const Slot& slot, std::vector<KeyEntry> entries);
-double draw_plain_colour_bar(Canvas& canvas, const Slot& slot, const ColourScale& scale,
-                             const std::string& label);
-
-// These two keys also explain the hatching.
-double draw_colour_bar(Canvas& canvas, const Slot& slot, const ColourScale& scale,
-                       const std::string& label);
-double draw_surface_key(Canvas& canvas, const Slot& slot,
-                        const std::vector<SurfaceColour>& surfaces);
+// The title; the map in Hammer–Aitoff, with north up, east to the right and its unseen regions
+// hatched; the key; and the caption.
+void add_map(Canvas& canvas, const MapPanel& panel);
 
 }  // namespace palemap::exports

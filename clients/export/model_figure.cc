@@ -8,8 +8,8 @@
 namespace palemap::exports {
 namespace {
 
-constexpr int kWidth = 1500, kMostBands = 4;
-constexpr double kMargin = 20, kTextSize = 17, kHeight = 170;
+constexpr int kMostBands = 4;
+constexpr double kHeightEms = 11, kPixelsPerPoint = 2;
 constexpr double kCloseUpTurns = 3;
 constexpr Colour kModelInk = rgb(0xd55e00);
 
@@ -51,50 +51,51 @@ Curve close_up(const Curve& curve, double days, Curve::Style style) {
 
 std::string unit_text(FluxUnit unit) {
   if (unit == FluxUnit::kCounts) return "counts";
+  if (unit == FluxUnit::kRelative) return "relative flux";
   return unit == FluxUnit::kContrast ? "contrast" : "apparent albedo";
 }
 
 }  // namespace
 
-std::string model_png(const Estimate& estimate, const std::vector<Exposure>& exposures,
-                      const std::vector<ModelPoint>& points) {
+std::string model_figure(const Estimate& estimate, const std::vector<Exposure>& exposures,
+                         const std::vector<ModelPoint>& points, Format format) {
   const Target& target = estimate.target;
   const int bands = static_cast<int>(target.bands.size()), shown = std::min(bands, kMostBands);
-  Canvas canvas(kWidth);
-  double y = kMargin;
-  const auto write = [&](const std::string& text, double size, Colour colour) {
-    y = canvas.paragraph({kMargin, y}, kWidth - 2 * kMargin, text, {size, colour}) + size / 2;
-  };
-  write(target.name + ": the model at each exposure", 1.4 * kTextSize, kInk);
-  if (shown < bands) write(show(shown) + " of " + show(bands) + " bands", kTextSize, kFaintInk);
-  if (const Fit& fit = estimate.posterior.value(); !fit.constrained) {
-    write("Not constrained: " + fit.reason, kTextSize, kWarningInk);
+  Canvas sheet(3 * kColumnWidth + 4 * kTextSize, kTextSize);
+  sheet.add_space(kTextSize);
+  sheet.add_paragraph(target.name + ": the model at each exposure", {1.5, kInk, Align::kCentre});
+  if (shown < bands) {
+    sheet.add_paragraph(show(shown) + " of " + show(bands) + " bands",
+                        {1, kFaintInk, Align::kCentre});
   }
-  const double origin = std::floor(exposures.front().time), width = (kWidth - 2 * kMargin) / 3;
+  if (const Fit& fit = estimate.posterior.value(); !fit.constrained) {
+    sheet.add_paragraph("Not constrained: " + fit.reason, {1, kWarningInk, Align::kCentre});
+  }
+  sheet.add_space(kTextSize);
+  const double origin = std::floor(exposures.front().time);
   const double half_days = kCloseUpTurns / 2 * target.planet.spin_period_hours.value_or(24) / 24;
-  const std::string days = "days since JD " + fixed(origin, 0);
+  const std::string days = "days since JD " + fixed(origin, 0), unit = unit_text(target.flux_unit);
   for (int k = 0; k < shown; ++k) {
     const int band = shown > 1 ? k * (bands - 1) / (shown - 1) : 0;
     const BandCurves curves = curves_of(exposures, points, band, origin);
     if (curves.data.x.empty()) continue;
     const double per_point = curves.chi2 / static_cast<double>(curves.data.x.size());
     std::vector<Chart> charts{
-        {target.bands[band].name + ": " + unit_text(target.flux_unit),
+        {target.bands[band].name, days, unit, {curves.data, curves.model}},
+        {"Close up",
          days,
-         {curves.data, curves.model}},
-        {"close up",
-         days,
+         unit,
          {close_up(curves.data, half_days, Curve::Style::kDots),
           close_up(curves.model, half_days, Curve::Style::kLine)}},
-        {"residual in σ; χ² a point " + fixed(per_point, 2), days, {curves.residual}}};
-    Slot slot{kMargin, y, width, kTextSize};
+        {"Residuals: χ² a point " + fixed(per_point, 2), days, "residual (σ)", {curves.residual}}};
+    std::vector<Canvas> row;
     for (Chart& chart : charts) {
-      chart.height = kHeight;
-      y = std::max(y, draw_chart(canvas, slot, chart));
-      slot.left += width;
+      chart.height_ems = kHeightEms;
+      add_chart(row.emplace_back(kColumnWidth, kTextSize), chart);
     }
+    sheet.add_row(row);
   }
-  return canvas.png(static_cast<int>(y));
+  return sheet.render(format, kPixelsPerPoint);
 }
 
 }  // namespace palemap::exports

@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "palemap/clients/export/contents.h"
+#include "palemap/clients/export/sentences.h"
 #include "palemap/clients/export/text.h"
 #include "palemap/core/infra/text.h"
 
@@ -43,6 +44,7 @@ Table findings_table(const v1::Fit& fit) {
   }
   if (!fit.surfaces_note().empty()) add("surfaces", fit.surfaces_note());
   if (fit.orbit().exact()) add("orbit", kExactOrbit);
+  if (!fit.ground_note().empty()) add("ground", fit.ground_note());
   return {"findings",
           {{"topic", topics},
            {"log_bayes_factor", factors},

@@ -57,6 +57,32 @@ std::string ascii_escaped(std::string_view text, std::string_view also) {
   return result;
 }
 
+std::string printable(std::string_view text) {
+  std::string result;
+  for (char32_t code : code_points(text)) {
+    const bool surrogate = code >= 0xd800 && code <= 0xdfff;
+    const bool reserved = (code >= 0xfdd0 && code <= 0xfdef) || (code & 0xfffe) == 0xfffe;
+    if (surrogate || reserved) code = U'\ufffd';
+    if (code < 0x80) {
+      result += code < ' ' ? ' ' : static_cast<char>(code);
+      continue;
+    }
+    const int more = code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
+    result += static_cast<char>(0xff80 >> more | code >> (6 * more));
+    for (int k = more - 1; k >= 0; --k)
+      result += static_cast<char>(0x80 | (code >> (6 * k) & 0x3f));
+  }
+  return result;
+}
+
+std::string capitalised(std::string text) {
+  const std::size_t end = text.find_first_not_of("abcdefghijklmnopqrstuvwxyz");
+  if (!text.empty() && end > 0 && (end == std::string::npos || text[end] == ' ')) {
+    text[0] = static_cast<char>(text[0] - 'a' + 'A');
+  }
+  return text;
+}
+
 std::string shortest(float value) { return printed(value); }
 std::string shortest(double value) { return printed(value); }
 

@@ -12,6 +12,12 @@ std::u32string code_points(std::string_view text);
 // é becomes \u00e9.
 std::string ascii_escaped(std::string_view text, std::string_view also = "");
 
+// Valid UTF-8, with a space for each control character and U+FFFD for what is not a character.
+std::string printable(std::string_view text);
+
+// With a capital, if it starts with a plain word and not with a key or a symbol.
+std::string capitalised(std::string text);
+
 // The shortest text that reads back as the same number.
 std::string shortest(float value);
 std::string shortest(double value);

@@ -2,6 +2,7 @@ import js from "@eslint/js";
 import typescript from "typescript-eslint";
 
 export default [
+  { ignores: ["generated/"] },
   js.configs.recommended,
   ...typescript.configs.recommendedTypeChecked.map((part) => ({ ...part, files: ["src/**/*.ts"] })),
   {

@@ -4,9 +4,11 @@
 #include <png.h>
 
 #include <cstdint>
+#include <random>
 #include <vector>
 
 #include "palemap/clients/export/canvas.h"
+#include "palemap/clients/export/export.h"
 #include "palemap/clients/export/text.h"
 
 namespace palemap::exports {
@@ -20,7 +22,7 @@ std::uint32_t colour_at(const std::string& png, double across) {
   image.format = PNG_FORMAT_RGB;
   std::vector<std::uint8_t> bytes(PNG_IMAGE_SIZE(image));
   EXPECT_TRUE(png_image_finish_read(&image, nullptr, bytes.data(), 0, nullptr));
-  const auto at = 3 * (image.width * (image.width / 5) + std::size_t(across * image.width));
+  const auto at = 3 * (image.width * (image.width * 2 / 13) + std::size_t(across * image.width));
   return bytes.at(at) << 16 | bytes.at(at + 1) << 8 | bytes.at(at + 2);
 }
 
@@ -95,6 +97,20 @@ TEST(Text, WrappingKeepsEveryLineWithinTheWidthAndSplitsNoCharacter) {
     std::erase(joined, ' ');
     EXPECT_EQ(joined, expected);
   }
+}
+
+TEST(Text, AnyBytesCanBeDrawnInEveryFormat) {
+  std::mt19937 random(3);
+  Canvas canvas(200, 8);
+  for (int line = 0; line < 20; ++line) {
+    std::string bytes = "\xef\xbf\xbf \xed\xa0\x80 \xc0\x80";  // None is a character.
+    for (int i = 0; i < 30; ++i) bytes += static_cast<char>(random());
+    canvas.add_paragraph(bytes);
+  }
+  EXPECT_TRUE(canvas.render(Format::kPng, 1).starts_with("\x89PNG"));
+  EXPECT_TRUE(canvas.render(Format::kPdf, 1).starts_with("%PDF"));
+  EXPECT_TRUE(canvas.render(Format::kSvg, 1).ends_with("</svg>\n"));
+  EXPECT_EQ(printable("aé地🌍\n\xff"), "aé地🌍 \ufffd");
 }
 
 TEST(Text, EscapingGivesJsonsSpellingAndSurvivesBrokenUtf8) {

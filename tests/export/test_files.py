@@ -18,6 +18,24 @@ def where(path, colour):
     return np.nonzero((np.asarray(Image.open(path)) == colour).all(axis=2))
 
 
+def panel(folder, name, estimate, **options):
+    """Draws one panel. Returns its path, and a function that gives the colour at a place."""
+    path = made_up.export(folder / f"{name}.png", estimate, panel=name, **options)
+    picture = Image.open(path)
+    # The outline is the only ink that reaches down the right edge.
+    ink = np.asarray(picture).astype(int).sum(axis=2) < 250
+    right = np.flatnonzero(ink[picture.width // 5:picture.width * 2 // 5].any(axis=0)).max()
+    width = 2 * right - picture.width
+    top = np.flatnonzero(ink[:, right]).mean() - width / 4
+
+    def colour_at(place):
+        # Clear of the graticule and its labels.
+        x, y = made_up.hammer(place[0] + (8 if place[0] > 0 else -8), place[1])
+        return picture.getpixel((int(right - width + x * width), int(top + y * width / 2)))
+
+    return path, colour_at
+
+
 def rows_of(path):
     with open(path, newline="", encoding="utf-8") as file:
         return list(csv.DictReader(file))
@@ -30,7 +48,7 @@ def rows_of(path):
 def test_the_composite_has_each_island_in_its_place_and_colour(tmp_path, left_out, surfaces):
     estimate = made_up.estimate(surfaces=surfaces)
     del estimate[left_out]
-    path = made_up.export(tmp_path / "map.png", estimate)
+    path, _ = panel(tmp_path, "surfaces" if left_out == "bvls" else "surfaces-bvls", estimate)
     rows, columns = where(path, OCEAN)
     left, width, top = columns.min(), np.ptp(columns), rows.min()
 
@@ -49,8 +67,10 @@ def test_an_unconstrained_fit_is_not_drawn_but_the_truth_beside_it_is(tmp_path):
     truth.write_text(json.dumps({"obliquity_deg": 45, "map": made_up.healpix_map(errors=False)}))
     path = made_up.export(tmp_path / "map.png", made_up.unconstrained(), truth=truth)
     columns = where(path, OCEAN)[1]
-    in_truth = np.count_nonzero(columns < Image.open(path).width / 3)
-    assert in_truth > 50000 and len(columns) - in_truth < 300  # The key's swatch.
+    in_truth = np.count_nonzero(columns < Image.open(path).width / 2)
+    assert in_truth > 50000 and len(columns) - in_truth < 300
+    refused = made_up.export(path, made_up.unconstrained(), truth=truth, panel="land", check=False)
+    assert 'no panel "land"; it has surfaces-truth, land-truth\n' in refused.stderr
 
 
 def test_the_table_has_a_row_for_each_pixel_and_no_values_where_unseen(tmp_path):
@@ -80,7 +100,10 @@ def test_a_column_named_like_a_formula_or_like_another_stays_apart_and_text(tmp_
 def test_a_folder_gets_every_format_whatever_the_targets_name(tmp_path):
     estimate = made_up.estimate(made_up.AWKWARD_TARGET, made_up.AWKWARD_SURFACES)
     made_up.export(f"{tmp_path}/new/out/", estimate)
-    names = ["epochs.csv", "estimate.json", "map.csv", "map.fits", "map.html", "map.png"]
+    names = ["epochs.csv", "estimate.json", "map.csv", "map.fits", "map.html", "map.pdf",
+             "map.png", "map.svg"]
+    names += [f"panels/{panel}{kind}.pdf"
+              for panel in ("land", "surfaces") for kind in ("-bvls", "-error", "")]
     out = tmp_path / "new" / "out"
     assert sorted(p for p in tmp_path.rglob("*") if p.is_file()) == [out / name for name in names]
     assert json.loads((out / "estimate.json").read_text())["target"] == made_up.AWKWARD_TARGET
@@ -91,7 +114,7 @@ def test_a_folder_gets_every_format_whatever_the_targets_name(tmp_path):
 
 def test_an_estimate_with_no_fit_can_be_exported(tmp_path):
     made_up.export(f"{tmp_path}/", {"target": "bare"})
-    assert len(list(tmp_path.iterdir())) == 6
+    assert len(list(tmp_path.iterdir())) == 8
 
 
 @pytest.mark.parametrize("extension", ["fits", "png", "csv", "html", "json"])
@@ -112,7 +135,7 @@ def test_a_write_that_fails_midway_leaves_the_earlier_file_and_no_other(tmp_path
 @pytest.mark.parametrize(
     "name, reason",
     [
-        ("map.jpg", "must end in .fits, .png, .csv, .html or .json"),
+        ("map.jpg", "must end in .fits, .png, .svg, .pdf, .csv, .html or .json"),
         ("missing/map.csv", "No such file or directory"),
         ("folder.csv", "Is a directory"),
     ],

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from astropy.table import Table
 from PIL import Image
-from test_files import rows_of, where
+from test_files import panel, rows_of, where
 from test_fits import at, verified
 
 FIRST, SECOND, THIRD = (0x33, 0x51, 0x8A), (0xD9, 0xA4, 0x41), (0x2F, 0xB5, 0xA0)
@@ -81,11 +81,13 @@ def test_a_later_estimate_leaves_no_table_of_an_earlier_one_and_quotes_nothing_u
     }
     assert len(list(tmp_path.glob("estimate-*"))) == 8
     (tmp_path / "estimate-of-mine.csv").write_text("kept")
+    (tmp_path / "panels/mine.pdf").write_text("kept")
     estimate["posterior"].update(constrained=False, reason="too early")
     made_up.export(f"{tmp_path}/", estimate)
     assert [path.name for path in tmp_path.glob("estimate-*")] == ["estimate-of-mine.csv"]
     assert not any(name in verified(tmp_path / "map.fits") for name in ("ALBEDO", "FINDINGS"))
     assert len(where(tmp_path / "map.png", DEEP_RED)[0]) == 0
+    assert [path.name for path in (tmp_path / "panels").iterdir()] == ["mine.pdf"]
 
 
 def test_found_spectra_become_surface_tables_or_the_reason_is_given(tmp_path):
@@ -98,20 +100,16 @@ def test_found_spectra_become_surface_tables_or_the_reason_is_given(tmp_path):
 
 
 def test_the_figure_colours_found_surfaces_in_order_and_signed_maps_by_sign(tmp_path):
-    path = made_up.export(tmp_path / "map.png", made_up.without_spectra())
-    rows, columns = where(path, FIRST)
-    left, top = columns[rows < 700].min(), rows.min()
-    width = columns[rows < 700].max() - left
-    picture = Image.open(path)
-    for place, colour in ((made_up.SOIL_ISLAND, SECOND), (made_up.GREEN_ISLAND, THIRD)):
-        x, y = made_up.hammer(place[0] + 8, place[1])  # Clear of the graticule.
-        assert picture.getpixel((int(left + x * width), int(top + y * width / 2))) == colour
-    assert len(where(path, DEEP_RED)[0]) > 1000  # The snow and the clouds.
+    _, colour_at = panel(tmp_path, "surfaces", made_up.without_spectra())
+    places = (made_up.OPEN_SEA, made_up.SOIL_ISLAND, made_up.GREEN_ISLAND)
+    assert [colour_at(place) for place in places] == [FIRST, SECOND, THIRD]
+    _, colour_at = panel(tmp_path, "seasons", made_up.without_spectra())
+    assert colour_at(made_up.SOIL_ISLAND) == DEEP_RED
 
 
 def test_many_channels_are_all_in_the_tables_and_take_no_more_room_in_the_figure(tmp_path):
     made_up.export(f"{tmp_path}/", made_up.without_spectra(bands=256))
     last = healpy.read_map(tmp_path / "map.fits", ["C255"], hdu="ALBEDO")
     assert at(last, made_up.SOIL_ISLAND) == pytest.approx(0.2 + 0.2 * 255 / 256)
-    few = made_up.export(tmp_path / "few.png", made_up.without_spectra())
+    few = made_up.export(tmp_path / "few.png", made_up.without_spectra(bands=8))
     assert Image.open(tmp_path / "map.png").size == Image.open(few).size

@@ -33,7 +33,7 @@ def with_warnings():
 
 
 @pytest.mark.parametrize(
-    "make", [with_warnings, made_up.without_spectra, made_up.featureless, made_up.one_visit]
+    "make", [with_warnings, made_up.with_ground, made_up.featureless, made_up.one_visit]
 )
 def test_no_label_of_the_default_plot_is_cut_off(make):
     figure = read(make()).plot()
@@ -56,6 +56,30 @@ def test_each_layer_is_drawn_on_a_scale_that_suits_it(layer, place, value, limit
     figure = read(made_up.without_spectra()).plot(layer)
     assert drawn_at(figure, place) == pytest.approx(value)
     assert figure.axes[0].collections[0].get_clim() == pytest.approx(limits)
+
+
+def test_the_ground_comes_first_with_its_words_and_fades_where_it_is_not_significant():
+    figure = read(made_up.with_ground()).plot()
+    figure.canvas.draw()
+    ax, picture = figure.axes[0], np.asarray(figure.canvas.buffer_rgba())
+
+    def colour_at(place):
+        x, y = ax.transData.transform(np.radians([(place[1] + 180) % 360 - 180, place[0] + 8]))
+        return picture[-int(y), int(x), :3].tolist()
+
+    assert colour_at(made_up.SOIL_ISLAND) == pytest.approx(made_up.GROUND_LAND, abs=1)
+    assert colour_at(made_up.GREEN_ISLAND) == pytest.approx(made_up.GROUND_FADED, abs=4)
+    assert ax.get_xlabel().startswith("The colour is c3 less c0.")
+    assert [text.get_text() for text in ax.child_axes[0].texts] == ["sea (bluer)", "land (redder)"]
+
+
+def test_an_asteroid_has_a_pole_and_no_albedo():
+    estimate = read(made_up.asteroid())
+    title = estimate.plot().axes[0].get_title()
+    assert "north pole at longitude 17.2°, latitude 11.3°, within 1.4°" in title
+    assert title.endswith("Relative brightness in c0")
+    with pytest.raises(ValueError, match="One band has no colours"):
+        estimate.plot("ground")
 
 
 def test_the_map_follows_the_time_of_year():

@@ -8,7 +8,8 @@ from test_saved_page import choose, colour_at
 # The PNG export's test expects the same.
 FIRST, SECOND, THIRD = [0x33, 0x51, 0x8A, 255], [0xD9, 0xA4, 0x41, 255], [0x2F, 0xB5, 0xA0, 255]
 # The ends of the signed scale, and the top of viridis.
-BLUE, RED, YELLOW = [5, 48, 97, 255], [103, 0, 31, 255], [0xFD, 0xE7, 0x25, 255]
+BLUE, RED, YELLOW = [0x21, 0x66, 0xAC, 255], [0xB2, 0x18, 0x2B, 255], [0xFD, 0xE7, 0x25, 255]
+BROWN, WHITE = [0x8C, 0x5F, 0x1D, 255], [255] * 4
 
 
 def cards(page):
@@ -26,6 +27,8 @@ def test_found_surfaces_are_mapped_with_their_spectra_and_nothing_speaks_of_land
     assert page.text("#spectra-note") == "These are the least extreme spectra that fit"
     assert "land" not in page.text("#estimate").lower() and page.text("#method") == ""
     assert "The target file has no spectra" in page.text("#fit-bvls")
+    assert page.text("#fit-bvls .pending") == "Does not apply"
+    assert "BVLS" not in page.text("#axis")
 
 
 def test_the_sea_and_the_clouds_have_a_verdict_and_a_signed_map(page, show):
@@ -33,10 +36,13 @@ def test_the_sea_and_the_clouds_have_a_verdict_and_a_signed_map(page, show):
     assert page.text("#finding-sea").endswith("A sea glints")
     assert "The planet has weather" in page.text("#finding-weather")
     assert "inclination_deg 61.2 ± 0.8 (given 60.0 ± 3.0)" in page.text("#finding-orbit")
+    assert "5, or 150 to 1, is a detection" in page.text("#findings")
     choose(page, "view", "Sea")
-    assert colour_at(page, made_up.SOIL_ISLAND) == BLUE
+    assert colour_at(page, made_up.SOIL_ISLAND) == BROWN
+    red, _, blue, _ = colour_at(page, made_up.OPEN_SEA)
+    assert blue > red + 20 and page.text(".scale .ends").split("\n") == ["land or cloud", "open sea"]
     choose(page, "view", "Clouds")
-    assert colour_at(page, made_up.GREEN_ISLAND) == RED
+    assert colour_at(page, made_up.GREEN_ISLAND) == WHITE
     choose(page, "quantity", "Error")
     assert "1σ error of the cloud cover" in page.text("#map-key")
 

@@ -3,8 +3,9 @@ import json
 import subprocess
 from urllib.parse import urlencode
 
-from daemons import BIN
+from daemons import BIN, wait_until
 from made_up import AWKWARD_TARGET
+from selenium.webdriver import Keys
 
 OBLIQUITY = "#fit-bvls .obliquity b"
 
@@ -84,3 +85,28 @@ def test_targets_are_chosen_by_their_links_whatever_their_names(page, start_daem
         page.wait_for_text("#subtitle", f"{count} exposures")
         assert page.text("h1") == name
     assert page.find_elements("css selector", "img") == []
+
+
+def test_a_held_revision_outlasts_a_restart_and_goes_only_when_pruned(page, start_daemon):
+    daemon = start_daemon(http="127.0.0.1:0")
+    daemon.run("simulate", "--name", "earth", "--days", "70", "--wait")
+    latest = json.loads(daemon.run("get", "earth", "--json").stdout)["revision"]
+    page.get(daemon.url)
+    page.wait_for_text("#subtitle", f"Revision {latest} ·")
+    page.find("#revision").send_keys(Keys.HOME, Keys.RIGHT)
+    page.wait_for_text("#subtitle", "Revision 2 ·")
+    page.evaluate("scrollTo(0, 400)")
+    page.evaluate("window.before = document.querySelector('#fit-bvls')")
+
+    daemon.stop()
+    page.wait_for_text("#alert", "The daemon does not answer")
+    banner = page.evaluate("document.querySelector('#alert').getBoundingClientRect()")
+    assert 0 < banner["top"] < banner["bottom"] < page.evaluate("innerHeight")
+    daemon.start()
+    wait_until(lambda: not page.evaluate("before.isConnected"), "the page to be drawn again")
+    assert "Revision 2 ·" in page.text("#subtitle") and page.evaluate("scrollY") == 400
+    assert all("net::ERR_" in complaint for complaint in page.complaints())
+
+    daemon.run("prune", "earth", "--keep", 2, "--yes")
+    page.wait_for_text("#subtitle", f"Revision {latest - 1} ·")
+    assert page.find("#revision").get_attribute("max") == "1"

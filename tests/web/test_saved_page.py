@@ -21,6 +21,13 @@ def colour(page, canvas, x, y):
     )
 
 
+def point_at(page, place):
+    flat = page.find("#flat")
+    x, y = made_up.hammer(*place)
+    offset = (x - 0.5) * flat.size["width"], (y - 0.5) * flat.size["height"]
+    ActionChains(page, duration=0).move_to_element_with_offset(flat, *offset).perform()
+
+
 def colour_at(page, place):
     lat, lon = place
     return colour(page, "#flat", *made_up.hammer(lat, lon))
@@ -40,10 +47,7 @@ def test_the_map_has_each_island_in_its_place_and_leaves_the_unseen_clear(page, 
     assert "unseen" in page.text("#map-key")
     assert page.find("#flat").get_attribute("aria-label").startswith(method)
 
-    flat = page.find("#flat")
-    x, y = made_up.hammer(*made_up.SOIL_ISLAND)
-    offset = (x - 0.5) * flat.size["width"], (y - 0.5) * flat.size["height"]
-    ActionChains(page).move_to_element_with_offset(flat, *offset).perform()
+    point_at(page, made_up.SOIL_ISLAND)
     assert re.match("(29|30|31)°N 7[456]°E · land 1.00", page.text("#readout"))
 
 
@@ -60,8 +64,8 @@ def test_layers_and_their_errors_can_be_chosen_with_the_keyboard(page, show):
     show(made_up.estimate())
     page.find("#layer :checked").send_keys(Keys.RIGHT)
     assert "land fraction" in page.text("#map-key")
-    assert colour_at(page, made_up.SOIL_ISLAND) == [0xFD, 0xE7, 0x25, 255]  # The ends of viridis.
-    assert colour_at(page, made_up.OPEN_SEA) == [0x44, 0x01, 0x54, 255]
+    assert colour_at(page, made_up.SOIL_ISLAND) == [0xAB, 0xBD, 0x66, 255]  # Green, and blue.
+    assert colour_at(page, made_up.OPEN_SEA) == [0x10, 0x38, 0x74, 255]
     ActionChains(page).send_keys(Keys.TAB, Keys.RIGHT).perform()
     assert "1σ error of the land fraction" in page.text("#map-key")
     assert colour_at(page, made_up.SOIL_ISLAND) == [0xFC, 0xFD, 0xBF, 255]  # The top of magma.
@@ -105,9 +109,9 @@ def test_every_chart_has_labelled_axes_and_fits_a_phone(page, show):
     )
     epoch = "Orbital bin + spin phase (turns)"
     assert labels == [
-        ["Phases completed", "ζ (degrees)"],
-        ["Phases completed", "Θs (degrees)"],
-        ["Θs (degrees)", "ζ (degrees)"],
+        ["Phases completed", "Obliquity ζ"],
+        ["Phases completed", "Season Θs"],
+        ["Season Θs", "Obliquity ζ"],
         ["Spin phase (turns)", "Apparent albedo"],
         [epoch, "Land area (fraction)"],
         [epoch, "Residual (σ)"],

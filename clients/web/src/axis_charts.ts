@@ -4,12 +4,13 @@ import { extent, format, interpolateYlGnBu, max, range, ticks } from "d3";
 import { chart, colourBar, degrees, drawInto, keyEntry, methodEntry } from "./chart";
 import { byId, fill } from "./dom";
 import { modulo } from "./format";
-import { type Estimate, type Fit, fitsOf, METHOD_NAMES, type Method } from "./messages";
-import { METHOD_COLOURS } from "./palette";
+import { applies, type Estimate, type Fit, fitsOf, METHOD_NAMES, type Method } from "./messages";
+import { METHOD_COLOURS } from "./styles";
 
 type Angle = "obliquity" | "theta_s";
 
-const LABELS = { obliquity: "ζ (degrees)", theta_s: "Θs (degrees)" };
+const NEEDED_PROBABILITY = 0.9;
+const LABELS = { obliquity: "Obliquity ζ", theta_s: "Season Θs" };
 
 /** NaN where there is nothing to show, which breaks lines and bands. */
 function pointOf(estimate: Estimate, method: Method, angle: Angle, near: number) {
@@ -28,10 +29,30 @@ function pointOf(estimate: Estimate, method: Method, angle: Angle, near: number)
   };
 }
 
+/** The last revision of each phase stands for it, unless the reader has picked another. */
+function byPhase(history: Estimate[], shown: Estimate): Estimate[] {
+  const last = new Map([...history, shown].map((e) => [e.phases_complete, e]));
+  return [...last.values()].sort((a, b) => a.phases_complete - b.phases_complete);
+}
+
+function phaseAxis(estimates: Estimate[]): Plot.ScaleOptions {
+  const [first = 0, last = 0] = extent(estimates, (e) => e.phases_complete);
+  return {
+    label: "Phases completed",
+    domain: [first - 0.5, last + 0.5],
+    ticks: ticks(first, last, 5).filter(Number.isInteger),
+    tickFormat: "d",
+  };
+}
+
+/** Marks the phase that is shown, unless it is the latest. */
+function cursor(estimates: Estimate[], shown: Estimate): Plot.Markish {
+  const phases = shown === estimates.at(-1) ? [] : [shown.phases_complete];
+  return Plot.ruleX(phases, { strokeOpacity: 0.6, strokeDasharray: "3 3" });
+}
+
 function trace(history: Estimate[], shown: Estimate, angle: Angle, width: number) {
-  // The last revision of each phase stands for it, unless the reader has picked another.
-  const byPhase = new Map([...history, shown].map((e) => [e.phases_complete, e]));
-  const estimates = [...byPhase.values()].sort((a, b) => a.phases_complete - b.phases_complete);
+  const estimates = byPhase(history, shown);
   const constrained = (e: Estimate) => fitsOf(e).filter(({ fit }) => fit.constrained);
   const near = estimates.flatMap(constrained).at(-1)?.fit[`${angle}_deg`];
   if (near === undefined) return "Not yet constrained";
@@ -45,19 +66,12 @@ function trace(history: Estimate[], shown: Estimate, angle: Angle, width: number
   const [low = 0, high = 0] = extent(all.flatMap((p) => [p.value, p.low, p.high]));
   const margin = Math.max(0.15 * (high - low), 0.1);
   const [least, most] = angle === "obliquity" ? [0, 180] : [-Infinity, Infinity];
-  const [firstPhase = 0, lastPhase = 0] = extent(byPhase.keys());
-  const cursor = shown.phases_complete < lastPhase ? [shown.phases_complete] : [];
   const open = estimates.filter((e) => constrained(e).length === 0).map((e) => e.phases_complete);
   return [
     chart(width, `${LABELS[angle]} against the phases completed`, {
       clip: true,
       marginLeft: 56,
-      x: {
-        label: "Phases completed",
-        domain: [firstPhase - 0.5, lastPhase + 0.5],
-        ticks: ticks(firstPhase, lastPhase, 5).filter(Number.isInteger),
-        tickFormat: "d",
-      },
+      x: phaseAxis(estimates),
       y: {
         label: LABELS[angle],
         domain: [Math.max(low - margin, least), Math.min(high + margin, most)],
@@ -71,7 +85,7 @@ function trace(history: Estimate[], shown: Estimate, angle: Angle, width: number
           fillOpacity: 0.14,
           shapeRendering: "crispEdges",
         }),
-        Plot.ruleX(cursor, { strokeOpacity: 0.6, strokeDasharray: "3 3" }),
+        cursor(estimates, shown),
         series.map(({ colour, symbol, points }) => [
           Plot.areaY(points, { x: "phase", y1: "low95", y2: "high95", fill: colour, opacity: 0.1 }),
           Plot.areaY(points, { x: "phase", y1: "low", y2: "high", fill: colour, opacity: 0.22 }),
@@ -89,10 +103,36 @@ export function drawTraces(history: Estimate[], shown: Estimate): void {
     drawInto(`trace-${angle}`, (width) => trace(history, shown, angle, width));
     fill(
       byId(`trace-${angle}-key`),
-      ...fitsOf(shown).map(({ method }) => methodEntry(method)),
-      keyEntry("swatch", "unconstrained", "#2a3444"),
+      ...fitsOf(shown).flatMap(({ method }) => (applies(shown, method) ? methodEntry(method) : [])),
+      keyEntry("swatch", "not yet constrained", "#3a475c"),
     );
   }
+}
+
+/** While there is no axis to quote: how the probability near the best one has grown. */
+export function drawProgress(history: Estimate[], shown: Estimate): void {
+  const { posterior } = shown;
+  const pending = posterior?.axis_probability !== undefined && !posterior.constrained;
+  byId("progress-card").hidden = !pending;
+  if (!pending) return fill(byId("progress"));
+  const estimates = byPhase(history, shown);
+  const points = {
+    x: (e: Estimate) => e.phases_complete,
+    y: (e: Estimate) => e.posterior?.axis_probability ?? NaN,
+  };
+  drawInto("progress", (width) => [
+    chart(width, "The probability near the best axis against the phases completed", {
+      height: 150,
+      x: phaseAxis(estimates),
+      y: { label: "Probability", domain: [0, 1], tickFormat: "%" },
+      marks: [
+        Plot.ruleY([NEEDED_PROBABILITY], { stroke: METHOD_COLOURS.bvls, strokeDasharray: "3 3" }),
+        cursor(estimates, shown),
+        Plot.line(estimates, { ...points, stroke: METHOD_COLOURS.posterior }),
+        Plot.dot(estimates, { ...points, fill: METHOD_COLOURS.posterior, r: 2.6 }),
+      ],
+    }),
+  ]);
 }
 
 /** The outer edges of the cells round a regular grid of centres. */

@@ -1,6 +1,6 @@
 // A spectrum of many channels is shown as a few groups of neighbours.
 import { mean } from "d3";
-import type { Estimate, Layer, Layers } from "./messages";
+import type { Estimate, Layer } from "./messages";
 
 /** As many as the estimate's photometry has. */
 const MOST_GROUPS = 8;
@@ -37,7 +37,7 @@ export function groupTitle({ name, wavelengths }: BandGroup): string {
 }
 
 /** The bands' mean. Its error is the mean of theirs, which is the most that it can be. */
-export function meanLayer(layers: Layers, bands: string[]): Layer | undefined {
+export function meanLayer(layers: Record<string, Layer>, bands: string[]): Layer | undefined {
   const members = bands.flatMap((band) => layers[band] ?? []);
   if (members.length < 2) return members.at(0);
   const average = (key: keyof Layer) =>

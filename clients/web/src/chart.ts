@@ -2,7 +2,7 @@
 import * as Plot from "@observablehq/plot";
 import { byId, element, fill } from "./dom";
 import { METHOD_NAMES, type Method } from "./messages";
-import { METHOD_COLOURS } from "./palette";
+import { METHOD_COLOURS } from "./styles";
 
 export const DATA_COLOUR = "#c9d4e3";
 

@@ -1,12 +1,12 @@
 // What is known before there is a map: the photometry, the periodogram and the longitudes.
 import * as Plot from "@observablehq/plot";
-import { interpolateTurbo, min, range } from "d3";
+import { min, range } from "d3";
 import { bandGroups, meanLayer } from "./bands";
 import { chart, degrees, drawInto, keyEntry } from "./chart";
 import { byId, fill, setText } from "./dom";
-import { measured } from "./format";
+import { measured, modulo, sentence } from "./format";
 import type { Estimate, LongitudeMap, Photometry, SpinSearch } from "./messages";
-import { METHOD_COLOURS } from "./palette";
+import { apparentAlbedoName, bandColour, METHOD_COLOURS, words } from "./styles";
 
 interface Point {
   x: number;
@@ -17,11 +17,6 @@ interface Point {
 
 function pointsOf(x: number[], y: number[], error: number[]): Point[] {
   return x.map((x, i) => ({ x, y: y[i], low: y[i] - error[i], high: y[i] + error[i] }));
-}
-
-/** From blue to red. */
-function bandColour(index: number, count: number): string {
-  return interpolateTurbo(0.16 + (0.7 * index) / Math.max(count - 1, 1));
 }
 
 function drawBandKey(id: string, shape: string, names: string[]): void {
@@ -38,7 +33,7 @@ function stretchesOf(photometry: Photometry[]): [number, number][] {
   return starts.map((first, k) => [times[first], times[(starts.at(k + 1) ?? times.length) - 1]]);
 }
 
-function drawPhotometry(photometry: Photometry[]): void {
+function drawPhotometry(photometry: Photometry[], label: string): void {
   const origin = Math.floor(min(photometry, ({ time }) => min(time)) ?? 0);
   const bands = photometry.map(({ time, albedo, error }) =>
     pointsOf(
@@ -58,7 +53,7 @@ function drawPhotometry(photometry: Photometry[]): void {
   drawInto("photometry", (width) => {
     const across = Math.max(Math.min(Math.floor(width / 300), stretches.length), 1);
     return stretches.map(([first, last]) =>
-      chart(Math.floor(width / across), "Apparent albedo against time", {
+      chart(Math.floor(width / across), `${label} against time`, {
         clip: true,
         marginLeft: 56,
         x: {
@@ -67,7 +62,7 @@ function drawPhotometry(photometry: Photometry[]): void {
           inset: 6,
           ticks: 4,
         },
-        y: { label: "Apparent albedo", domain: [low - margin, high + margin] },
+        y: { label, domain: [low - margin, high + margin] },
         marks: bands.map((all, i) => {
           const points = all.filter(({ x }) => x >= first - origin && x <= last - origin);
           const colour = bandColour(i, bands.length);
@@ -122,25 +117,26 @@ function drawPeriodogram(spin: SpinSearch, periods: number[], power: number[]): 
   ]);
 }
 
-function drawLongitudes(estimate: Estimate, { lon_deg, layers }: LongitudeMap): void {
+function drawLongitudes(estimate: Estimate, { lon_deg, layers }: LongitudeMap, label: string) {
+  const eastward = lon_deg.map((lon) => modulo(lon + 180, 360) - 180);
   const curves = bandGroups(estimate).flatMap(({ name, bands }) => {
     const layer = meanLayer(layers, bands);
     if (!layer) return [];
     return [
-      { name, points: pointsOf(lon_deg, layer.value, layer.error).sort((a, b) => a.x - b.x) },
+      { name, points: pointsOf(eastward, layer.value, layer.error).sort((a, b) => a.x - b.x) },
     ];
   });
   drawInto("longitudes", (width) => [
-    chart(width, "Apparent albedo against longitude", {
+    chart(width, `${label} against longitude`, {
       marginLeft: 56,
       marginRight: 16,
       x: {
         label: "Longitude that faces the observer",
-        domain: [0, 360],
-        ticks: range(0, 361, 90),
+        domain: [-180, 180],
+        ticks: range(-180, 181, 90),
         tickFormat: degrees,
       },
-      y: { label: "Apparent albedo" },
+      y: { label },
       marks: curves.map(({ points }, i) => {
         const colour = bandColour(i, curves.length);
         return [
@@ -155,6 +151,7 @@ function drawLongitudes(estimate: Estimate, { lon_deg, layers }: LongitudeMap): 
     "line",
     curves.map(({ name }) => name),
   );
+  setText(byId("longitudes-note"), words("longitudes"));
 }
 
 export function showEarlyResults(estimate: Estimate): void {
@@ -168,8 +165,9 @@ export function showEarlyResults(estimate: Estimate): void {
     if (!content) fill(byId(id));
   }
   byId("early").hidden = !spin?.periodogram && !longitudes;
-  if (photometry.length > 0) drawPhotometry(photometry);
+  const label = sentence(apparentAlbedoName(estimate));
+  if (photometry.length > 0) drawPhotometry(photometry, label);
   if (spin?.periodogram)
     drawPeriodogram(spin, spin.periodogram.period_hours, spin.periodogram.power);
-  if (longitudes) drawLongitudes(estimate, longitudes);
+  if (longitudes) drawLongitudes(estimate, longitudes, label);
 }

@@ -4,9 +4,9 @@ import { group, groups, sum } from "d3";
 import { bandGroups, groupTitle } from "./bands";
 import { chart, DATA_COLOUR, drawInto, keyEntry, methodEntry } from "./chart";
 import { byId, element, fill } from "./dom";
-import { date } from "./format";
+import { date, sentence } from "./format";
 import type { Epoch, Estimate, Fit, Method } from "./messages";
-import { METHOD_COLOURS } from "./palette";
+import { apparentAlbedoName, METHOD_COLOURS } from "./styles";
 
 /** NaN stands for what is absent. */
 interface Point {
@@ -44,8 +44,11 @@ function dataAndModel(points: Point[], method: Method | undefined, radius: numbe
 }
 
 function drawKey(id: string, estimate: Estimate, method?: Method): void {
-  const suffix = method && estimate[method]?.constrained ? " model" : " model (not constrained)";
-  fill(byId(id), keyEntry("dot", "data ± 1σ", DATA_COLOUR), method && methodEntry(method, suffix));
+  const fit = method && estimate[method];
+  const hasModel = fit && fit.predicted_light_curves.length + fit.predicted_land.length > 0;
+  const suffix = fit?.constrained ? " model" : " model (not constrained)";
+  const data = keyEntry("dot", "data ± 1σ", DATA_COLOUR);
+  fill(byId(id), data, method && hasModel && methodEntry(method, suffix));
 }
 
 /** One orbital bin at a time: the latest, until the reader picks one. */
@@ -124,7 +127,7 @@ function curveCharts(estimate: Estimate, method: Method | undefined, bin: number
             height: 170,
             marginLeft: 62,
             x: { label: "Spin phase (turns)", domain: [0, 1], ticks: 4 },
-            y: { label: "Apparent albedo", labelOffset: 52, ticks: 4 },
+            y: { label: sentence(apparentAlbedoName(estimate)), labelOffset: 52, ticks: 4 },
             marks: [dataAndModel(points, method, 2.2)],
           }),
     );

@@ -1,10 +1,10 @@
-import { drawAxisSurface, drawTraces } from "./axis_charts";
+import { drawAxisSurface, drawProgress, drawTraces } from "./axis_charts";
 import { byId, Choice, setText } from "./dom";
 import { showEarlyResults } from "./early_charts";
 import { drawEpochs, LightCurves } from "./epoch_charts";
 import { showFindings } from "./findings";
 import { MapCard } from "./map_card";
-import { axisIsFitted, type Estimate, fitsOf, METHOD_NAMES, type Method } from "./messages";
+import { applies, axisIsFitted, type Estimate, fitsOf, METHOD_NAMES, type Method } from "./messages";
 import { showResults } from "./results";
 import { describeRevision } from "./timeline";
 
@@ -39,8 +39,8 @@ export class EstimateView {
     if (!this.shown) return;
     const { estimate, history } = this.shown;
     // A method that has nothing to draw is no choice, unless none has anything.
-    const fits = fitsOf(estimate);
-    const mapped = fits.filter(({ fit }) => fit.map ?? fit.albedo);
+    const fits = fitsOf(estimate).filter(({ method }) => applies(estimate, method));
+    const mapped = fits.filter(({ fit }) => fit.ground ?? fit.map ?? fit.albedo);
     const method = this.method.offer(
       (mapped.length > 0 ? mapped : fits).map(({ method }) => ({
         value: method,
@@ -51,6 +51,7 @@ export class EstimateView {
     setText(byId("subtitle"), describeRevision(estimate));
     showResults(estimate);
     this.map.show(estimate, method);
+    drawProgress(history, estimate);
     showFindings(estimate);
     showEarlyResults(estimate);
     const hasAxis =

@@ -4,7 +4,7 @@ import { chart, drawInto, keyEntry } from "./chart";
 import { byId, element, fill, setText } from "./dom";
 import { measured, sentence } from "./format";
 import type { Estimate, Fit, OrbitFit } from "./messages";
-import { mappedSurfaces } from "./palette";
+import { albedoName, mappedSurfaces, words } from "./styles";
 
 function finding(id: string, heading: string, text: string, ...more: Node[]) {
   const made = element(
@@ -33,13 +33,18 @@ function orbitFinding({ exact, elements }: OrbitFit): HTMLElement {
   return finding("orbit", "Orbit", text, ...lines);
 }
 
-function findings({ glint, seasons, weather, orbit, surfaces, surfaces_note }: Fit): HTMLElement[] {
+function findings(fit: Fit): HTMLElement[] {
+  const { glint, seasons, weather, orbit, ground, ground_note, surfaces, surfaces_note } = fit;
+  const hidden = weather?.detected && !seasons?.detected ? ` ${words("seasons_under_clouds")}` : "";
+  const hasFactor = (glint?.log_bayes_factor ?? seasons?.log_bayes_factor) !== undefined;
   return [
     glint && finding("sea", "Sea", glint.summary),
-    seasons && finding("seasons", "Seasons", seasons.summary),
+    seasons && finding("seasons", "Seasons", seasons.summary + hidden),
     weather && finding("weather", "Weather", weather.summary),
+    !ground && ground_note !== "" && finding("ground", "Ground", ground_note),
     surfaces.length === 0 && surfaces_note !== "" && finding("surfaces", "Surfaces", surfaces_note),
     orbit && orbitFinding(orbit),
+    hasFactor && element("p", "detail footnote", words("bayes_factor")),
   ].filter((made) => made instanceof HTMLElement);
 }
 
@@ -69,7 +74,7 @@ function drawSpectra(estimate: Estimate, fit: Fit): void {
       x: byWavelength
         ? { label: "Wavelength (µm)", ticks: 5, inset: 6 }
         : { label: "Band, by number", ticks: 5, tickFormat: whole, inset: 6 },
-      y: { label: "Albedo", zero: true },
+      y: { label: sentence(albedoName(estimate)), zero: true },
       marks,
     }),
   ]);

@@ -1,14 +1,27 @@
 import { geoGraticule, geoPath, select } from "d3";
 import { geoHammer, geoHammerRaw } from "d3-geo-projection";
-import { bearing } from "./format";
+import { bearing, modulo } from "./format";
 import { COLUMNS, columnOf, rowOf, ROWS, type Texture } from "./texture";
 
 const [WIDTH, HEIGHT] = [1000, 500];
 const SCALE = HEIGHT / 2 / Math.SQRT2;
 const { invert } = geoHammerRaw(2, 2);
+const PROJECTION = geoHammer()
+  .scale(SCALE)
+  .translate([WIDTH / 2, HEIGHT / 2]);
 
-/** Latitude and longitude at a point of the picture, if it is inside the outline. */
-function placeAt(x: number, y: number): [number, number] | undefined {
+/** Latitude and longitude. */
+export type Place = [number, number];
+
+const KEY_STEPS: Record<string, Place | undefined> = {
+  ArrowLeft: [0, -5],
+  ArrowRight: [0, 5],
+  ArrowUp: [5, 0],
+  ArrowDown: [-5, 0],
+};
+
+/** The place at a point of the picture, if it is inside the outline. */
+function placeAt(x: number, y: number): Place | undefined {
   const u = (x - WIDTH / 2) / SCALE;
   const v = (HEIGHT / 2 - y) / SCALE;
   if ((u * u) / 8 + (v * v) / 2 >= 1) return undefined;
@@ -17,13 +30,10 @@ function placeAt(x: number, y: number): [number, number] | undefined {
 }
 
 function drawGraticule(svg: SVGSVGElement): void {
-  const projection = geoHammer()
-    .scale(SCALE)
-    .translate([WIDTH / 2, HEIGHT / 2]);
   const root = select(svg).attr("viewBox", `0 0 ${WIDTH} ${HEIGHT}`);
-  root.append("path").attr("d", geoPath(projection)(geoGraticule().step([30, 30])()));
+  root.append("path").attr("d", geoPath(PROJECTION)(geoGraticule().step([30, 30])()));
   const label = (lon: number, lat: number, text: string) => {
-    const [x, y] = projection([lon, lat]) ?? [0, 0];
+    const [x, y] = PROJECTION([lon, lat]) ?? [0, 0];
     return root.append("text").attr("x", x).attr("y", y).text(text);
   };
   for (const lon of [-120, -60, 0, 60, 120]) {
@@ -37,26 +47,50 @@ function drawGraticule(svg: SVGSVGElement): void {
   }
 }
 
-/** The whole planet in Hammer–Aitoff. */
+/** The whole planet in Hammer–Aitoff. The pointer, a tap or the arrow keys pick a place on it. */
 export class FlatMap {
+  place?: Place;
+  private readonly marker: SVGCircleElement;
   /** For each pixel of the canvas, its index in a texture, or −1. */
   private readonly lookup = new Int32Array(WIDTH * HEIGHT).fill(-1);
 
   constructor(
     private readonly canvas: HTMLCanvasElement,
     graticule: SVGSVGElement,
-    onPoint: (place?: [number, number]) => void,
+    private readonly onPick: () => void,
   ) {
     Object.assign(canvas, { width: WIDTH, height: HEIGHT });
     drawGraticule(graticule);
+    this.marker = select(graticule).append("circle").node() as SVGCircleElement;
     for (let y = 0; y < HEIGHT / 2; y++) this.fillRows(y);
     const point = ({ offsetX, offsetY }: PointerEvent) =>
-      onPoint(
+      this.pick(
         placeAt((offsetX * WIDTH) / canvas.clientWidth, (offsetY * HEIGHT) / canvas.clientHeight),
       );
     canvas.addEventListener("pointermove", point);
     canvas.addEventListener("pointerdown", point);
-    canvas.addEventListener("pointerleave", () => onPoint());
+    // A finger leaves as soon as it is lifted, and its reading has to stay.
+    canvas.addEventListener("pointerleave", ({ pointerType }) => {
+      if (pointerType === "mouse" && document.activeElement !== canvas) this.pick();
+    });
+    canvas.addEventListener("keydown", (event) => {
+      if (event.key === "Escape") this.pick();
+      const step = KEY_STEPS[event.key];
+      if (!step) return;
+      event.preventDefault();
+      const [lat, lon] = this.place ?? [0, 0];
+      this.pick([Math.min(Math.max(lat + step[0], -90), 90), modulo(lon + step[1] + 180, 360) - 180]);
+    });
+  }
+
+  private pick(place?: Place): void {
+    this.place = place;
+    const [x, y] = (place && PROJECTION([place[1], place[0]])) ?? [0, 0];
+    select(this.marker)
+      .attr("cx", x)
+      .attr("cy", y)
+      .attr("r", place ? 9 : 0);
+    this.onPick();
   }
 
   /** Works out the western half of a northern row, and mirrors it both ways. */

@@ -4,7 +4,7 @@ export function count(n: number | string, noun: string): string {
 
 /** With a capital, unless it starts with a key or a symbol. */
 export function sentence(text: string): string {
-  return text.replace(/^[a-z](?=[a-z]* )/, (letter) => letter.toUpperCase());
+  return text.replace(/^[a-z](?=[a-z]*( |$))/, (letter) => letter.toUpperCase());
 }
 
 /** Enough decimals to show an error's first digit, and at least `least`. */

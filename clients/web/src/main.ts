@@ -1,8 +1,8 @@
 // Keeps the page in step with its source.
 import { byId, element, fill, setText } from "./dom";
 import { EstimateView } from "./estimate_view";
-import type { Estimate, Status, TargetStatus } from "./messages";
-import { findSource, Refusal } from "./source";
+import type { Estimate, Listing } from "./messages";
+import { findSource, type Overview, Refusal } from "./source";
 import { TargetList } from "./target_list";
 import { Timeline } from "./timeline";
 
@@ -12,8 +12,11 @@ const CACHED_REVISIONS = 48;
 /** What has been read of the selected target. */
 interface Selection {
   name: string;
+  registered?: number;
   history: Estimate[];
   estimates: Map<number, Estimate>;
+  /** The daemon may have another store now, with other revisions under these numbers. */
+  stale?: boolean;
 }
 
 const source = findSource();
@@ -66,6 +69,7 @@ function setConnection(state: "live" | "saved" | "gone", alerts: string[]): void
 function report(error: unknown): void {
   const offline = error instanceof TypeError && /fetch|load failed/i.test(error.message);
   if (source.live && (offline || error instanceof DOMException || error instanceof SyntaxError)) {
+    if (selection) selection.stale = true;
     const since = lastAnswer ? ` This is what it said at ${lastAnswer.toLocaleTimeString()}.` : "";
     return setConnection("gone", [`The daemon does not answer.${since} The page keeps trying.`]);
   }
@@ -74,16 +78,17 @@ function report(error: unknown): void {
   setConnection(source.live ? "live" : "saved", [`This cannot be shown: ${reason}`]);
 }
 
-function select(status: Status): TargetStatus | undefined {
+function select(status: Overview): Listing | undefined {
   const asked = new URLSearchParams(location.hash.slice(1)).get("target");
   const named = (name?: string | null) => status.targets.find((target) => target.name === name);
   const target = asked === null ? (named(selection?.name) ?? status.targets.at(0)) : named(asked);
-  // A daemon that has restarted may have another store, with other revisions under these numbers.
   const restarted = status.uptime_s < uptime;
   const rewound = (target?.revision ?? 0) < (selection?.history.at(-1)?.revision ?? 0);
   uptime = status.uptime_s;
-  if (target?.name !== selection?.name || restarted || rewound) {
-    selection = target && { name: target.name, history: [], estimates: new Map() };
+  if (selection && restarted) selection.stale = true;
+  const registered = target?.registered_unix_s;
+  if (target?.name !== selection?.name || registered !== selection?.registered || rewound) {
+    selection = target && { name: target.name, registered, history: [], estimates: new Map() };
     timeline.setHistory([]);
     view.clear();
   }
@@ -97,6 +102,19 @@ function select(status: Status): TargetStatus | undefined {
     showNotice("No targets yet", "The first will appear here when its exposures arrive.", command);
   }
   return target;
+}
+
+/** What is on the screen stays until the new history has come, so the reader keeps their place. */
+async function updateHistory(selected: Selection, target: Listing): Promise<void> {
+  const pruned = target.pruned_revisions ?? 0;
+  const { stale, history } = selected;
+  const kept = stale ? [] : history.filter(({ revision }) => revision > pruned);
+  const known = kept.at(-1)?.revision;
+  const behind = known === undefined || known < target.revision;
+  if (!behind && kept.length === history.length) return;
+  selected.history = behind ? [...kept, ...(await source.history(target.name, known ?? 0))] : kept;
+  if (stale) Object.assign(selected, { stale: false, estimates: new Map() });
+  timeline.setHistory(selected.history);
 }
 
 async function readStatus(): Promise<void> {
@@ -114,12 +132,8 @@ async function readStatus(): Promise<void> {
       ? showNotice("Searching for the spin period", "The map comes once the period is found.")
       : showNotice("No estimate yet", "The first comes when a phase of the orbit is complete.");
   }
-  const known = selection.history.at(-1)?.revision;
-  if (known === undefined) showNotice("Loading…");
-  if (known === undefined || known < target.revision) {
-    selection.history = [...selection.history, ...(await source.history(target.name, known ?? 0))];
-    timeline.setHistory(selection.history);
-  }
+  if (selection.history.length === 0) showNotice("Loading…");
+  await updateHistory(selection, target);
   await draw();
 }
 

@@ -3,14 +3,15 @@ import { byId, Choice, fill, setText } from "./dom";
 import { FlatMap } from "./flat_map";
 import { bearing, measured } from "./format";
 import { Globe } from "./globe";
-import { type MapView, mapViews, type Picture } from "./map_views";
+import type { Picture } from "./map_picture";
+import { type MapView, mapViews } from "./map_views";
 import { type Estimate, METHOD_NAMES, type Method, type SurfaceMap } from "./messages";
 import { makeTexture, pixelAt } from "./texture";
 import { Year } from "./year";
 
 /** The flat map and the globe, with their controls and key. */
 export class MapCard {
-  private readonly flat = new FlatMap(byId("flat"), byId("graticule"), (at) => this.readOut(at));
+  private readonly flat = new FlatMap(byId("flat"), byId("graticule"), () => this.readOut());
   private readonly globe = new Globe(byId("globe"), byId("turn"));
   private readonly view = new Choice<string>(byId("view"), () => this.redraw());
   private readonly layer = new Choice<string>(byId("layer"), () => this.redraw());
@@ -52,18 +53,23 @@ export class MapCard {
     this.flat.draw(texture);
     this.globe.show(texture);
     const label =
-      picture && method ? `${METHOD_NAMES[method]} map: ${picture.description}` : "No map";
+      picture && method ? `${METHOD_NAMES[method]} map: ${picture.title}` : "No map";
     byId("flat").setAttribute("aria-label", label);
-    byId("maps").dataset.showing = !layer ? "nothing" : layer.composite ? "composite" : "layer";
+    byId("maps").classList.toggle("blank", !picture);
+    setText(byId("map-title"), picture?.title ?? "");
+    setText(byId("caption"), picture?.caption ?? "");
     fill(byId("map-key"), ...(picture?.key ?? []), picture && keyEntry("swatch unseen", "unseen"));
+    this.readOut();
   }
 
-  private readOut(place?: [number, number]): void {
-    if (!place || !this.drawn) return setText(byId("readout"), "");
+  private readOut(): void {
+    const { place } = this.flat;
+    if (!this.drawn) return setText(byId("readout"), "");
+    if (!place) return setText(byId("readout"), "Point, tap or use the arrow keys to read the map.");
     const pixel = pixelAt(this.drawn.map, ...place);
     const values = this.drawn.picture.readings.flatMap(([name, layer]) => {
       if (!layer || pixel === undefined) return [];
-      return [`${name} ${measured(layer.value[pixel], layer.error.at(pixel), 2)}`];
+      return [`${name} ${measured(layer.value[pixel], layer.error.at(pixel), 2).replace("-", "−")}`];
     });
     const where = `${bearing(place[0], "N", "S")} ${bearing(place[1], "E", "W")}`;
     setText(byId("readout"), [where, ...(pixel === undefined ? ["unseen"] : values)].join(" · "));

@@ -1,24 +1,23 @@
-// The maps that a fit offers, and how each is coloured.
-import { interpolateMagma, interpolateRdBu, interpolateViridis, max, min } from "d3";
-import { type BandGroup, bandGroups, meanLayer } from "./bands";
-import { colourBar, keyEntry } from "./chart";
+// The maps that a fit offers.
+import { max } from "d3";
+import { bandGroups, meanLayer } from "./bands";
+import { keyEntry } from "./chart";
+import { sentence } from "./format";
+import { type Picture, pictureOf, reachOf } from "./map_picture";
 import type { Estimate, Fit, Layer, SurfaceMap } from "./messages";
-import { mappedSurfaces } from "./palette";
-import { compositePaint, type Paint, scalePaint } from "./texture";
-
-export interface Picture {
-  paint: Paint;
-  description: string;
-  key: Element[];
-  /** What is read out for a pixel. */
-  readings: [string, Layer | undefined][];
-}
+import {
+  albedoName,
+  errorStyle,
+  type MapKind,
+  mappedSurfaces,
+  type MapStyle,
+  mapStyle,
+} from "./styles";
+import { compositePaint } from "./texture";
 
 export interface MapLayer {
   label: string;
   hasErrors?: boolean;
-  /** Its colours stand for no scale, so the globe may be shaded. */
-  composite?: boolean;
   followsSeason?: boolean;
   picture(errors: boolean, seasonDeg: number): Picture;
 }
@@ -29,149 +28,117 @@ export interface MapView {
   layers: MapLayer[];
 }
 
-type Domain = [number, number];
-
-const blueToRed = (t: number) => interpolateRdBu(1 - t);
-
-function whereSeen(map: SurfaceMap, values: number[]): number[] {
-  return values.filter((_, pixel) => map.seen[pixel]);
+function errorPicture(style: MapStyle, map: SurfaceMap, errors: number[]) {
+  return pictureOf(errorStyle(style), map, { value: errors, error: [] });
 }
 
-function reach(map: SurfaceMap, values: number[]): number {
-  return max(whereSeen(map, values), Math.abs) || 1;
-}
-
-function scaled(values: number[], domain: Domain, description: string, ramp?: typeof blueToRed) {
-  const interpolate = ramp ?? (domain[0] === -domain[1] ? blueToRed : interpolateViridis);
-  const label = description.length > 44 ? `${description.slice(0, 43)}…` : description;
-  const bar = colourBar({ type: "linear", domain, interpolate }, { label, ticks: 5 });
-  return { paint: scalePaint(values, domain, interpolate), description, key: [bar] };
-}
-
-interface Quantity {
-  label: string;
-  description: string;
-  layer: Layer | undefined;
-  scale: "fraction" | "positive" | "signed";
-  errorDescription?: string;
-  readings?: Picture["readings"];
-}
-
-function layerOf(map: SurfaceMap, quantity: Quantity): MapLayer[] {
-  const { label, description, layer, scale, readings = [[label, layer]] } = quantity;
+/** None if the map lacks it. */
+function layerOf(
+  label: string,
+  style: MapStyle,
+  map: SurfaceMap,
+  layer: Layer | undefined,
+  readings: Picture["readings"] = [[label, layer]],
+): MapLayer[] {
   if (!layer) return [];
-  const picture = (errors: boolean): Picture => {
-    if (errors) {
-      const text = quantity.errorDescription ?? `1σ error of the ${description}`;
-      return {
-        ...scaled(layer.error, [0, reach(map, layer.error)], text, interpolateMagma),
-        readings,
-      };
-    }
-    const high = scale === "fraction" ? 1 : reach(map, layer.value);
-    return {
-      ...scaled(layer.value, [scale === "signed" ? -high : 0, high], description),
-      readings,
-    };
-  };
+  const picture = (errors: boolean) => ({
+    ...(errors ? errorPicture(style, map, layer.error) : pictureOf(style, map, layer)),
+    readings,
+  });
   return [{ label, hasErrors: layer.error.length > 0, picture }];
+}
+
+function groundLayers(map: SurfaceMap, estimate: Estimate, fit: Fit): MapLayer[] {
+  const style = mapStyle("ground", estimate);
+  const caveat = `${sentence(fit.ground_note)} ${style.caveat}`;
+  return layerOf("ground", { ...style, caveat }, map, map.layers.land);
 }
 
 function coverLayers(map: SurfaceMap, estimate: Estimate, fit: Fit): MapLayer[] {
   const surfaces = mappedSurfaces(estimate, fit);
   const names = [...new Set(["land", ...surfaces.map(({ name }) => name)])];
   const readings: Picture["readings"] = names.map((name) => [name, map.layers[name]]);
-  const composite = (): Picture => ({
+  const style = mapStyle(fit.surfaces.length > 0 ? "found_surfaces" : "given_surfaces", estimate);
+  const errors = surfaces.map(({ name }) => map.layers[name]?.error ?? []);
+  const largestErrors = () => map.seen.map((_, pixel) => max(errors, (each) => each[pixel]) ?? 0);
+  const composite = () => ({
     paint: compositePaint(map, surfaces),
-    description: "colour composite",
+    title: style.title,
     key: surfaces.map(({ name, colour }) => keyEntry("swatch", name, colour)),
-    readings,
+    caption: style.caveat,
   });
   return [
-    { label: "Composite", composite: true, picture: composite },
-    ...readings.flatMap(([label, layer]) =>
-      layerOf(map, { label, description: `${label} fraction`, layer, scale: "fraction", readings }),
-    ),
+    {
+      label: "Composite",
+      hasErrors: errors.some((each) => each.length > 0),
+      picture: (wantsErrors) => ({
+        ...(wantsErrors ? errorPicture(style, map, largestErrors()) : composite()),
+        readings,
+      }),
+    },
+    ...readings.flatMap(([name, layer]) => {
+      const own = mapStyle(name === "land" ? "land" : "cover", estimate, name);
+      return layerOf(name, own, map, layer, readings);
+    }),
   ];
 }
 
-function albedoLayers(map: SurfaceMap, groups: BandGroup[]): MapLayer[] {
-  return groups.flatMap(({ name, bands, wavelengths }) =>
-    layerOf(map, {
-      label: bands.length > 1 ? (wavelengths ?? name) : name,
-      description: `${bands.length > 1 ? "mean " : ""}albedo in ${name}`,
-      errorDescription: bands.length > 1 ? `mean 1σ error in ${name}` : undefined,
-      layer: meanLayer(map.layers, bands),
-      scale: "positive",
-    }),
-  );
+function albedoLayers(map: SurfaceMap, estimate: Estimate): MapLayer[] {
+  return bandGroups(estimate).flatMap(({ name, bands, wavelengths }) => {
+    const grouped = bands.length > 1;
+    const style = mapStyle(grouped ? "mean_albedo" : "albedo", estimate, name);
+    return layerOf(grouped ? (wavelengths ?? name) : name, style, map, meanLayer(map.layers, bands));
+  });
 }
 
 /** The scales hold for the whole year, so that a change of colour is a change on the planet. */
-function seasonLayers(map: SurfaceMap): MapLayer[] {
+function seasonLayers(map: SurfaceMap, estimate: Estimate): MapLayer[] {
   const { mean, cosine, sine, amplitude, winter_minus_summer } = map.layers;
   if (!mean || !cosine || !sine) return [];
   const swing = cosine.value.map((value, pixel) => Math.hypot(value, sine.value[pixel]));
-  const extreme = (sign: number) =>
-    whereSeen(
-      map,
-      mean.value.map((value, pixel) => value + sign * swing[pixel]),
-    );
-  const playing = (
-    label: string,
-    description: string,
-    domain: Domain,
-    share: number,
-  ): MapLayer => ({
+  const playing = (label: string, kind: MapKind, shareOfMean: number): MapLayer => ({
     label,
     followsSeason: true,
     picture(_, seasonDeg) {
       const angle = (seasonDeg * Math.PI) / 180;
-      const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
-      const value = mean.value.map(
-        (m, i) => share * m + cosine.value[i] * cos + sine.value[i] * sin,
-      );
+      const weights = [shareOfMean, Math.cos(angle), Math.sin(angle)];
+      const sum = (key: keyof Layer, [a, b, c]: number[]) =>
+        mean[key].map((level, i) => a * level + b * cosine[key][i] + c * sine[key][i]);
+      // The sum of the errors is the most that the error of the sum can be.
+      const layer = { value: sum("value", weights), error: sum("error", weights.map(Math.abs)) };
+      const highest = swing.map((size, pixel) => shareOfMean * mean.value[pixel] + size);
+      const style = mapStyle(kind, estimate, `${seasonDeg}° after northern midsummer`);
       return {
-        ...scaled(value, domain, description),
-        readings: [[description, { value, error: [] }]],
+        ...pictureOf(style, map, layer, reachOf(map, highest)),
+        readings: [[label.toLowerCase(), layer]],
       };
     },
   });
-  const range: Domain = [Math.max(min(extreme(-1)) ?? 0, 0), max(extreme(1)) ?? 1];
+  const difference = mapStyle("winter_minus_summer", estimate);
   return [
-    playing("Albedo", "albedo", range, 1),
-    playing("Change", "albedo less its yearly mean", [-reach(map, swing), reach(map, swing)], 0),
-    ...layerOf(map, {
-      label: "Amplitude",
-      description: "seasonal amplitude",
-      layer: amplitude,
-      scale: "positive",
-    }),
-    ...layerOf(map, {
-      label: "Winter − summer",
-      description: "albedo, northern winter less summer",
-      errorDescription: "1σ error of winter less summer",
-      layer: winter_minus_summer,
-      scale: "signed",
-    }),
+    playing(sentence(albedoName(estimate)), "season", 1),
+    playing("Change", "season_change", 0),
+    ...layerOf("Amplitude", mapStyle("amplitude", estimate), map, amplitude),
+    ...layerOf("Winter − summer", difference, map, winter_minus_summer),
   ];
 }
 
-/** Those that the fit has, the surfaces first. */
+/** Those that the fit has, the ground first. */
 export function mapViews(estimate: Estimate, fit?: Fit): MapView[] {
   if (!fit) return [];
   const view = (
     label: string,
     map: SurfaceMap | undefined,
-    layers: (map: SurfaceMap) => MapLayer[],
-  ) => (map?.seen.length ? [{ label, map, layers: layers(map) }] : []);
-  const signed = (label: string, description: string) => (map: SurfaceMap) =>
-    layerOf(map, { label, description, layer: map.layers[label], scale: "signed" });
+    layers: (map: SurfaceMap, estimate: Estimate, fit: Fit) => MapLayer[],
+  ) => (map?.seen.length ? [{ label, map, layers: layers(map, estimate, fit) }] : []);
+  const only = (kind: "glint" | "cloud") => (map: SurfaceMap) =>
+    layerOf(kind, mapStyle(kind, estimate), map, map.layers[kind]);
   return [
-    ...view("Surfaces", fit.map, (map) => coverLayers(map, estimate, fit)),
-    ...view("Albedo", fit.albedo, (map) => albedoLayers(map, bandGroups(estimate))),
-    ...view("Sea", fit.glint?.map, signed("glint", "clear sea, less its mean")),
+    ...view("Ground", fit.ground, groundLayers),
+    ...view("Surfaces", fit.map, coverLayers),
+    ...view(sentence(albedoName(estimate)), fit.albedo, albedoLayers),
+    ...view("Sea", fit.glint?.map, only("glint")),
     ...view("Seasons", fit.seasons?.map, seasonLayers),
-    ...view("Clouds", fit.weather?.map, signed("cloud", "cloud cover, less its mean")),
+    ...view("Clouds", fit.weather?.map, only("cloud")),
   ].filter(({ layers }) => layers.length > 0);
 }

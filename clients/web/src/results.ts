@@ -3,6 +3,7 @@ import { arc, create } from "d3";
 import { byId, element, fill } from "./dom";
 import { count, decimalsFor, measured, sentence } from "./format";
 import {
+  applies,
   axisIsFitted,
   type Credible,
   type Estimate,
@@ -11,7 +12,9 @@ import {
   METHOD_NAMES,
   type Method,
 } from "./messages";
-import { METHOD_COLOURS } from "./palette";
+import { METHOD_COLOURS, words } from "./styles";
+
+const SEASON = "past northern midsummer at the epoch";
 
 const warning = (text: string) => element("p", "warning", sentence(text));
 const detail = (text: string) => element("p", "detail", text);
@@ -24,7 +27,9 @@ function angle(name: "obliquity" | "theta_s", fit: Fit): HTMLElement | undefined
   return element(
     "div",
     `angle ${name}`,
-    name === "obliquity" ? element("dt", "", "ζ") : element("dt", "", "Θ", element("sub", "", "s")),
+    name === "obliquity"
+      ? element("dt", "", "Obliquity ζ", element("small", "", "the axis's tilt"))
+      : element("dt", "", "Season Θ", element("sub", "", "s"), element("small", "", SEASON)),
     element(
       "dd",
       "value",
@@ -33,6 +38,18 @@ function angle(name: "obliquity" | "theta_s", fit: Fit): HTMLElement | undefined
     ),
     interval &&
       element("dd", "detail", `95 %: ${degrees(interval.low_95)} to ${degrees(interval.high_95)}`),
+  );
+}
+
+function pole({ pole_lon_deg: lon, pole_lat_deg: lat, pole_error_deg: error }: Fit) {
+  if (lon === undefined || lat === undefined) return undefined;
+  const degrees = (x: number) => `${x.toFixed(decimalsFor(error, 1))}°`.replace("-", "−");
+  return element(
+    "div",
+    "angle pole",
+    element("dt", "", "North pole", element("small", "", "longitude, latitude in the log's frame")),
+    element("dd", "value", element("b", "", `${degrees(lon)}, ${degrees(lat)}`)),
+    error !== undefined && element("dd", "detail", `68 %: within ${degrees(error)}`),
   );
 }
 
@@ -52,7 +69,9 @@ function tiltSketch({ obliquity_deg: tilt, obliquity_error_deg: error = 0 }: Fit
 }
 
 function axisNotes(estimate: Estimate, fit: Fit): (HTMLElement | false | undefined)[] {
-  if (fit.obliquity_deg === undefined) return [detail("The log gives the geometry: no axis.")];
+  if (fit.obliquity_deg === undefined) {
+    return [fit.pole_lon_deg === undefined && detail("The log gives the geometry: no axis.")];
+  }
   if (!axisIsFitted(estimate)) return [detail("The target holds this axis fixed.")];
   const axis = (a: { obliquity_deg: number; theta_s_deg: number }) =>
     `ζ ${a.obliquity_deg.toFixed(1)}°, Θs ${a.theta_s_deg.toFixed(0)}°`;
@@ -64,25 +83,35 @@ function axisNotes(estimate: Estimate, fit: Fit): (HTMLElement | false | undefin
   ];
 }
 
+function quality({ reduced_chi2, weather }: Fit): HTMLElement | undefined {
+  if (reduced_chi2 === undefined) return undefined;
+  const remark = weather?.detected ? `: ${words("chi2_with_weather")}` : "";
+  return detail(`Reduced χ² ${reduced_chi2.toFixed(2)}${remark}.`);
+}
+
+function progress({ axis_probability: probability }: Fit): HTMLElement[] {
+  if (probability === undefined) return [];
+  const text = words("axis_probability", String(Math.floor(100 * probability + 1e-9)));
+  const bar = Object.assign(element("progress", ""), { value: probability });
+  bar.setAttribute("aria-label", "Probability near the best axis");
+  return [bar, detail(text)];
+}
+
 function fitCard(estimate: Estimate, method: Method, fit: Fit): HTMLElement {
-  const quality = fit.constrained && fit.reduced_chi2 !== undefined;
+  const pending = applies(estimate, method) ? "Not yet constrained" : "Does not apply";
   const card = element(
     "section",
     "card fit",
-    element(
-      "header",
-      "",
-      element("h3", "", METHOD_NAMES[method]),
-      quality && detail(`χ²/dof ${fit.reduced_chi2?.toFixed(2)}`),
-    ),
+    element("h3", "", METHOD_NAMES[method]),
     ...(fit.constrained
       ? [
           tiltSketch(fit),
-          element("dl", "", angle("obliquity", fit), angle("theta_s", fit)),
+          element("dl", "", angle("obliquity", fit), angle("theta_s", fit), pole(fit)),
           ...axisNotes(estimate, fit),
           fit.unique === false && detail("Other maps within the bounds fit as well."),
+          quality(fit),
         ]
-      : [element("p", "pending", "Not yet constrained"), detail(sentence(fit.reason))]),
+      : [element("p", "pending", pending), detail(sentence(fit.reason)), ...progress(fit)]),
     ...fit.warnings.map(warning),
   );
   card.id = `fit-${method}`;

@@ -1,9 +1,13 @@
-import type { Estimate, Status } from "./messages";
+import type { Estimate, HistoryReply, Listing, Status } from "./messages";
+
+export type Overview = Pick<Status, "version" | "storage_error" | "uptime_s"> & {
+  targets: Listing[];
+};
 
 /** Where the page's data come from. */
 export interface Source {
   readonly live: boolean;
-  status(): Promise<Status>;
+  status(): Promise<Overview>;
   /** The revisions after the given one, oldest first, without their maps and epochs. */
   history(target: string, afterRevision: number): Promise<Estimate[]>;
   estimate(target: string, revision: number): Promise<Estimate>;
@@ -28,10 +32,7 @@ const daemon: Source = {
     const all: Estimate[] = [];
     for (let more = true; more; ) {
       const after_revision = String(all.at(-1)?.revision ?? afterRevision);
-      const page = await get<{ estimates: Estimate[]; more: boolean }>("history", {
-        target,
-        after_revision,
-      });
+      const page = await get<HistoryReply>("history", { target, after_revision });
       all.push(...page.estimates);
       more = page.more && page.estimates.length > 0;
     }

@@ -1,8 +1,8 @@
 import { byId, element, fill } from "./dom";
 import { count, modulo } from "./format";
-import type { TargetStatus } from "./messages";
+import type { Listing } from "./messages";
 
-function describe(target: TargetStatus): (HTMLElement | false)[] {
+function describe(target: Listing): (HTMLElement | false)[] {
   const orbits = Math.max(target.orbits ?? 0, 0);
   const ring = element("span", "orbit");
   ring.style.setProperty("--turn", `${modulo(orbits, 1)}turn`);
@@ -35,7 +35,7 @@ export class TargetList {
   private readonly links = new Map<string, HTMLAnchorElement>();
   private readonly drawn = new WeakMap<HTMLElement, string>();
 
-  show(targets: TargetStatus[], selected?: string): void {
+  show(targets: Listing[], selected?: string): void {
     const root = byId("targets");
     for (const [name, link] of this.links) {
       if (targets.some((target) => target.name === name)) continue;

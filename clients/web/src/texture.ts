@@ -1,8 +1,8 @@
 // A map of either grid, resampled to equal steps of latitude and longitude.
 import { bisectLeft, range, rgb } from "d3";
 import { modulo } from "./format";
-import type { SurfaceMap } from "./messages";
-import { type MappedSurface, NO_SURFACE } from "./palette";
+import type { Layer, SurfaceMap } from "./messages";
+import { FADED, type MappedSurface, type MapStyle, NO_SURFACE, rampOf } from "./styles";
 
 export const COLUMNS = 1024;
 export const ROWS = 512;
@@ -10,10 +10,11 @@ export const ROWS = 512;
 /** RGBA, row by row from the north and east from longitude 0. Transparent where unseen. */
 export type Texture = Int32Array;
 
-/** Red, green and blue for each pixel of a map, or one value and the colours of its scale. */
-export type Paint =
-  | { channels: [Float32Array, Float32Array, Float32Array] }
-  | { channels: [Float32Array]; colours: Int32Array };
+/** Up to three numbers for each pixel of a map, and the colour of a place that lies between. */
+export interface Paint {
+  channels: ArrayLike<number>[];
+  colour: (first: number, second: number, third: number) => number;
+}
 
 /** Pixels of one latitude: pixel `first + stride · i` lies at `lon + 360° · i / count`. */
 interface Ring {
@@ -24,7 +25,15 @@ interface Ring {
 }
 
 function pack(red: number, green: number, blue: number): number {
-  return (255 << 24) | (blue << 16) | (green << 8) | red;
+  return (255 << 24) | ((blue + 0.5) << 16) | ((green + 0.5) << 8) | (red + 0.5);
+}
+
+function mix(from: number, to: number, share: number): number {
+  return from + (to - from) * share;
+}
+
+function clamped(share: number): number {
+  return Math.min(Math.max(share, 0), 1);
 }
 
 export function rowOf(lat: number): number {
@@ -35,20 +44,24 @@ export function columnOf(lon: number): number {
   return Math.floor(modulo(lon / 360, 1) * COLUMNS) % COLUMNS;
 }
 
-export function scalePaint(
-  values: number[],
-  [low, high]: [number, number],
-  ramp: (t: number) => string,
-): Paint {
-  const position = (value: number) => Math.min(Math.max((value - low) / (high - low), 0), 1);
-  const colours = range(256).map((i) => rgb(ramp(i / 255)));
+/** Fades what is not significant, and greys what cannot be negative but is. */
+export function scalePaint(layer: Layer, [low, high]: [number, number], style: MapStyle): Paint {
+  const ramp = rampOf(style.ramp);
+  const colours = range(257).map((i) => rgb(ramp(i / 256)));
+  const faded = rgb(FADED);
+  const least = style.range === "positive" ? 0 : -Infinity;
   return {
-    channels: [Float32Array.from(values, (value) => 255 * position(value))],
-    colours: Int32Array.from(colours, ({ r, g, b }) => pack(r, g, b)),
+    channels: layer.error.length > 0 ? [layer.value, layer.error] : [layer.value],
+    colour(value, error) {
+      if (!(value >= least)) return pack(faded.r, faded.g, faded.b);
+      const { r, g, b } = colours[Math.round(256 * clamped((value - low) / (high - low)))];
+      const share = error > 0 ? style.fade * clamped(2 - Math.abs(value) / error) : 0;
+      return pack(mix(r, faded.r, share), mix(g, faded.g, share), mix(b, faded.b, share));
+    },
   };
 }
 
-/** Mixes colours as docs/exports.md describes, and as composite_shader does for the figures. */
+/** Mixes colours as docs/exports.md describes, and as map_colours does for the figures. */
 export function compositePaint(map: SurfaceMap, surfaces: MappedSurface[]): Paint {
   const layers = surfaces.map(({ name, role, colour }) => ({
     role,
@@ -59,7 +72,6 @@ export function compositePaint(map: SurfaceMap, surfaces: MappedSurface[]): Pain
   const rest = layers.filter(({ role }) => role !== "land");
   const ocean = layers.find(({ role }) => role === "ocean")?.colour;
   const backdrop = rgb(NO_SURFACE);
-  const mix = (from: number, to: number, share: number) => from + (to - from) * share;
   const channel = (key: "r" | "g" | "b") => {
     // In proportion to their cover, or evenly where none has any.
     const blend = (group: typeof layers, pixel: number) => {
@@ -74,7 +86,7 @@ export function compositePaint(map: SurfaceMap, surfaces: MappedSurface[]): Pain
     return Float32Array.from(map.seen, (_, pixel) => {
       const ground = blend(land, pixel);
       const other = blend(rest, pixel);
-      const share = Math.min(Math.max(map.layers.land?.value[pixel] ?? ground.total, 0), 1);
+      const share = clamped(map.layers.land?.value[pixel] ?? ground.total);
       const shortfall = 1 - share - other.total;
       if (ocean && shortfall > 0) {
         other.level = mix(other.level, ocean[key], shortfall / (1 - share));
@@ -82,7 +94,7 @@ export function compositePaint(map: SurfaceMap, surfaces: MappedSurface[]): Pain
       return mix(other.level, ground.level, share);
     });
   };
-  return { channels: [channel("r"), channel("g"), channel("b")] };
+  return { channels: [channel("r"), channel("g"), channel("b")], colour: pack };
 }
 
 /** For a latitude, the rings that it is drawn from and their weights. */
@@ -149,16 +161,16 @@ function spread(pixels: Weighted, { first, stride, count, lon }: Ring, smooth: b
 }
 
 function paintRow(row: Texture, north: Weighted, south: Weighted, share: number, paint: Paint) {
-  const colours = "colours" in paint ? paint.colours : undefined;
   for (let column = 0, i = 0; column < COLUMNS; column++, i += 4) {
     const seen = north[i] * share + south[i] * (1 - share);
     if (seen < 0.5) continue;
     const a = share / seen;
     const b = (1 - share) / seen;
-    const first = (north[i + 1] * a + south[i + 1] * b + 0.5) | 0;
-    const second = (north[i + 2] * a + south[i + 2] * b + 0.5) | 0;
-    const third = (north[i + 3] * a + south[i + 3] * b + 0.5) | 0;
-    row[column] = colours ? colours[first] : pack(first, second, third);
+    row[column] = paint.colour(
+      north[i + 1] * a + south[i + 1] * b,
+      north[i + 2] * a + south[i + 2] * b,
+      north[i + 3] * a + south[i + 3] * b,
+    );
   }
 }
 

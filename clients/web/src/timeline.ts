@@ -28,6 +28,7 @@ export class Timeline {
   private readonly play = byId<HTMLButtonElement>("play");
   private readonly latest = byId<HTMLButtonElement>("latest");
   private history: Estimate[] = [];
+  /** The number of the revision that the reader has picked. */
   private held?: number;
   private playback?: object;
 
@@ -52,12 +53,14 @@ export class Timeline {
     this.draw();
   }
 
+  /** If the held revision has been deleted, the next one that is left stands for it. */
   private get index(): number {
-    return this.held ?? this.history.length - 1;
+    const found = this.history.findIndex(({ revision }) => revision >= (this.held ?? Infinity));
+    return found < 0 ? this.history.length - 1 : found;
   }
 
   private moveTo(index: number): Promise<void> {
-    this.held = index < this.history.length - 1 ? index : undefined;
+    this.held = index < this.history.length - 1 ? this.history[index].revision : undefined;
     if (this.held === undefined) this.playback = undefined;
     this.draw();
     return this.onChange();
@@ -65,9 +68,9 @@ export class Timeline {
 
   private async run(): Promise<void> {
     const playback = (this.playback = {});
-    for (let index = this.held === undefined ? 0 : this.held + 1; this.playback === playback; ) {
+    while (this.playback === playback) {
       const pause = new Promise((resolve) => setTimeout(resolve, STEP_MS));
-      await Promise.all([this.moveTo(index++), pause]);
+      await Promise.all([this.moveTo(this.held === undefined ? 0 : this.index + 1), pause]);
     }
   }
 

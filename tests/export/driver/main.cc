@@ -1,5 +1,6 @@
-// Usage: export_driver OUT [TRUTH] < HISTORY
+// Usage: export_driver OUT TRUTH PANEL < HISTORY
 // Exports estimates that a test has made up, given as lines of JSON. OUT/ is a folder.
+// TRUTH and PANEL may be empty.
 #include <google/protobuf/util/json_util.h>
 
 #include <fstream>
@@ -25,7 +26,8 @@ int main(int count, char** values) try {
   using namespace palemap;
   const std::vector<std::string> arguments(values + 1, values + count);
   exports::Options options;
-  if (arguments.size() > 1) {
+  if (!arguments.at(2).empty()) options.panel = arguments[2];
+  if (!arguments[1].empty()) {
     std::ifstream truth(arguments[1]);
     options.truth = read_lines<v1::Truth>(truth).at(0);
   }

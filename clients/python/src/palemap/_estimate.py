@@ -34,7 +34,7 @@ class Estimate(messages.Estimate):
     ) -> Any:
         """Draws a layer's map, the (ζ, Θs) surface and a light curve, and returns the Figure.
 
-        `layer` is "land", a surface, a band, "glint", "cloud", "amplitude" or
+        `layer` is "ground", "land", a surface, a band, "glint", "cloud", "amplitude" or
         "winter_minus_summer"; by default the first of these that there is. `season_deg` draws
         `map_at(season_deg)` in its place. The fit is the posterior where that has a map, unless
         `method` says otherwise. Given `ax`, axes with a projection such as "hammer", it draws only

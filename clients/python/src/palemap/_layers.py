@@ -1,44 +1,49 @@
 """Finds a layer, by its name, among the maps of a fit."""
 from dataclasses import replace
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from .messages import Fit, Layer, Map
-
-Scale = Literal["fraction", "positive", "signed"]
+from ._styles import MapStyle, map_style
+from .messages import Estimate, Fit, Layer, Map
 
 
 class Drawable(NamedTuple):
     surface: Map
-    layer: str
-    label: str
-    scale: Scale
+    layer: Layer
+    style: MapStyle
 
 
-def drawables(fit: Fit) -> dict[str, Drawable]:
-    """Every layer, the covers first. Of two with one name the earlier counts."""
+def drawables(estimate: Estimate, fit: Fit) -> dict[str, Drawable]:
+    """Every layer: the ground, the covers, then the rest. A user's name is never shadowed."""
     found: dict[str, Drawable] = {}
 
-    def add(surface: Map | None, name: str, label: str, scale: Scale) -> None:
+    def add(surface: Map | None, name: str, kind: str) -> None:
         if surface and name in surface.layers:
-            found.setdefault(name, Drawable(surface, name, label, scale))
+            style = map_style(kind, estimate, name)
+            found.setdefault(name, Drawable(surface, surface.layers[name], style))
 
     for name in sorted(fit.map.layers if fit.map else [], key=lambda name: name != "land"):
-        add(fit.map, name, f"{name} fraction", "fraction")
+        add(fit.map, name, "land" if name == "land" else "cover")
     for name in fit.albedo.layers if fit.albedo else []:
-        add(fit.albedo, name, f"albedo in {name}", "positive")
+        add(fit.albedo, name, "albedo")
     if fit.glint:
-        add(fit.glint.map, "glint", "clear sea, less its mean", "signed")
+        add(fit.glint.map, "glint", "glint")
     if fit.weather:
-        add(fit.weather.map, "cloud", "cloud cover, less its mean", "signed")
+        add(fit.weather.map, "cloud", "cloud")
     if fit.seasons:
-        add(fit.seasons.map, "amplitude", "seasonal amplitude of the albedo", "positive")
-        add(fit.seasons.map, "winter_minus_summer", "albedo, northern winter less summer", "signed")
+        for name in ("amplitude", "winter_minus_summer"):
+            add(fit.seasons.map, name, name)
+    if fit.ground and "land" in fit.ground.layers and "ground" not in found:
+        style = map_style("ground", estimate)
+        style = style._replace(caveat=f"{fit.ground_note} {style.caveat}")
+        return {"ground": Drawable(fit.ground, fit.ground.layers["land"], style), **found}
     return found
 
 
-def why_absent(fit: Fit, layer: str) -> str:
+def why_absent(estimate: Estimate, fit: Fit, layer: str) -> str:
+    if layer == "ground" and fit.ground_note:
+        return f"there is no layer {layer!r}: {fit.ground_note}"
     finding = {
         "glint": fit.glint,
         "cloud": fit.weather,
@@ -47,7 +52,7 @@ def why_absent(fit: Fit, layer: str) -> str:
     }.get(layer)
     if finding and finding.summary:
         return f"there is no layer {layer!r}: {finding.summary}"
-    names = list(drawables(fit))
+    names = list(drawables(estimate, fit))
     listed = ", ".join(names if len(names) <= 20 else [*names[:14], "…", *names[-5:]])
     return f"there is no layer {layer!r}; the map has {listed}"
 

@@ -1,10 +1,12 @@
 """Figures of what is not a map: spectra, photometry, the periodogram and the longitudes."""
+import itertools
 import textwrap
 from typing import Any
 
 import numpy as np
 
 from ._matplotlib import pyplot
+from ._styles import STYLES, albedo_name, apparent_albedo_name
 from .messages import Estimate, Fit, LongitudeMap, SpinSearch
 
 MOST_CURVES = 8
@@ -49,12 +51,12 @@ def draw_spectra(ax: Any, estimate: Estimate, fit: Fit) -> None:
     x = np.array(centres) if by_wavelength else np.arange(1, len(fit.surfaces[0].albedo) + 1)
     order = np.argsort(x)
     lines = []
-    for surface in fit.surfaces:
+    for surface, colour in zip(fit.surfaces, itertools.cycle(STYLES["surfaces"]["found"])):
         albedo, error = surface.albedo[order], surface.albedo_error[order]
-        lines += ax.plot(x[order], albedo, marker="." if len(x) <= 20 else "")
-        colour = lines[-1].get_color()
+        lines += ax.plot(x[order], albedo, color=colour, marker="." if len(x) <= 20 else "")
         ax.fill_between(x[order], albedo - error, albedo + error, color=colour, alpha=0.2, lw=0)
-    ax.set(xlabel="wavelength (µm)" if by_wavelength else "band, by number", ylabel="albedo")
+    ax.set_xlabel("wavelength (µm)" if by_wavelength else "band, by number")
+    ax.set_ylabel(albedo_name(estimate))
     if not by_wavelength:
         ax.xaxis.get_major_locator().set_params(integer=True)
     add_legend(ax, lines, [surface.name for surface in fit.surfaces])
@@ -86,7 +88,7 @@ def _draw_photometry(ax: Any, estimate: Estimate) -> None:
         ax.errorbar(band.time - start, band.albedo, band.error, fmt=".", ms=3, elinewidth=0.4)
         for band in estimate.photometry
     ]
-    ax.set(xlabel=f"days since JD {start:.0f}", ylabel="apparent albedo")
+    ax.set(xlabel=f"days since JD {start:.0f}", ylabel=apparent_albedo_name(estimate))
     names = [band.band for band in estimate.photometry]
     add_legend(ax, bars, names, loc="upper left", bbox_to_anchor=(1, 1))
 
@@ -119,6 +121,6 @@ def _draw_longitudes(ax: Any, estimate: Estimate, longitudes: LongitudeMap) -> N
         lines += ax.plot(x, value)
         labels.append(label)
         ax.fill_between(x, value - error, value + error, color=lines[-1].get_color(), alpha=0.2)
-    ax.set(xlabel="longitude that faces the observer (°)", ylabel="apparent albedo")
+    ax.set(xlabel="longitude that faces the observer (°)", ylabel=apparent_albedo_name(estimate))
     ax.set_title("longitudes only: no latitudes and no axis", fontsize="medium")
     add_legend(ax, lines, labels, loc="upper left", bbox_to_anchor=(1, 1))

@@ -1,0 +1,49 @@
+#include "palemap/clients/export/sentences.h"
+
+#include <cmath>
+
+#include "palemap/clients/export/styles.h"
+#include "palemap/clients/export/text.h"
+#include "palemap/core/infra/text.h"
+
+namespace palemap::exports {
+
+std::string angle_text(double angle, double error) {
+  const int decimals = error < 0.1 ? std::min(decimals_for(error, 1), 3) : 1;
+  return fixed(angle, decimals) + "°" + (error > 0 ? " ± " + fixed(error, decimals) + "°" : "");
+}
+
+std::string place_text(double lon_deg, double lat_deg) {
+  return "longitude " + angle_text(lon_deg, 0) + ", latitude " + angle_text(lat_deg, 0);
+}
+
+std::string pole_text(const v1::Fit& fit) {
+  const std::string place = place_text(fit.pole_lon_deg(), fit.pole_lat_deg());
+  if (!fit.has_pole_error_deg()) return place;
+  const double error = fit.pole_error_deg();
+  return place + ", within " + fixed(error, error < 0.1 ? 3 : 1) + "° (68 %)";
+}
+
+std::string axis_percent(const v1::Fit& fit) {
+  return fixed(std::floor(100 * fit.axis_probability() + 1e-9), 0);
+}
+
+std::string progress_text(const v1::Fit& fit) {
+  return words("axis_probability", axis_percent(fit));
+}
+
+std::string seasons_text(const v1::Fit& fit) {
+  const bool hidden = !fit.seasons().detected() && fit.weather().detected();
+  return fit.seasons().summary() + (hidden ? " " + words("seasons_under_clouds") : "");
+}
+
+std::string chi2_remark(const v1::Fit& fit) {
+  return fit.weather().detected() ? "; " + words("chi2_with_weather") : "";
+}
+
+std::string element_text(const v1::FittedElement& element) {
+  return element.key() + " = " + measured_text(element.value(), element.error(), 1) + " (given " +
+         measured_text(element.given(), element.given_error(), 1) + ")";
+}
+
+}  // namespace palemap::exports

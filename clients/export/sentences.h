@@ -1,0 +1,36 @@
+#pragma once
+
+#include <string>
+
+#include "palemap/v1/estimate.pb.h"
+
+// Results in words, for the figure and the terminal alike.
+namespace palemap::exports {
+
+inline constexpr const char* kExactOrbit = "taken as exact: the target gives no errors for it";
+
+// "23.4° ± 1.2°". An error of 0 is left out.
+std::string angle_text(double angle, double error);
+
+// "longitude 90.0°, latitude 66.6°"
+std::string place_text(double lon_deg, double lat_deg);
+
+// The same for a fit's pole, with its error.
+std::string pole_text(const v1::Fit& fit);
+
+// The axis_probability in whole per cent, rounded down so that 90 is never claimed early.
+std::string axis_percent(const v1::Fit& fit);
+
+// That, with what it means.
+std::string progress_text(const v1::Fit& fit);
+
+// The verdict, and under clouds why it is no proof of absence.
+std::string seasons_text(const v1::Fit& fit);
+
+// What to append to a χ² that weather has raised; otherwise empty.
+std::string chi2_remark(const v1::Fit& fit);
+
+// "inclination_deg = 61.2 ± 0.8 (given 60.0 ± 3.0)"
+std::string element_text(const v1::FittedElement& element);
+
+}  // namespace palemap::exports
