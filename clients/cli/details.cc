@@ -151,8 +151,10 @@ Command model_command() {
   const auto request = std::make_shared<Request>();
   return {
       "model", "Give the posterior's model and residual at each exposure",
-      options_of(*request, {{"--out", "FILE", &request->out,
-                             "A .csv, .fits or .json table, or a .png plot (default: print CSV)"}}),
+      options_of(
+          *request,
+          {{"--out", "FILE", &request->out,
+            "A .csv, .fits or .json table, or a .png, .svg or .pdf plot (default: print CSV)"}}),
       [request] { return run_model(*request); },
       "palemap model earth.csv --target earth.toml --out model.png"};
 }

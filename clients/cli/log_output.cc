@@ -12,7 +12,8 @@ namespace palemap::cli {
 
 void check_csv_name(const std::string& path) {
   const std::string extension = input::lowercase(std::filesystem::path(path).extension().string());
-  for (const char* other : {".fits", ".fit", ".png", ".html", ".json", ".gz", ".ecsv", ".toml"}) {
+  for (const char* other :
+       {".fits", ".fit", ".png", ".svg", ".pdf", ".html", ".json", ".gz", ".ecsv", ".toml"}) {
     if (extension == other) {
       throw UsageError("--out: a log is written as CSV; end its name in .csv, not " + extension);
     }

@@ -137,7 +137,7 @@ void add_fit(const std::string& title, const v1::Estimate& estimate, const v1::F
     add_found_surfaces(estimate.settings(), fit, rows);
     add_findings(fit, rows);
   } else if (&fit == &estimate.bvls() && !exports::bvls_applies(estimate)) {
-    rows.push_back({"  does not apply", fit.reason()});
+    rows.push_back({"  does not apply", exports::why_no_bvls(estimate)});
   } else {
     rows.push_back({"  not constrained", fit.reason()});
     if (fit.has_axis_probability()) rows.push_back({"  progress", exports::progress_text(fit)});

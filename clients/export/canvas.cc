@@ -111,6 +111,17 @@ Path rectangle(Point corner, double width, double height) {
   return {{x, y}, {x + width, y}, {x + width, y + height}, {x, y + height}, {x, y}};
 }
 
+Path ellipse(Point centre, double half_width, double half_height) {
+  constexpr int kSides = 120;
+  Path path;
+  for (int i = 0; i <= kSides; ++i) {
+    const double angle = 2 * std::numbers::pi * i / kSides;
+    path.push_back(
+        {centre.x + half_width * std::cos(angle), centre.y + half_height * std::sin(angle)});
+  }
+  return path;
+}
+
 void Image::set(int column, int row, Colour colour) {
   std::uint32_t pixel = 255;
   for (const double level : {colour.red, colour.green, colour.blue}) {

@@ -24,6 +24,7 @@ struct Point {
 using Path = std::vector<Point>;
 
 Path rectangle(Point corner, double width, double height);
+Path ellipse(Point centre, double half_width, double half_height);
 
 enum class Align { kLeft, kCentre, kRight };
 

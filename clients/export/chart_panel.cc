@@ -8,7 +8,6 @@
 namespace palemap::exports {
 namespace {
 
-constexpr Colour kGrid = rgb(0xe3e7ed);
 constexpr double kSmall = 0.85;  // The size of the labels, in ems.
 
 // From values to points, along one axis.
@@ -18,6 +17,7 @@ struct Ruler {
   bool log = false;
   double start = 0;
   double length = 0;  // Negative upwards.
+  double step = 0;
 
   double scaled(double value) const { return log ? std::log10(value) : value; }
   double place(double value) const { return start + length * (scaled(value) - low) / (high - low); }
@@ -39,6 +39,7 @@ struct Ruler {
   }
 
   std::vector<double> ticks() const {
+    if (step > 0 && high - low > 2 * step) return multiples(step, low, high);
     if (!log) return round_values(low, high);
     if (high - low < 0.8) return round_values(std::pow(10, low), std::pow(10, high));
     std::vector<double> values;
@@ -73,7 +74,15 @@ bool has_error(const Curve& curve, std::size_t i) {
 
 // The bars of dots do not set the scale, since a few may be very long.
 Frame frame_round(const Chart& chart) {
-  Frame frame{.x = {.log = chart.log_x}};
+  Frame frame{.x = {.log = chart.log_x, .step = chart.x_step}, .y = {.step = chart.y_step}};
+  for (const Shade& shade : chart.shades) {
+    for (const Path& box : shade.boxes) {
+      for (const Point& corner : box) {
+        frame.x.include(corner.x);
+        frame.y.include(corner.y);
+      }
+    }
+  }
   for (const Curve& curve : chart.curves) {
     for (std::size_t i = 0; i < curve.x.size(); ++i) {
       if (!frame.holds(curve, i)) continue;
@@ -83,8 +92,8 @@ Frame frame_round(const Chart& chart) {
         frame.y.include(curve.y[i] + (banded ? side * curve.error[i] : 0));
     }
   }
-  frame.x.add_margin(0.02);
-  frame.y.add_margin(0.08);
+  frame.x.add_margin(chart.shades.empty() ? 0.02 : 0);
+  frame.y.add_margin(chart.shades.empty() ? 0.08 : 0);
   return frame;
 }
 
@@ -119,6 +128,29 @@ void draw_line(Canvas& canvas, const Frame& frame, const Curve& curve) {
   canvas.stroke({line}, canvas.em() / 8, curve.colour);
 }
 
+void draw_marks(Canvas& canvas, const Frame& frame, const Curve& curve) {
+  const double size = 0.35 * canvas.em();
+  std::vector<Path> lines;
+  for (std::size_t i = 0; i < curve.x.size(); ++i) {
+    if (!frame.holds(curve, i)) continue;
+    const auto [x, y] = frame.at(curve.x[i], curve.y[i]);
+    if (curve.style == Curve::Style::kRings) {
+      lines.push_back(ellipse({x, y}, size, size));
+    } else {
+      lines.push_back({{x - size, y - size}, {x + size, y + size}});
+      lines.push_back({{x - size, y + size}, {x + size, y - size}});
+    }
+  }
+  canvas.stroke(std::move(lines), canvas.em() / 8, curve.colour);
+}
+
+void draw_shade(Canvas& canvas, const Frame& frame, Shade shade) {
+  for (Path& box : shade.boxes) {
+    for (Point& corner : box) corner = frame.at(corner.x, corner.y);
+  }
+  canvas.fill(std::move(shade.boxes), shade.colour);
+}
+
 void draw_axes(Canvas& canvas, const Frame& frame, const Chart& chart) {
   const double em = canvas.em(), left = frame.x.start, right = left + frame.x.length;
   const double bottom = frame.y.start, top = bottom + frame.y.length;
@@ -133,7 +165,7 @@ void draw_axes(Canvas& canvas, const Frame& frame, const Chart& chart) {
     grid.push_back({{x, top}, {x, bottom}});
     canvas.text({x, bottom + 1.15 * em}, tick_text(value), {kSmall, kInk, Align::kCentre});
   }
-  canvas.stroke(std::move(grid), em / 16, kGrid);
+  canvas.stroke(std::move(grid), em / 16, kFaintInk, 0.18);
   canvas.stroke({{{left, top}, {left, bottom}, {right, bottom}}}, em / 16, kFaintInk);
   canvas.text({(left + right) / 2, bottom + 2.4 * em}, chart.x_label,
               {kSmall, kInk, Align::kCentre});
@@ -157,14 +189,21 @@ void add_chart(Canvas& canvas, const Chart& chart) {
   frame.y.start = top + height;
   frame.y.length = -height;
 
+  std::vector<KeyEntry> key;
+  for (const Shade& shade : chart.shades) {
+    draw_shade(canvas, frame, shade);
+    if (!shade.label.empty()) key.push_back({shade.label, shade.colour});
+  }
   draw_axes(canvas, frame, chart);
   if (chart.marked_x) {
     const double x = frame.x.place(*chart.marked_x);
     canvas.stroke({{{x, top}, {x, top + height}}}, em / 16, kWarningInk);
   }
-  std::vector<KeyEntry> key;
   for (const Curve& curve : chart.curves) {
-    (curve.style == Curve::Style::kDots ? draw_dots : draw_line)(canvas, frame, curve);
+    const auto draw = curve.style == Curve::Style::kLine   ? draw_line
+                      : curve.style == Curve::Style::kDots ? draw_dots
+                                                           : draw_marks;
+    draw(canvas, frame, curve);
     if (!curve.label.empty()) key.push_back({curve.label, curve.colour});
   }
   add_key(canvas, std::move(key));

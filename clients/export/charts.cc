@@ -1,5 +1,6 @@
-// chart_panels of panels.h.
+// The charts of panels.h.
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 
@@ -56,7 +57,8 @@ Chart longitudes_chart(const v1::Target& target, const v1::LongitudeMap& map) {
   Chart chart{.title = "Map in longitude, ± 1σ",
               .x_label = "longitude that faces the observer (degrees)",
               .y_label = apparent_albedo_name(target),
-              .caption = words("longitudes")};
+              .caption = words("longitudes"),
+              .x_step = 90};
   std::vector<double> longitudes;
   for (const double lon_deg : map.lon_deg()) longitudes.push_back(std::remainder(lon_deg, 360));
   const auto groups = named_band_groups(target, kMostCurves);
@@ -103,10 +105,65 @@ Chart periodogram_chart(const v1::SpinSearch& spin) {
   return chart;
 }
 
+// Each cell goes to the first shade whose level is above it. Θs is periodic, so the cells at each
+// end show again at the other.
+std::vector<Shade> axis_shades(const v1::AxisSurface& surface) {
+  constexpr std::array<float, 5> kLevels = {3, 10, 30, 100, 300};
+  std::vector<Shade> shades = {{"under 3", rgb(0x08306b)}, {"10", rgb(0x2171b5)},
+                               {"30", rgb(0x6baed6)},      {"100", rgb(0xbdd7e7)},
+                               {"300", rgb(0xe6eef7)},     {"", kPaper}};
+  const auto& tilts = surface.obliquity_deg();
+  const int rows = tilts.size(), columns = surface.theta_s_deg_size();
+  for (int cell = 0; cell < std::min(rows * columns, surface.delta_chi2_size()); ++cell) {
+    const int row = cell / columns;
+    const double low = (tilts[std::max(row - 1, 0)] + tilts[row]) / 2;
+    const double high = (tilts[std::min(row + 1, rows - 1)] + tilts[row]) / 2;
+    const auto level =
+        std::ranges::upper_bound(kLevels, surface.delta_chi2(cell)) - kLevels.begin();
+    for (const double turn : {-360, 0, 360}) {
+      const double centre = surface.theta_s_deg(cell % columns) + turn, half = 180.0 / columns;
+      const double left = std::max(centre - half, 0.0), right = std::min(centre + half, 360.0);
+      if (left < right)
+        shades[level].boxes.push_back(rectangle({left, low}, right - left, high - low));
+    }
+  }
+  return shades;
+}
+
 }  // namespace
 
-std::vector<Panel> chart_panels(const v1::Estimate& estimate) {
+Chart axis_chart(const v1::Fit& fit, const std::optional<v1::Truth>& truth) {
+  Chart chart{
+      .x_label = "season Θₛ (degrees)",
+      .y_label = "obliquity ζ (degrees)",
+      .curves =
+          {{"", rgb(0xffb000), Curve::Style::kRings, {fit.theta_s_deg()}, {fit.obliquity_deg()}}},
+      .shades = axis_shades(fit.axis_surface()),
+      .x_step = 90,
+      .y_step = 30};
+  if (truth) {
+    chart.curves.push_back({"",
+                            rgb(0xe0301e),
+                            Curve::Style::kCrosses,
+                            {truth->theta_s_deg()},
+                            {truth->obliquity_deg()}});
+  }
+  return chart;
+}
+
+std::vector<Panel> chart_panels(const v1::Estimate& estimate,
+                                const std::optional<v1::Truth>& truth) {
   std::vector<Panel> panels;
+  for (const auto& [method, fit] : methods_of(estimate)) {
+    if (!fit.constrained() || fit.axis_surface().delta_chi2().empty()) continue;
+    const bool bvls = method == "bvls";
+    Chart chart = axis_chart(fit, truth);
+    chart.title = std::string("How well each axis fits") + (bvls ? ", by BVLS" : "");
+    chart.caption = std::string(bvls ? "χ²" : "−2 ln evidence") +
+                    " above its least value. The ring is the best axis" +
+                    (truth ? ", and the cross the true one." : ".");
+    panels.push_back({bvls ? "axis-bvls" : "axis", std::move(chart)});
+  }
   if (!quotable_posterior(estimate).surfaces().empty()) {
     panels.push_back({"spectra", spectra_chart(estimate)});
   }

@@ -54,7 +54,7 @@ void add_result(Canvas& sheet, const v1::Estimate& estimate, const Method& metho
     const bool applies = method.name != "bvls" || bvls_applies(estimate);
     if (!applies && estimate.has_posterior()) return;
     write(applies ? "not yet constrained" : "does not apply");
-    warn(fit.reason());
+    warn(applies ? fit.reason() : why_no_bvls(estimate));
     if (fit.has_axis_probability()) warn(progress_text(fit));
   } else if (fit.has_obliquity_deg()) {
     write(axis_text(angle_text(fit.obliquity_deg(), fit.obliquity_error_deg()),
@@ -136,7 +136,7 @@ void add_findings(Canvas& sheet, const v1::Fit& fit) {
 const std::vector<Panel>& Figure::panels() {
   if (!panels_) {
     panels_ = map_panels(estimate_, truth_);
-    std::ranges::move(chart_panels(estimate_), std::back_inserter(*panels_));
+    std::ranges::move(chart_panels(estimate_, truth_), std::back_inserter(*panels_));
   }
   return *panels_;
 }

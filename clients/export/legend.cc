@@ -31,13 +31,18 @@ Image gradient(const Ramp& ramp) {
 
 }  // namespace
 
-std::vector<double> round_values(double low, double high) {
-  const double step = tick_step(high - low), first = std::ceil(low / step - 1e-9);
+std::vector<double> multiples(double step, double low, double high) {
+  constexpr int kMost = 20;
+  const double first = std::ceil(low / step - 1e-9);
   std::vector<double> values;
-  for (int i = 0; i <= 6 && (first + i) * step <= high + 1e-9 * step; ++i) {
+  for (int i = 0; i < kMost && (first + i) * step <= high + 1e-9 * step; ++i) {
     values.push_back((first + i) * step);
   }
   return values;
+}
+
+std::vector<double> round_values(double low, double high) {
+  return multiples(tick_step(high - low), low, high);
 }
 
 std::string tick_text(double value) { return (value < 0 ? "−" : "") + show(std::abs(value), 7); }

@@ -9,6 +9,8 @@
 // What says how to read a map or a chart: ticks, colour bars and keys.
 namespace palemap::exports {
 
+std::vector<double> multiples(double step, double low, double high);
+
 // Three to six values from `low` to `high`, in steps of 1, 2 or 5 times a power of ten.
 std::vector<double> round_values(double low, double high);
 std::string tick_text(double value);

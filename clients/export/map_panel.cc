@@ -46,14 +46,7 @@ struct Hammer {
     return path;
   }
 
-  Path outline() const {
-    Path path;
-    for (int angle = 0; angle <= 360; angle += 3) {
-      path.push_back({centre.x + 2 * radius * std::cos(angle * kDegree),
-                      centre.y + radius * std::sin(angle * kDegree)});
-    }
-    return path;
-  }
+  Path outline() const { return ellipse(centre, 2 * radius, radius); }
 };
 
 // The place at a pixel of a picture that the outline just fits. The projection is continued for
@@ -174,9 +167,8 @@ MapPanel map_panel(const MapStyle& style, const v1::Map& map, v1::Layer layer) {
     panel.caption += " " + words("typical_error", show(errors[errors.size() / 2], 2));
     if (style.fade > 0) panel.caption += " " + words("significant", percent(significant, seen));
   }
-  if (style.range == Range::kPositive && negative > 0) {
-    panel.caption += " " + words("negative", percent(negative, seen));
-  }
+  panel.has_negatives = style.range == Range::kPositive && negative > 0;
+  if (panel.has_negatives) panel.caption += " " + words("negative", percent(negative, seen));
   return panel;
 }
 
@@ -198,6 +190,7 @@ void add_map(Canvas& canvas, const MapPanel& panel) {
     add_colour_bar(
         canvas, {style.ramp, panel.low, panel.high, style.unit, style.low_label, style.high_label});
   }
+  if (panel.has_negatives) key.push_back({"below 0", faded_colour()});
   if (partly_unseen) key.push_back({"unseen", std::nullopt});
   add_key(canvas, std::move(key));
   canvas.add_space(0.3 * em);

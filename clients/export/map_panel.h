@@ -18,6 +18,7 @@ struct MapPanel {
   // If there are any, their colours are mixed by their cover, and the layer is not drawn.
   std::vector<SurfaceColour> surfaces;
   const v1::Map* coasts = nullptr;  // A line is drawn where its layer "land" passes a half.
+  bool has_negatives = false;       // Though it cannot have. They are drawn grey.
   std::string caption;
 };
 

@@ -196,9 +196,9 @@ bool is_panel_name(std::string name) {
   }
   const std::size_t digits = name.find_last_not_of("0123456789") + 1;
   if (digits < name.size()) name = name.substr(0, digits) + "N";
-  constexpr std::array kNames = {"ground",  "surfaces",   "land",       "cover-N",
-                                 "sea",     "seasons",    "clouds",     "albedo-N",
-                                 "spectra", "longitudes", "photometry", "periodogram"};
+  constexpr std::array kNames = {"ground",     "surfaces",   "land",       "cover-N", "sea",
+                                 "seasons",    "clouds",     "albedo-N",   "axis",    "spectra",
+                                 "longitudes", "photometry", "periodogram"};
   return std::ranges::count(kNames, name) > 0;
 }
 

@@ -19,7 +19,11 @@ struct Panel {
 
 // The most telling first. They refer to the estimate and the truth.
 std::vector<Panel> map_panels(const v1::Estimate& estimate, const std::optional<v1::Truth>& truth);
-std::vector<Panel> chart_panels(const v1::Estimate& estimate);
+std::vector<Panel> chart_panels(const v1::Estimate& estimate,
+                                const std::optional<v1::Truth>& truth);
+
+// Shades how well each axis fits, and marks the best with a ring and the true one with a cross.
+Chart axis_chart(const v1::Fit& fit, const std::optional<v1::Truth>& truth);
 
 // Whether some estimate could have a panel of this name.
 bool is_panel_name(std::string name);

@@ -32,6 +32,11 @@ std::string progress_text(const v1::Fit& fit) {
   return words("axis_probability", axis_percent(fit));
 }
 
+// During the search for the period, that is the reason that every fit gives.
+std::string why_no_bvls(const v1::Estimate& estimate) {
+  return estimate.spin_search().searching() ? words("bvls_needs") : estimate.bvls().reason();
+}
+
 std::string seasons_text(const v1::Fit& fit) {
   const bool hidden = !fit.seasons().detected() && fit.weather().detected();
   return fit.seasons().summary() + (hidden ? " " + words("seasons_under_clouds") : "");

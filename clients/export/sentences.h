@@ -24,6 +24,9 @@ std::string axis_percent(const v1::Fit& fit);
 // That, with what it means.
 std::string progress_text(const v1::Fit& fit);
 
+// For a target to which BVLS does not apply.
+std::string why_no_bvls(const v1::Estimate& estimate);
+
 // The verdict, and under clouds why it is no proof of absence.
 std::string seasons_text(const v1::Fit& fit);
 

@@ -20,9 +20,8 @@ th:first-child, td:first-child { text-align: left }
 .wide { grid-template-columns: repeat(auto-fill, minmax(min(22rem, 100%), 1fr)) }
 .pair { grid-template-columns: repeat(auto-fill, minmax(min(30rem, 100%), 1fr)) }
 figure { margin: 0 0 1rem }
-figure img, figure svg { width: 100%; height: auto }
+figure img { width: 100%; height: auto }
 figcaption { font-size: .85rem; color: #46505e }
-svg text { font-size: 12px; fill: #1b2430 }
 )";
 
 }  // namespace
@@ -45,11 +44,12 @@ std::string table(const std::vector<std::vector<std::string>>& rows) {
 
 std::string from_paper(const std::string& text) { return "<span class=paper>" + text + "</span>"; }
 
-std::string png_figure(const std::string& png, const std::string& caption) {
+std::string image_figure(const std::string& type, const std::string& bytes,
+                         const std::string& caption) {
   std::string encoded;
-  google::protobuf::Base64Escape(png, &encoded);
-  return element("figure", "<img alt=\"" + caption + "\" src=\"data:image/png;base64," + encoded +
-                               "\">" + element("figcaption", caption));
+  google::protobuf::Base64Escape(bytes, &encoded);
+  return element("figure", "<img alt=\"" + caption + "\" src=\"data:image/" + type + ";base64," +
+                               encoded + "\">" + element("figcaption", caption));
 }
 
 std::string document(const std::string& title, const std::string& body) {

@@ -15,7 +15,9 @@ std::string table(const std::vector<std::vector<std::string>>& rows);
 // A published number, in the style that sets it apart from ours.
 std::string from_paper(const std::string& text);
 
-std::string png_figure(const std::string& png, const std::string& caption);
+// `type` is the picture's media type, such as "png".
+std::string image_figure(const std::string& type, const std::string& bytes,
+                         const std::string& caption);
 
 std::string document(const std::string& title, const std::string& body);
 

@@ -5,7 +5,7 @@
 
 #include "palemap/core/estimate.h"
 
-// The report's plots, each a <figure> with inline SVG.
+// The report's plots, each a <figure> with an SVG picture.
 namespace palemap::reproduce {
 
 // Shades the axis surface, and marks the true axis with a cross and the fitted one with a ring.

@@ -54,15 +54,17 @@ std::string case_of(const Run& run) {
 }
 
 std::string land_figure(const SurfaceMap& map, const std::string& caption) {
-  return png_figure(exports::layer_png(to_proto(map), "land",
-                                       {.label = "land fraction", .width_px = kMapWidthPx}),
-                    caption);
+  return image_figure("png",
+                      exports::layer_png(to_proto(map), "land",
+                                         {.label = "land fraction", .width_px = kMapWidthPx}),
+                      caption);
 }
 
 std::string composite_figure(const SurfaceMap& map, const Target& target,
                              const std::string& caption) {
-  return png_figure(
-      exports::composite_png(to_proto(map), to_proto(target), {.width_px = kMapWidthPx}), caption);
+  return image_figure(
+      "png", exports::composite_png(to_proto(map), to_proto(target), {.width_px = kMapWidthPx}),
+      caption);
 }
 
 // The rms error of ζ in case A and in case B. `found` takes the index of a run.
@@ -281,7 +283,8 @@ std::string null_space(const DesignSpectrum& spectrum) {
   std::string figures =
       singular_value_figure(values, "The singular values, and the threshold of 10⁻⁴.");
   for (const auto& [name, layer] : spectrum.null_vectors.layers) {
-    figures += png_figure(
+    figures += image_figure(
+        "png",
         exports::layer_png(
             to_proto(spectrum.null_vectors), name,
             {.label = "component", .scale = exports::Scale::kDiverging, .width_px = kMapWidthPx}),

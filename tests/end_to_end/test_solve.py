@@ -70,7 +70,7 @@ def test_out_writes_every_format(small, tmp_path):
     estimate = small.solve("--out", tmp_path / "new", "--truth", small.truth)
     files = {path.suffix: path for path in (tmp_path / "new").iterdir()}
     assert set(files) == {".fits", ".png", ".svg", ".pdf", ".csv", ".html", ".json", ""}
-    assert (files[""] / "land-bvls.pdf").exists()
+    assert (files[""] / "land-truth.pdf").exists()
     assert json.loads(files[".json"].read_text()) == estimate
 
 

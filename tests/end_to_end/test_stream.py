@@ -204,10 +204,14 @@ def test_history_watch_and_export_give_the_stored_revisions(daemon, small, tmp_p
 
     daemon.run("export", "earth", "--revision", 2, "--out", tmp_path / "second.json")
     assert json.loads((tmp_path / "second.json").read_text()) == revisions[1]
-    for name, start in [("a.png", b"\x89PNG"), ("a.fits", b"SIMPLE"), ("a.html", b"<!")]:
+    for name, start in [("a.png", b"\x89PNG"), ("a.fits", b"SIMPLE"), ("a.html", b"<!"),
+                        ("a.svg", b"<?xml"), ("a.pdf", b"%PDF")]:
         daemon.run("export", "earth", "--out", tmp_path / name, "--truth", small.truth)
         assert (tmp_path / name).read_bytes().startswith(start)
 
+    for name, reason in [("a.csv", "--panel needs an --out"), ("a.pdf", 'no panel "lava"; it has')]:
+        result = daemon.run("export", "earth", "--panel=lava", "--out", tmp_path / name, check=False)
+        assert result.returncode != 0 and reason in result.stderr
     result = daemon.run("export", "mars", "--out", tmp_path / "mars.png", check=False)
     assert result.returncode == 1 and "mars" in result.stderr
     assert not (tmp_path / "mars.png").exists()

@@ -67,6 +67,15 @@ def test_a_panel_is_a_journals_column_wide_and_looks_the_same_in_pdf_and_png(tmp
     assert np.abs(ours - theirs).mean() < 2
 
 
+def test_the_best_axis_is_ringed_in_the_darkest_cell_of_its_chart(tmp_path):
+    estimate = made_up.estimate(obliquity=90)
+    estimate["posterior"]["theta_s_deg"] = 120
+    path = made_up.export(tmp_path / "a.png", estimate, panel="axis")
+    darkest, ring = (np.median(where(path, colour), axis=1)
+                     for colour in ((0x08, 0x30, 0x6B), (0xFF, 0xB0, 0x00)))
+    assert darkest == pytest.approx(ring, abs=4)
+
+
 def test_a_negative_albedo_is_grey_and_its_share_is_given(tmp_path):
     estimate = made_up.featureless()
     layer = estimate["posterior"]["albedo"]["layers"]["c0"]

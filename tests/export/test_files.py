@@ -102,6 +102,7 @@ def test_a_folder_gets_every_format_whatever_the_targets_name(tmp_path):
     made_up.export(f"{tmp_path}/new/out/", estimate)
     names = ["epochs.csv", "estimate.json", "map.csv", "map.fits", "map.html", "map.pdf",
              "map.png", "map.svg"]
+    names += ["panels/axis-bvls.pdf", "panels/axis.pdf"]
     names += [f"panels/{panel}{kind}.pdf"
               for panel in ("land", "surfaces") for kind in ("-bvls", "-error", "")]
     out = tmp_path / "new" / "out"

@@ -32,7 +32,8 @@ def served():
     with Daemon(http="127.0.0.1:0", method="all") as early, Daemon(http="127.0.0.1:0") as late:
         early.start().run("simulate", "--name", "visit", "--days", 4, "--aperture-m", 6,
                           "--no-spectra", "--spin-period-search-hours", 10, 40, "--wait")
-        late.start().run("simulate", "--name", "year", "--obliquity-deg", 60, "--wait")
+        late.start().run("simulate", "--name", "year", "--obliquity-deg", 60, "--visits", 12,
+                         "--visit-days", 2, "--noise-scale", 0.1, "--wait")
         yield {"visit": early.url, "year": late.url}
 
 

@@ -82,7 +82,7 @@ def test_an_unconstrained_fit_has_no_verdicts(page, show):
 def test_one_visit_shows_photometry_longitudes_and_periodogram_and_no_empty_panel(page, show):
     show(made_up.one_visit())
     assert cards(page) == ["Photometry", "Map in longitude", "Periodogram"]
-    assert page.text(".map-card") == ""
+    assert page.text(".map-card") == "" and "needs the surfaces' spectra" in page.text("#fit-bvls")
     assert page.text("#apparent-period") == "apparent period 19.30 ± 0.12 h"
     assert len(page.find_elements("css selector", "#photometry circle")) == 4 * 60
 

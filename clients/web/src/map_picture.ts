@@ -1,9 +1,9 @@
 // One layer in a style: its colours, its scale and its caption.
 import { max, median } from "d3";
-import { colourBar } from "./chart";
+import { colourBar, keyEntry } from "./chart";
 import { element } from "./dom";
 import type { Layer, SurfaceMap } from "./messages";
-import { type MapStyle, rampOf, words } from "./styles";
+import { FADED, type MapStyle, rampOf, words } from "./styles";
 import { type Paint, scalePaint } from "./texture";
 
 export interface Picture {
@@ -56,10 +56,11 @@ export function pictureOf(
 ): Omit<Picture, "readings"> {
   const high = style.range === "fraction" ? 1 : reach;
   const domain: [number, number] = [style.range === "signed" ? -high : 0, high];
+  const negative = style.range === "positive" && layer.value.some((v, i) => v < 0 && map.seen[i]);
   return {
     paint: scalePaint(layer, domain, style),
     title: style.title,
-    key: [scaleKey(style, domain)],
+    key: [scaleKey(style, domain), ...(negative ? [keyEntry("swatch", "below 0", FADED)] : [])],
     caption: captionOf(style, map, layer),
   };
 }

@@ -98,7 +98,10 @@ function progress({ axis_probability: probability }: Fit): HTMLElement[] {
 }
 
 function fitCard(estimate: Estimate, method: Method, fit: Fit): HTMLElement {
-  const pending = applies(estimate, method) ? "Not yet constrained" : "Does not apply";
+  const declines = !applies(estimate, method);
+  const pending = declines ? "Does not apply" : "Not yet constrained";
+  // During the search for the period, that is the reason that every fit gives.
+  const reason = declines && estimate.spin_search?.searching ? words("bvls_needs") : fit.reason;
   const card = element(
     "section",
     "card fit",
@@ -111,7 +114,7 @@ function fitCard(estimate: Estimate, method: Method, fit: Fit): HTMLElement {
           fit.unique === false && detail("Other maps within the bounds fit as well."),
           quality(fit),
         ]
-      : [element("p", "pending", pending), detail(sentence(fit.reason)), ...progress(fit)]),
+      : [element("p", "pending", pending), detail(sentence(reason)), ...progress(fit)]),
     ...fit.warnings.map(warning),
   );
   card.id = `fit-${method}`;
@@ -123,7 +126,8 @@ function sharedNotes(estimate: Estimate): HTMLElement[] {
   const { spin_search: spin, radius_earth: radius, outliers } = estimate;
   const notes = estimate.warnings.map(warning);
   if (spin?.searching) {
-    notes.push(warning(`Still searching for the spin period: ${spin.reason}`));
+    const said = estimate.posterior?.reason.endsWith(spin.reason);
+    if (!said) notes.push(warning(`Still searching for the spin period: ${spin.reason}`));
   } else if (spin?.period_hours !== undefined) {
     notes.push(detail(`Spin period ${measured(spin.period_hours, spin.error_hours, 3)} h`));
   }

@@ -37,7 +37,8 @@ def plot_estimate(
 
     cautions = [] if fit.constrained else [fit.reason]
     cautions += [f"Warning: {warning}" for warning in estimate.warnings + fit.warnings]
-    lines = [f"{estimate.target} ({name}): {describe_axis(fit)}", *cautions, shown.style.title]
+    axis, *pole = describe_axis(fit).splitlines()
+    lines = [f"{estimate.target} ({name}): {axis}", *pole, *cautions, shown.style.title]
     title = "\n".join(textwrap.fill(line, 85) for line in lines)
     caption = textwrap.fill(caption_of(shown), 110)
     if ax is None:
@@ -100,14 +101,15 @@ def _choose_layer(
 def describe_axis(fit: Fit) -> str:
     if not fit.constrained:
         return "not constrained"
+    parts = []
+    if fit.obliquity_deg is not None and fit.theta_s_deg is not None:
+        obliquity = _angle(fit.obliquity_deg, fit.obliquity_error_deg)
+        parts.append(f"ζ = {obliquity}, Θs = {_angle(fit.theta_s_deg, fit.theta_s_error_deg)}")
     if fit.pole_lon_deg is not None and fit.pole_lat_deg is not None:
         within = "" if fit.pole_error_deg is None else f", within {fit.pole_error_deg:.1f}° (68 %)"
         place = f"longitude {fit.pole_lon_deg:.1f}°, latitude {fit.pole_lat_deg:.1f}°"
-        return f"north pole at {place}{within}"
-    if fit.obliquity_deg is None or fit.theta_s_deg is None:
-        return "no axis fitted"
-    obliquity = _angle(fit.obliquity_deg, fit.obliquity_error_deg)
-    return f"ζ = {obliquity}, Θs = {_angle(fit.theta_s_deg, fit.theta_s_error_deg)}"
+        parts.append(f"north pole at {place}{within}")
+    return "\n".join(parts) or "no axis fitted"
 
 
 def _angle(value: float, error: float | None) -> str:

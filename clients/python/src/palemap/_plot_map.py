@@ -40,21 +40,22 @@ def draw_map(ax: Any, shown: Drawable) -> None:
     lon, lat = np.meshgrid(*((each[1:] + each[:-1]) / 2 for each in edges))
     pixel = pixel_at(surface, lat, lon)
     values = np.where((pixel >= 0) & surface.seen[pixel], layer.value[pixel], np.nan)
-
-    def draw(field: Any, ramp: Any, low: float, high: float) -> Any:
-        mesh = map(np.radians, edges)
-        return ax.pcolormesh(*mesh, field, cmap=ramp, vmin=low, vmax=high, rasterized=True)
+    mesh = [np.radians(each) for each in edges]
 
     ax.patch.set(facecolor="#dde1e7", edgecolor="#9aa3b0", hatch="////")
     ramp = colors.LinearSegmentedColormap.from_list(style.ramp, STYLES["ramps"][style.ramp])
     if style.range == "positive":
         ramp.set_under(STYLES["faded"])
     reach = 1 if style.range == "fraction" else np.nanmax(np.abs(values), initial=1e-9)
-    image = draw(values, ramp, -reach if style.range == "signed" else 0, reach)
+    low = -reach if style.range == "signed" else 0
+    image = ax.pcolormesh(*mesh, values, cmap=ramp, vmin=low, vmax=reach, rasterized=True)
     if style.fade and len(layer.error):
-        ends = [colors.to_rgba(STYLES["faded"], opacity) for opacity in (style.fade, 0)]
+        # A translucent mesh would show its seams, so the faded colours are mixed here.
         sigmas = np.abs(values) / np.maximum(layer.error[pixel], 1e-30)
-        draw(sigmas, colors.LinearSegmentedColormap.from_list("veil", ends), 1, 2)
+        share = style.fade * np.clip(2 - np.nan_to_num(sigmas, nan=2), 0, 1).reshape(-1, 1)
+        mixed = (1 - share) * image.to_rgba(values.ravel()) + share * colors.to_rgba(STYLES["faded"])
+        faded = ax.pcolormesh(*mesh, values, rasterized=True)
+        faded.set(array=None, facecolor=mixed.clip(0, 1))
     ax.set_longitude_grid(60)
     ax.set_latitude_grid(30)
     ax.grid(color="white", alpha=0.4, linewidth=0.5)
