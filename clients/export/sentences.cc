@@ -18,7 +18,7 @@ std::string place_text(double lon_deg, double lat_deg) {
 }
 
 std::string pole_text(const v1::Fit& fit) {
-  const std::string place = place_text(fit.pole_lon_deg(), fit.pole_lat_deg());
+  std::string place = place_text(fit.pole_lon_deg(), fit.pole_lat_deg());
   if (!fit.has_pole_error_deg()) return place;
   const double error = fit.pole_error_deg();
   return place + ", within " + fixed(error, error < 0.1 ? 3 : 1) + "° (68 %)";

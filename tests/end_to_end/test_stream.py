@@ -210,7 +210,8 @@ def test_history_watch_and_export_give_the_stored_revisions(daemon, small, tmp_p
         assert (tmp_path / name).read_bytes().startswith(start)
 
     for name, reason in [("a.csv", "--panel needs an --out"), ("a.pdf", 'no panel "lava"; it has')]:
-        result = daemon.run("export", "earth", "--panel=lava", "--out", tmp_path / name, check=False)
+        result = daemon.run("export", "earth", "--panel", "lava", "--out", tmp_path / name,
+                            check=False)
         assert result.returncode != 0 and reason in result.stderr
     result = daemon.run("export", "mars", "--out", tmp_path / "mars.png", check=False)
     assert result.returncode == 1 and "mars" in result.stderr

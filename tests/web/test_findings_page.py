@@ -40,7 +40,8 @@ def test_the_sea_and_the_clouds_have_a_verdict_and_a_signed_map(page, show):
     choose(page, "view", "Sea")
     assert colour_at(page, made_up.SOIL_ISLAND) == BROWN
     red, _, blue, _ = colour_at(page, made_up.OPEN_SEA)
-    assert blue > red + 20 and page.text(".scale .ends").split("\n") == ["land or cloud", "open sea"]
+    assert blue > red + 20
+    assert page.text(".scale .ends").split("\n") == ["land or cloud", "open sea"]
     choose(page, "view", "Clouds")
     assert colour_at(page, made_up.GREEN_ISLAND) == WHITE
     choose(page, "quantity", "Error")

@@ -77,7 +77,9 @@ def test_a_fit_that_is_not_yet_constrained_shows_its_progress(page, show):
         estimate["posterior"]["axis_probability"] = probability
     show(*history)
     assert "89 % of the probability lies within 30°" in page.text("#fit-posterior")
-    heights = page.evaluate("[...progress.querySelectorAll('circle')].map((c) => c.cy.baseVal.value)")
+    heights = page.evaluate(
+        "[...progress.querySelectorAll('circle')].map((dot) => dot.cy.baseVal.value)"
+    )
     assert (heights[0] - heights[1]) / (heights[1] - heights[2]) == pytest.approx(0.3 / 0.497, 0.01)
 
 

@@ -53,7 +53,8 @@ def draw_map(ax: Any, shown: Drawable) -> None:
         # A translucent mesh would show its seams, so the faded colours are mixed here.
         sigmas = np.abs(values) / np.maximum(layer.error[pixel], 1e-30)
         share = style.fade * np.clip(2 - np.nan_to_num(sigmas, nan=2), 0, 1).reshape(-1, 1)
-        mixed = (1 - share) * image.to_rgba(values.ravel()) + share * colors.to_rgba(STYLES["faded"])
+        grey = colors.to_rgba(STYLES["faded"])
+        mixed = (1 - share) * image.to_rgba(values.ravel()) + share * grey
         faded = ax.pcolormesh(*mesh, values, rasterized=True)
         faded.set(array=None, facecolor=mixed.clip(0, 1))
     ax.set_longitude_grid(60)
