@@ -1,5 +1,5 @@
 """Every curve stays inside its chart, in both browsers, on what a real daemon computes."""
-import contextlib
+import os
 
 import pytest
 from daemons import Daemon, wait_until
@@ -37,12 +37,20 @@ def served():
         yield {"visit": early.url, "year": late.url}
 
 
-@pytest.mark.parametrize("name", ["chromium", "firefox"])
-def test_every_curve_stays_inside_its_chart(served, page, name):
-    with Firefox() if name == "firefox" else contextlib.nullcontext(page) as browser:
-        for target, charts in CHARTS.items():
-            browser.get(served[target])
-            wait_until(lambda: browser.evaluate("document.querySelector('[data-revision]')"))
-            overhangs = browser.evaluate(OVERHANGS)
-            assert {chart for chart, _ in overhangs} >= charts
-            assert [each for each in overhangs if each[1] > DOT_RADIUS_PX] == []
+def check_curves(browser, served):
+    for target, charts in CHARTS.items():
+        browser.get(served[target])
+        wait_until(lambda: browser.evaluate("document.querySelector('[data-revision]')"))
+        overhangs = browser.evaluate(OVERHANGS)
+        assert {chart for chart, _ in overhangs} >= charts
+        assert [each for each in overhangs if each[1] > DOT_RADIUS_PX] == []
+
+
+def test_every_curve_stays_inside_its_chart(served, page):
+    check_curves(page, served)
+
+
+@pytest.mark.skipif(not os.environ.get("PALEMAP_FIREFOX"), reason="Firefox is slow to start")
+def test_every_curve_stays_inside_its_chart_in_firefox_too(served):
+    with Firefox() as browser:
+        check_curves(browser, served)

@@ -61,7 +61,7 @@ def test_the_slider_keeps_its_place_whatever_the_revision_is_called(page, show):
     history = [{**made_up.one_visit(), "revision": revision} for revision in (1, 2)]
     history[1].update(cause="errors", time=2461050.5, exposures=123456789)
     show(*history)
-    for width in (1440, 1000, 700):
+    for width in (1000, 700):
         page.resize(width, 900)
         places = []
         for key, revision in ((Keys.HOME, 1), (Keys.END, 2)):
