@@ -231,3 +231,13 @@ def test_without_a_daemon_every_command_soon_says_how_to_start_one(make_daemon, 
             assert process.wait(30) == 1
             message = process.stderr.read()
             assert absent.endpoint in message and "palemapd --data" in message
+
+
+def test_history_shows_the_progress_of_a_posterior_that_is_not_yet_constrained(start_daemon):
+    daemon = start_daemon(method="all")
+    daemon.run("simulate", "--name", "earth", "--days", 10, "--no-spectra", "--wait")
+    fit = json.loads(daemon.run("get", "earth", "--json").stdout)["posterior"]
+    percent = int(100 * fit["axis_probability"])
+    assert f"not yet: {percent} % near the best axis" in daemon.run("history", "earth").stdout
+    summary = daemon.run("get", "earth").stdout
+    assert f"{percent} % of the probability" in summary and "does not apply" in summary

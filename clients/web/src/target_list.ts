@@ -9,7 +9,7 @@ function describe(target: Listing): (HTMLElement | false)[] {
   ring.classList.toggle("lapped", orbits >= 1);
   const progress =
     target.orbits === undefined
-      ? "not yet observed"
+      ? Number(target.exposures) === 0 && "not yet observed"
       : `${Math.floor(100 * modulo(orbits, 1))} % of orbit ${Math.floor(orbits) + 1}`;
   const tally = (["accepted", "duplicates", "refused"] as const).flatMap((key) => {
     const n = Number(target[key]);
@@ -22,7 +22,7 @@ function describe(target: Listing): (HTMLElement | false)[] {
   return [
     ring,
     element("b", "name", target.name),
-    element("span", "detail", progress),
+    progress !== false && element("span", "detail", progress),
     element("span", "detail", count(target.exposures, "exposure")),
     tally.length > 0 && ingest,
     Boolean(target.searching) && element("span", "detail caution", "searching for the spin"),
