@@ -98,7 +98,7 @@ def test_the_plot_keeps_names_as_text_and_quotes_no_unconstrained_angle(estimate
 
 
 def test_what_cannot_be_plotted_is_explained(estimate):
-    with pytest.raises(ValueError, match="no layer 'lava'; the map has land"):
+    with pytest.raises(ValueError, match="no layer 'lava'; the map has ground, land"):
         estimate.plot("lava")
     with pytest.raises(ValueError, match="no posterior map"):
         replace(estimate, posterior=None).plot(method="posterior")
