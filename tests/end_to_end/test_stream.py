@@ -204,10 +204,15 @@ def test_history_watch_and_export_give_the_stored_revisions(daemon, small, tmp_p
 
     daemon.run("export", "earth", "--revision", 2, "--out", tmp_path / "second.json")
     assert json.loads((tmp_path / "second.json").read_text()) == revisions[1]
-    for name, start in [("a.png", b"\x89PNG"), ("a.fits", b"SIMPLE"), ("a.html", b"<!")]:
+    for name, start in [("a.png", b"\x89PNG"), ("a.fits", b"SIMPLE"), ("a.html", b"<!"),
+                        ("a.svg", b"<?xml"), ("a.pdf", b"%PDF")]:
         daemon.run("export", "earth", "--out", tmp_path / name, "--truth", small.truth)
         assert (tmp_path / name).read_bytes().startswith(start)
 
+    for name, reason in [("a.csv", "--panel needs an --out"), ("a.pdf", 'no panel "lava"; it has')]:
+        result = daemon.run("export", "earth", "--panel", "lava", "--out", tmp_path / name,
+                            check=False)
+        assert result.returncode != 0 and reason in result.stderr
     result = daemon.run("export", "mars", "--out", tmp_path / "mars.png", check=False)
     assert result.returncode == 1 and "mars" in result.stderr
     assert not (tmp_path / "mars.png").exists()
@@ -226,3 +231,13 @@ def test_without_a_daemon_every_command_soon_says_how_to_start_one(make_daemon, 
             assert process.wait(30) == 1
             message = process.stderr.read()
             assert absent.endpoint in message and "palemapd --data" in message
+
+
+def test_history_shows_the_progress_of_a_posterior_that_is_not_yet_constrained(start_daemon):
+    daemon = start_daemon(method="all")
+    daemon.run("simulate", "--name", "earth", "--days", 10, "--no-spectra", "--wait")
+    fit = json.loads(daemon.run("get", "earth", "--json").stdout)["posterior"]
+    percent = int(100 * fit["axis_probability"])
+    assert f"not yet: {percent} % near the best axis" in daemon.run("history", "earth").stdout
+    summary = daemon.run("get", "earth").stdout
+    assert f"{percent} % of the probability" in summary and "does not apply" in summary

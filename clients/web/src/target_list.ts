@@ -1,15 +1,15 @@
 import { byId, element, fill } from "./dom";
 import { count, modulo } from "./format";
-import type { TargetStatus } from "./messages";
+import type { Listing } from "./messages";
 
-function describe(target: TargetStatus): (HTMLElement | false)[] {
+function describe(target: Listing): (HTMLElement | false)[] {
   const orbits = Math.max(target.orbits ?? 0, 0);
   const ring = element("span", "orbit");
   ring.style.setProperty("--turn", `${modulo(orbits, 1)}turn`);
   ring.classList.toggle("lapped", orbits >= 1);
   const progress =
     target.orbits === undefined
-      ? "not yet observed"
+      ? Number(target.exposures) === 0 && "not yet observed"
       : `${Math.floor(100 * modulo(orbits, 1))} % of orbit ${Math.floor(orbits) + 1}`;
   const tally = (["accepted", "duplicates", "refused"] as const).flatMap((key) => {
     const n = Number(target[key]);
@@ -22,7 +22,7 @@ function describe(target: TargetStatus): (HTMLElement | false)[] {
   return [
     ring,
     element("b", "name", target.name),
-    element("span", "detail", progress),
+    progress !== false && element("span", "detail", progress),
     element("span", "detail", count(target.exposures, "exposure")),
     tally.length > 0 && ingest,
     Boolean(target.searching) && element("span", "detail caution", "searching for the spin"),
@@ -35,7 +35,7 @@ export class TargetList {
   private readonly links = new Map<string, HTMLAnchorElement>();
   private readonly drawn = new WeakMap<HTMLElement, string>();
 
-  show(targets: TargetStatus[], selected?: string): void {
+  show(targets: Listing[], selected?: string): void {
     const root = byId("targets");
     for (const [name, link] of this.links) {
       if (targets.some((target) => target.name === name)) continue;
