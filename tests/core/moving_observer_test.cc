@@ -166,8 +166,8 @@ TEST(LightDelay, IsTakenOffWithTheClockAtTheBarycentre) {
   expect_within_its_errors(with, planet.axis);
   target.clock.at = TimeAt::kBody;
   const Fit without = solve(target, exposures, kPosterior).posterior.value();
-  EXPECT_GT(separation_deg(without.axis.value(), planet.axis),
-            3 * separation_deg(with.axis.value(), planet.axis));
+  EXPECT_GT(separation_deg(without.axis.value(), with.axis.value()), 2);
+  EXPECT_GT(with.prior.value().log_evidence, without.prior.value().log_evidence + 5);
 }
 
 // Geometry per exposure, from a simulated planet's own sub-points.
