@@ -141,17 +141,18 @@ class Replayer {
 
 Command replay_command() {
   const auto request = std::make_shared<Replay>();
-  return {"replay", "Send a log to the daemon, and register its target if it is new",
-          joined({{{"LOG", "", &request->log,
-                    "The exposures: a text or FITS table, or - for a live pipe", Need::kRequired},
-                   {"--target", "FILE", &request->target, "The target file", Need::kRequired},
-                   {"--replace", "", &request->feed.replace,
-                    "Swap the log for what its sources have stored over its span, in one step"},
-                   {"--reason", "TEXT", &request->feed.reason, "With --replace, why; it is kept"},
-                   request->bad_rows.option()},
-                  request->feed.options()}),
-          [request] { return Replayer(*request).run(); },
-          "tail -n +1 -f tonight.csv | palemap replay - --target earth.toml"};
+  return {
+      "replay", "Send a log to the daemon, and register its target if it is new",
+      joined({{{"LOG", "", &request->log,
+                "The exposures: a text, FITS or HDF5 table, or - for a live pipe", Need::kRequired},
+               {"--target", "FILE", &request->target, "The target file", Need::kRequired},
+               {"--replace", "", &request->feed.replace,
+                "Swap the log for what its sources have stored over its span, in one step"},
+               {"--reason", "TEXT", &request->feed.reason, "With --replace, why; it is kept"},
+               request->bad_rows.option()},
+              request->feed.options()}),
+      [request] { return Replayer(*request).run(); },
+      "tail -n +1 -f tonight.csv | palemap replay - --target earth.toml"};
 }
 
 }  // namespace palemap::cli

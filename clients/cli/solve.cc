@@ -131,8 +131,8 @@ Command solve_command() {
   return {
       "solve",
       "Estimate the map and the spin axis from a log, without a daemon",
-      {{"LOG", "", &request->log, "The exposures: a text or FITS table, or - for standard input",
-        Need::kRequired},
+      {{"LOG", "", &request->log,
+        "The exposures: a text, FITS or HDF5 table, or - for standard input", Need::kRequired},
        {"--target", "FILE", &request->target, "The target file", Need::kRequired},
        {"--method", "bvls|posterior|all", &request->method, "The estimators to run"},
        {"--bootstrap", "N", &request->bootstrap,

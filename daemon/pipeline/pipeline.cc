@@ -23,6 +23,13 @@ namespace {
 
 using Message = google::protobuf::MessageLite;
 
+// To say that the clock is at the body, which is the default, changes nothing that is stored.
+bool same_settings(Target stored, Target offered) {
+  for (Target* target : {&stored, &offered})
+    target->clock.at = target->clock.at.value_or(TimeAt::kBody);
+  return stored == offered;
+}
+
 [[noreturn]] void refuse_other_settings(const v1::Target& stored, const v1::Target& offered) {
   std::string differences;
   {
@@ -113,7 +120,7 @@ v1::RegisterReply Pipeline::register_target(const v1::RegisterRequest& request,
     return reply;
   }
   lock.unlock();
-  if (from_proto(*stored) == target) return reply;
+  if (same_settings(from_proto(*stored), target)) return reply;
   if (!request.correct()) refuse_other_settings(*stored, settings);
   reply.set_outcome(v1::RegisterReply::CORRECTED);
   write_once(target.name, key, reply, [&](Transaction& transaction, Stream& stream) {

@@ -14,10 +14,11 @@ using Eigen::VectorXd;
 // The colour of the land must vary by this share of the map's strongest colour. Less is within what
 // the laws of reflection leave unexplained.
 constexpr double kLeastAmplitude = 0.02;
-// What changes also leaves a mean, which is far larger than its change and is no ground. So a
-// change with 3 % of the map's amplitude counts as much as the noise. Anything from 100 to 1000
-// gives the same maps.
-constexpr double kChangeWeight = 1000;
+// What changes also leaves a mean, which is far larger than its change and is no ground. So weather
+// with 3 % of the map's amplitude counts as much as the noise. Leaves change where there is land,
+// so seasons count a tenth as much; with the weather's weight they can take the land's own colour
+// out.
+constexpr double kWeatherWeight = 1000, kSeasonWeight = 100;
 // Clouds change by over this share of the fixed map. The real Earth's change by a third, and what
 // the model leaves of snow passes for about a seventh.
 constexpr double kCloudyStrength = 0.2;
@@ -45,9 +46,9 @@ VectorXd clearest_colour(const Scene& scene, bool cloudy) {
   const auto avoid = [&](const VectorXd& colour, double weight) {
     unwanted += weight * colour * colour.transpose();
   };
-  avoid(value_of(scene.weather_colour), (cloudy ? 1e6 : kChangeWeight) / strongest);
+  avoid(value_of(scene.weather_colour), (cloudy ? 1e6 : kWeatherWeight) / strongest);
   for (const SceneField& field : scene.fields) {
-    if (!field.steady) avoid(value_of(field.colour), kChangeWeight / strongest);
+    if (!field.steady) avoid(value_of(field.colour), kSeasonWeight / strongest);
   }
   const MatrixXd root = Cholesky(unwanted).lower();
   const MatrixXd whitening = Cholesky(unwanted).solve(root).transpose();
