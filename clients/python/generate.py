@@ -59,6 +59,15 @@ def annotation(field: FieldDescriptor) -> str:
     return f"{one} | None" if message or field.containing_oneof else one
 
 
+def members(message: Descriptor) -> list[str]:
+    """The last fields default to None where they may be absent, so adding one breaks no caller."""
+    lines, may_default = [], True
+    for field in reversed(message.fields):
+        may_default &= annotation(field).endswith(" | None")
+        lines.append(f"    {field.name}: {annotation(field)}{' = None' * may_default}\n")
+    return lines[::-1]
+
+
 def reachable(message: Descriptor) -> Iterator[Descriptor]:
     if not message.GetOptions().map_entry:
         yield message
@@ -82,7 +91,7 @@ def generate(folder: Path) -> None:
     text = HEADER
     for name, message in sorted(messages.items()):
         text += f"\n\n@dataclass(frozen=True, eq=False, repr=False)\nclass {name}(Record):\n"
-        text += "".join(f"    {field.name}: {annotation(field)}\n" for field in message.fields)
+        text += "".join(members(message))
     (folder / "schema.binpb").write_bytes(schema)
     (folder / "messages.py").write_text(text)
 

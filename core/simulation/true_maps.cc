@@ -1,3 +1,5 @@
+#include <numeric>
+
 #include "palemap/core/checks.h"
 #include "palemap/core/geometry/healpix.h"
 #include "palemap/core/infra/statistics.h"
@@ -127,6 +129,13 @@ TrueClimate true_climate(const Simulation& simulation) {
       add(climate.winter_minus_summer, bands[band].name, pixel,
           simulation.seasons > 0 ? cold - warm : 0);
     }
+  }
+  if (!simulation.relative) return climate;
+  for (auto& [band, layer] : climate.albedo.layers) {
+    const double mean = std::reduce(layer.value.begin(), layer.value.end()) /
+                        static_cast<double>(layer.value.size());
+    for (double& value : layer.value) value /= mean;
+    for (double& value : climate.winter_minus_summer.layers[band].value) value /= mean;
   }
   return climate;
 }

@@ -50,9 +50,11 @@ def real_bodies(report: Report, folder: Path) -> None:
         report.line("  constrained", fit["constrained"], "True", fit["constrained"])
         if not fit["constrained"]:
             continue
-        pole = "{pole_lon_deg:.1f}°, {pole_lat_deg:.1f}° ± {pole_error_deg:.1f}°: {off_deg:.1f}° off"
+        pole = "{pole_lon_deg:.1f}, {pole_lat_deg:.1f} ± {pole_error_deg:.1f}°, {off_deg:.1f}° off"
         report.line("  pole", pole.format(**fit))
-        report.line("  obliquity", "{obliquity_deg:.1f}° ± {obliquity_error_deg:.1f}°".format(**fit))
+        report.line(
+            "  obliquity", "{obliquity_deg:.1f}° ± {obliquity_error_deg:.1f}°".format(**fit)
+        )
         if "period_miss" in fit:
             report.line("  period off by", "{period_miss:.1e} ± {period_error:.1e} h".format(**fit))
         report.line("  time on one core", f"{fit['seconds']:.1f} s", "≤ 20 s", fit["seconds"] <= 20)
@@ -82,7 +84,11 @@ def asteroid(seed: int, log: Path) -> Values:
         "pole_lat_deg": math.degrees(math.asin(draw.uniform(-1, 1))),
         "spin_period_hours": (hours := draw.uniform(4, 12)),
     }
-    au, tilt, lambert = draw.uniform(2.2, 3.2), math.radians(draw.uniform(2, 20)), draw.uniform(0, 0.3)
+    au, tilt, lambert = (
+        draw.uniform(2.2, 3.2),
+        math.radians(draw.uniform(2, 20)),
+        draw.uniform(0, 0.3),
+    )
     shape, pole = faces(draw), unit(truth)
     normals = shape / np.linalg.norm(shape, axis=1, keepdims=True)
     x = np.cross(pole, [0, 0, 1]) / math.hypot(*pole[:2])
@@ -95,16 +101,22 @@ def asteroid(seed: int, log: Path) -> Values:
         cosines = []
         for vector in (star, observer):
             towards = vector / np.linalg.norm(vector, axis=1, keepdims=True)
-            level = (towards @ x + 1j * towards @ np.cross(pole, x)) * np.exp(-48j * np.pi * days / hours)
+            level = (towards @ x + 1j * towards @ np.cross(pole, x)) * np.exp(
+                -48j * np.pi * days / hours
+            )
             cosines.append(np.maximum(0, np.c_[level.real, level.imag, towards @ pole] @ normals.T))
         lit, seen = cosines
         flux = (lit * seen * (1 / (lit + seen + 1e-9) + lambert)) @ np.linalg.norm(shape, axis=1)
         flux *= draw.lognormal() * draw.normal(1, 0.015, len(days))
         for day, value, s, o in zip(days, flux, star, observer):
-            rows.append(",".join(map(str, [EPOCH + day, night, value, 0.015 * flux.mean(), *s, *o])))
+            rows.append(
+                ",".join(map(str, [EPOCH + day, night, value, 0.015 * flux.mean(), *s, *o]))
+            )
     log.write_text("\n".join(rows) + "\n")
     low = hours * draw.uniform(0.998, 1)
-    log.with_suffix(".toml").write_text(TARGET.format(epoch=EPOCH, low=low, high=low + 0.002 * hours))
+    log.with_suffix(".toml").write_text(
+        TARGET.format(epoch=EPOCH, low=low, high=low + 0.002 * hours)
+    )
     return truth
 
 
@@ -119,11 +131,21 @@ def simulated_asteroids(report: Report, seeds: range) -> None:
         return
     off = statistics.median(fit["off_deg"] for fit in sure)
     report.line("  median angle from the true pole, of those", f"{off:.1f}°")
-    report.line("  pole within its 68 % radius", sum(f["off_deg"] <= f["pole_error_deg"] for f in sure))
-    report.line("  period within 2σ", sum(abs(f["period_miss"]) <= 2 * f["period_error"] for f in sure))
-    wrong = [seed for seed, f in zip(seeds, fits) if f["constrained"] and f["off_deg"] > 3 * f["pole_error_deg"]]
+    report.line(
+        "  pole within its 68 % radius", sum(f["off_deg"] <= f["pole_error_deg"] for f in sure)
+    )
+    report.line(
+        "  period within 2σ", sum(abs(f["period_miss"]) <= 2 * f["period_error"] for f in sure)
+    )
+    wrong = [
+        seed
+        for seed, f in zip(seeds, fits)
+        if f["constrained"] and f["off_deg"] > 3 * f["pole_error_deg"]
+    ]
     most = len(sure) // 100
-    report.line("  pole off by over three radii", f"{len(wrong)} {wrong}", f"≤ {most}", len(wrong) <= most)
+    report.line(
+        "  pole off by over three radii", f"{len(wrong)} {wrong}", f"≤ {most}", len(wrong) <= most
+    )
     report.line("  seasons claimed", sum(f["seasons"]["detected"] for f in sure))
     report.line("  longest solve", f"{max(fit['seconds'] for fit in fits):.1f} s")
 
@@ -131,8 +153,12 @@ def simulated_asteroids(report: Report, seeds: range) -> None:
 def main() -> int:
     parser = argparse.ArgumentParser(prog="./dev bench bodies", description=__doc__)
     add = parser.add_argument
-    add("--data", type=Path, default=FOLDER.parents[2] / "shared" / "data" / "real-bodies",
-        help="a folder of NAME.csv, NAME.toml and NAME.truth.json")
+    add(
+        "--data",
+        type=Path,
+        default=FOLDER.parents[2] / "shared" / "data" / "real-bodies",
+        help="a folder of NAME.csv, NAME.toml and NAME.truth.json",
+    )
     add("--asteroids", type=int, default=100, help="how many to simulate")
     add("--quick", action="store_const", const=2, dest="asteroids", help="simulate two")
     add("--first-seed", type=int, default=100, help="the seeds below 100 shaped the fit")

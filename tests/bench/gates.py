@@ -150,7 +150,8 @@ def albedo(report: Report, results: list[Score]) -> None:
 
 
 def ground(report: Report, results: list[Score]) -> None:
-    _line(report, "median land r of the ground map", _median(results, "ground_r", 0), "{:.2f}", 0.72)
+    r = _median(results, "ground_r", 0)
+    _line(report, "median land r of the ground map", r, "{:.2f}", 0.72)
     _line(report, "the same of the best found surface", _median(results, "cover_r", 0), "{:.2f}")
 
 

@@ -55,7 +55,9 @@ void expect_every_derivative_exact(const Target& target, const Simulation& plane
   const Observations seen = observe(target, series_of(target, simulate(planet)), 1);
   const PlanetModel model(seen, all_effects(), RatePrior{0.0005, 0.001, 0.003});
   const Parameters at = shaken(model.start({70, 200}));
-  EXPECT_EQ(expect_exact_gradient(seen, model.objective(), at), at.x.size() + 2);
+  // All of x and the axis's two steps are free, but the flattening's two only for relative fluxes.
+  EXPECT_EQ(expect_exact_gradient(seen, model.objective(), at),
+            at.x.size() + (planet.relative ? 2 : 0));
 }
 
 TEST(PlanetModel, HasExactDerivativesForEveryEffectTheAxisTheRateAndTheOrbit) {
@@ -77,9 +79,10 @@ TEST(PlanetModel, HasExactDerivativesForAnOrbitFromSamples) {
   expect_every_derivative_exact(target, cloudy_planet());
 }
 
-TEST(PlanetModel, HasExactDerivativesForAMovingObserver) {
+TEST(PlanetModel, HasExactDerivativesForAMovingObserverAndRelativeFluxes) {
   Simulation planet = cloudy_planet();
   planet.observer_orbit_au = 0.5;
+  planet.relative = true;
   expect_every_derivative_exact(simulated_target(planet), planet);
 }
 

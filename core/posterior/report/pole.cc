@@ -76,10 +76,11 @@ std::string reversed_vector(const Target& target, const Series& series) {
   const bool brighter = crescent.sum / crescent.weight - gibbous.sum / gibbous.weight >
                         kSigmas * std::sqrt(1 / crescent.weight + 1 / gibbous.weight);
   if (!only_crescents && !brighter) return "";
-  return std::string(brighter ? "the body is brighter as a crescent than when gibbous"
-                              : "the vectors put the body at a crescent phase in every exposure") +
-         ", so one of star_x, star_y, star_z and observer_x, observer_y, observer_z seems to be "
-         "reversed; both must point away from the body";
+  return std::string(brighter ? "the body is brighter as a crescent than when gibbous, so"
+                              : "the vectors put the body at a crescent phase in every exposure; "
+                                "if it was not,") +
+         " one of star_x, star_y, star_z and observer_x, observer_y, observer_z is reversed; both "
+         "must point away from the body";
 }
 
 }  // namespace palemap

@@ -22,10 +22,10 @@ class AxisSurface(Record):
 @dataclass(frozen=True, eq=False, repr=False)
 class Band(Record):
     name: str
-    center_um: float | None
-    width_um: float | None
-    star_rate_per_s: float | None
-    background_rate_per_s: float | None
+    center_um: float | None = None
+    width_um: float | None = None
+    star_rate_per_s: float | None = None
+    background_rate_per_s: float | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,9 +53,9 @@ class Epoch(Record):
     time: float
     spin_phase: float
     areas: dict[str, float]
-    land: float | None
-    land_error: float | None
-    cloud: float | None
+    land: float | None = None
+    land_error: float | None = None
+    cloud: float | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -144,7 +144,7 @@ class Glint(Record):
     log_bayes_factor: float | None
     observable: bool
     summary: str
-    map: Map | None
+    map: Map | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -180,10 +180,10 @@ class Map(Record):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MapSettings(Record):
-    sectors: int | None
-    rings: int | None
-    nside: int | None
-    surfaces: int | None
+    sectors: int | None = None
+    rings: int | None = None
+    nside: int | None = None
+    surfaces: int | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -217,11 +217,11 @@ class OrbitFit(Record):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class OrbitSample(Record):
-    period_days: float | None
-    inclination_deg: float | None
-    eccentricity: float | None
-    periastron_deg: float | None
-    periastron_time: float | None
+    period_days: float | None = None
+    inclination_deg: float | None = None
+    eccentricity: float | None = None
+    periastron_deg: float | None = None
+    periastron_time: float | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -254,7 +254,7 @@ class Planet(Record):
     obliquity_deg: float | None
     theta_s_deg: float | None
     obliquity_range_deg: NDArray[np.float64]
-    spin_period_error_hours: float | None
+    spin_period_error_hours: float | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -298,7 +298,7 @@ class Seasons(Record):
     log_bayes_factor: float | None
     detected: bool
     summary: str
-    map: Map | None
+    map: Map | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -325,22 +325,22 @@ class SpinSearch(Record):
     period_hours: float | None
     error_hours: float | None
     aliases: list[SpinAlias]
-    apparent_period_hours: float | None
-    apparent_error_hours: float | None
-    periodogram: Periodogram | None
+    apparent_period_hours: float | None = None
+    apparent_error_hours: float | None = None
+    periodogram: Periodogram | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class StackSettings(Record):
-    window_days: float | None
-    orbit_bins: int | None
-    spin_bins: int | None
+    window_days: float | None = None
+    orbit_bins: int | None = None
+    spin_bins: int | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Star(Record):
-    ra_deg: float | None
-    dec_deg: float | None
+    ra_deg: float | None = None
+    dec_deg: float | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -375,9 +375,9 @@ class Target(Record):
     map: MapSettings | None
     band: list[Band]
     surface: list[Surface]
-    time_at: str | None
-    time_scale: str | None
-    star: Star | None
+    time_at: str | None = None
+    time_scale: str | None = None
+    star: Star | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -418,14 +418,14 @@ class Truth(Record):
     cloud: Map | None
     winter_minus_summer: Map | None
     glint: bool
-    pole_lon_deg: float | None
-    pole_lat_deg: float | None
+    pole_lon_deg: float | None = None
+    pole_lat_deg: float | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Weather(Record):
     detected: bool
     summary: str
-    time_scale_days: float | None
-    time_scale_error_days: float | None
-    map: Map | None
+    time_scale_days: float | None = None
+    time_scale_error_days: float | None = None
+    map: Map | None = None
