@@ -30,8 +30,14 @@ void add(Scene& scene, Draws draws) {
   }
 }
 
+// Clouds, air and glint change the mean by which the fluxes were divided, and the model does not
+// follow that. The factor is measured as kLeastWidening is, on 18 Earth-like planets.
+double widening(const Support& support) {
+  return support.cloudy && support.data.target.flux_unit == FluxUnit::kRelative ? 2.4 : 1;
+}
+
 }  // namespace
 
-Effect flattening_effect() { return {.name = "flattening", .add = add}; }
+Effect flattening_effect() { return {.name = "flattening", .add = add, .widening = widening}; }
 
 }  // namespace palemap

@@ -20,6 +20,7 @@ void add(Scene& scene, Draws draws) {
 }
 
 // The planet's mean albedo.
+// NOLINTNEXTLINE(performance-unnecessary-value-param): Effect sets the signature.
 void add_zonal(Scene& scene, Draws /*draws*/, Zonal /*zonal*/) {
   const double albedo = scene.data.mean_albedo * scene.data.grey.norm();
   for (int c = 0; c < scene.colours(); ++c) {

@@ -231,8 +231,8 @@ Scene PlanetModel::zonal_scene(const Parameters& at, const std::vector<bool>& fa
     if (effect.add_zonal)
       effect.add_zonal(scene, draws(e, at), {sizes, strangeness, plain, !off[e], favoured[e]});
   }
-  std::ranges::stable_partition(scene.fields,
-                                [](const SceneField& field) { return field.degree > 0; });
+  std::stable_partition(scene.fields.begin(), scene.fields.end(),
+                        [](const SceneField& field) { return field.degree > 0; });
   return scene;
 }
 
