@@ -146,13 +146,15 @@ void add_doubt(const TargetDoubt& doubt, Fit& fit) {
   }
 }
 
-void note_doubtful_period(Estimate& estimate) {
-  if (!estimate.spin_search || estimate.spin_search->reason.empty()) return;
-  const SpinSearch& spin = *estimate.spin_search;
+void note_doubtful_period(const std::optional<double>& fitted_hours, Estimate& estimate) {
+  if (!estimate.spin_search) return;
+  SpinSearch& spin = *estimate.spin_search;
+  const bool disputed = fitted_hours && add_rival_period(*fitted_hours, spin);
+  if (spin.reason.empty()) return;
   estimate.warnings.push_back(spin.reason);
   withhold(spin.reason, estimate.bvls);
   // The posterior has summed over the aliases that are within its reach.
-  if (probability_beyond_reach(estimate.target, spin) > kMostUnsummed)
+  if (disputed || probability_beyond_reach(estimate.target, spin) > kMostUnsummed)
     withhold(spin.reason, estimate.posterior);
 }
 
@@ -221,7 +223,7 @@ std::optional<Orbit> Estimator::Memory::fit(Stacks stacks, const ExposureReader&
   }
   for (std::optional<Fit>* one : wanted_fits(options, estimate))
     add_doubt(fitted.doubt, one->value());
-  note_doubtful_period(estimate);
+  note_doubtful_period(fitted.spin_period_hours, estimate);
   return fitted.orbit;
 }
 

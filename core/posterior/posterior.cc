@@ -200,6 +200,8 @@ PosteriorFit assemble(const Target& target, const Series& series, std::vector<Ep
       (target.geometry == Geometry::kVectors && target.planet.spin_period_error_hours > 0))
     fit.orbit = orbit_fit_of(inference, settings.seed);
   if (has_pattern) result.orbit = better_orbit(inference);
+  if (has_pattern && settings.rate)
+    result.spin_period_hours = 24 / inference.model.turns_per_day(inference.best().peak.at);
 
   parallel_for(2, settings.threads, [&](int task, int) {
     if (task == 0) {

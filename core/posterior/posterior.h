@@ -31,6 +31,8 @@ struct TargetDoubt {
 struct PosteriorFit {
   Fit fit;
   TargetDoubt doubt;
+  // The period of the best peak, if it was searched for.
+  std::optional<double> spin_period_hours;
   // The fitted orbit, if it would give other albedos than those of the series.
   std::optional<Orbit> orbit;
   std::shared_ptr<const PosteriorStart> start;  // Only from a fit that has no rival, doubt or deck.

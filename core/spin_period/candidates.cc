@@ -167,9 +167,11 @@ std::vector<Candidate> with_apparent(const std::vector<TurnCount>& counts,
   return candidates;
 }
 
-// A deck of cloud may outshine the ground. Clouds are grey, so of two patterns that last the more
-// colourful is the ground. Returns its counts, if it is not the one that was found.
-std::vector<Candidate> ground_below(const Family& found, const Series& series,
+// A second pattern may last in what the found rate leaves over. At a half or a third of that rate,
+// it is the planet's other orders, and the slower rate is the day. Otherwise one of the two is a
+// deck of cloud, and since clouds are grey the more colourful is the ground. Returns the ground's
+// counts, if it is not what was found.
+std::vector<Candidate> ground_below(const Target& target, const Family& found, const Series& series,
                                     const Interval& range, int threads) {
   const PlanetModel model = found.trial.model();
   const Parameters& at = found.trial.best().peak.at;
@@ -177,10 +179,14 @@ std::vector<Candidate> ground_below(const Family& found, const Series& series,
   if (!other) return {};
   const RateTrial& trial = other->trial();
   const double rate = other->rate().turns_per_day;
-  if (rate < range.low || rate > range.high ||
-      colourfulness(trial.model(), trial.best().peak.at) <= colourfulness(model, at)) {
-    return {};
+  if (rate < range.low || rate > range.high) return {};
+  const RatePrior prior = prior_about(target, 0, found.apparent.error_per_day);
+  for (const double order : {2, 3}) {
+    // Each rate is apparent, and so off by up to a turn in an orbit.
+    if (std::abs(order * rate - found.rate()) < (order + 1) / target.orbit.period_days)
+      return counts_near(target, series, rate, prior, threads);
   }
+  if (colourfulness(trial.model(), trial.best().peak.at) <= colourfulness(model, at)) return {};
   return with_apparent(trial.counts(), {rate, found.apparent.error_per_day});
 }
 
@@ -210,12 +216,14 @@ std::vector<Candidate> candidates_of(const Target& target, const Series& series,
   }
   if (families.empty()) return {};
   std::swap(families.front(), *std::ranges::max_element(families, {}, &Family::log_weight));
+  families.front().trial.add_hidden_counts();
+  families.front().counts = families.front().trial.counts();
   forgive_jitter(target, series, families);
   // A body of any shape comes with its multiples proposed, and has no weather.
   if (!may_have_any_shape(target)) weigh_multiples(target, series, range, threads, families);
 
   std::vector<Candidate> candidates = ground_below(
-      *std::ranges::max_element(families, {}, &Family::log_weight), series, range, threads);
+      target, *std::ranges::max_element(families, {}, &Family::log_weight), series, range, threads);
   if (!candidates.empty()) return candidates;
   for (const Family& family : families) {
     for (const TurnCount& count : family.counts) candidates.push_back({count, family.apparent});

@@ -17,6 +17,8 @@ namespace {
 
 constexpr double kBinsInShortestTurn = 20;
 constexpr double kConfident = 0.95;
+// Two reductions of the data move one peak's period by about its error.
+constexpr double kRivalSigmas = 5;
 // The turns are counted in so many orbits first, if a run is too long for blocks of one orbit each.
 constexpr double kFirstOrbits = 4;
 
@@ -239,6 +241,15 @@ RatePrior rate_prior_of(const Target& target, const SpinSearch& search) {
   if (const std::optional<RatePrior> narrow = prior_over_range(target, 24 / hours)) return *narrow;
   return prior_about(target, 24 / apparent - 24 / hours,
                      24 * search.apparent_error_hours.value_or(0) / square(apparent));
+}
+
+bool add_rival_period(double hours, SpinSearch& search) {
+  const double found = search.period_hours.value(), error = search.error_hours.value();
+  if (std::abs(hours - found) < kRivalSigmas * error) return false;
+  search.error_hours = std::abs(hours - found);
+  search.reason = "the spin period is ambiguous: its search found " + show(found, 6) +
+                  " h, and the fit of the axis " + show(hours, 6) + " h";
+  return true;
 }
 
 double probability_beyond_reach(const Target& target, const SpinSearch& search) {

@@ -22,6 +22,10 @@ RatePrior rate_prior_of(const Target& target, const SpinSearch& search);
 // The probability of the aliases beyond that reach.
 double probability_beyond_reach(const Target& target, const SpinSearch& search);
 
+// Marks the period as ambiguous if the posterior's own, in hours, lies far outside its error. One
+// of the two searches has then missed a peak. Returns whether it does.
+bool add_rival_period(double hours, SpinSearch& search);
+
 // The width of the bins in which exposures are averaged while the period is not known.
 double search_bin_days(const Target& target);
 

@@ -45,6 +45,7 @@ struct SearchOptions {
   ClimbOptions zonal{.tolerance = 0.1};  // The maps hardly feel the sizes of the terms of order 0.
 
   std::size_t starts_over_rates = 18;  // Where the turns are not counted, each count has its peaks.
+  std::size_t rivals_retried = 5;      // Of those peaks, again from the best one's parameters.
   std::size_t starts_for_rival = 4;    // A mistake in the target file is found by a wide margin.
   std::size_t most_refined = 16;       // Bounds the time on data that have no clear peak.
 

@@ -54,6 +54,13 @@ void RateTrial::refine() {
   solutions_ = refined(model_, rough_solutions(model_, best(), threads_), {}, threads_).peaks();
 }
 
+void RateTrial::add_hidden_counts() {
+  if (!may_hide_peaks(model_, best())) return;
+  StartQueue queue = refined(model_, solutions_, {}, threads_);
+  add_hidden_peaks(model_, queue);
+  solutions_ = queue.peaks();
+}
+
 double RateTrial::pattern_gain() const {
   double gain = best().log_evidence();
   const int orders = model().build(best().peak.at).highest_order;

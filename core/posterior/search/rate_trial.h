@@ -24,6 +24,8 @@ class RateTrial {
 
   // Searches for the other peaks, and climbs on with the full model.
   void refine();
+  // After that, looks for the peaks that weather or seasons hide from the rough model.
+  void add_hidden_counts();
 
   // The log of the evidence over that of light which has the same power at each order of the spin,
   // but no pattern that lasts. Weather has power at every rate, so unlike the gain over noise this

@@ -3,6 +3,13 @@
 #include "palemap/core/geometry/coverage.h"
 
 namespace palemap {
+namespace {
+
+bool has_many_rates(const PlanetModel& model) {
+  return model.hypothesis().rate.reach_per_day * model.observations().span_days() > 0.5;
+}
+
+}  // namespace
 
 Solution first_solution(const PlanetModel& model, int threads) {
   const Solution like{model.with(kRoughFeatures).hypothesis()};
@@ -17,7 +24,6 @@ std::vector<Solution> rough_solutions(const PlanetModel& model, const Solution& 
                                       int threads) {
   const Observations& data = model.observations();
   const RatePrior& rate = model.hypothesis().rate;
-  const bool many_rates = rate.reach_per_day * data.span_days() > 0.5;
   const std::vector<WeightedOrbitPrior> orbits = orbit_priors(data.target);
   StartQueue queue(model, kRoughFeatures, threads);
   for (int cluster = 0; cluster < std::ssize(orbits); ++cluster) {
@@ -37,8 +43,11 @@ std::vector<Solution> rough_solutions(const PlanetModel& model, const Solution& 
   }
   // A climb from the best peak's own parameters is short, so many more counts can be tried.
   const Solution best = queue.climb_all().front();
-  if (many_rates) {
+  if (has_many_rates(model)) {
     queue.push_scan(best, {best.peak.at}, kSearch.starts_over_rates);
+    queue.climb_all();
+    queue.push_rivals();
+    queue.push_reversed();
     queue.climb_all();
   }
   queue.push_mirrors();
@@ -102,6 +111,7 @@ void add_hidden_peaks(const PlanetModel& model, StartQueue& queue) {
   }
   queue.climb_all();
   queue.push_mirrors();
+  if (has_many_rates(model)) queue.push_reversed();
   queue.climb_all();
 }
 

@@ -98,6 +98,30 @@ void StartQueue::push_mirrors() {
   }
 }
 
+void StartQueue::push_rivals() {
+  for (std::size_t k = 1; k < std::min(peaks_.size(), kSearch.rivals_retried + 1); ++k) {
+    Solution rival = peaks_[k];
+    std::copy_n(peaks_.front().peak.at.x.begin(), model_.rate_index(), rival.peak.at.x.begin());
+    push(std::move(rival));
+  }
+}
+
+// The star passes a prograde planet's meridian once an orbit less often than the observer does, and
+// a retrograde one's once more often. The light curve repeats at about the mean of the two rates.
+void StartQueue::push_reversed() {
+  const Target& target = model_.observations().target;
+  if (!fits_axis(target) || target.geometry != Geometry::kOrbit) return;
+  Solution image = peaks_.front();
+  const Axis axis = image.peak.at.axis;
+  const Interval range = model_.obliquity_range_deg();
+  if (180 - axis.obliquity_deg < range.low || 180 - axis.obliquity_deg > range.high) return;
+  image.peak.at.x[model_.rate_index()] += (axis.obliquity_deg < 90 ? -1 : 1) /
+                                          target.orbit.period_days /
+                                          image.hypothesis.rate.error_per_day;
+  for (const double turn_deg : {0, 180})
+    push(image, {180 - axis.obliquity_deg, wrap_360(axis.theta_s_deg + turn_deg)});
+}
+
 const std::vector<Solution>& StartQueue::climb_all() {
   std::vector<Solution> found = std::exchange(waiting_, {});
   // The very first is climbed alone, and tells the others when to give up.

@@ -43,6 +43,11 @@ class StartQueue {
   void push_ring(const Solution& centre);
   // Edge-on, the axis at Θs + 180° fits exactly as well. On other orbits it is the usual rival.
   void push_mirrors();
+  // The next best peaks' axes and rates, with the best one's other parameters. Under heavy cloud a
+  // climb can find the right axis, and yet take the wrong colour for the weather's.
+  void push_rivals();
+  // The best peak with the spin reversed. Face-on, that fits as well at another count of turns.
+  void push_reversed();
 
   // Climbs from all that wait. Returns the distinct peaks so far that may matter, best first.
   const std::vector<Solution>& climb_all();
