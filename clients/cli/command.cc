@@ -79,12 +79,12 @@ const Option* option_for(const Command& command, const std::string& field) {
 
 std::vector<Command> all_commands() {
   return {
-      solve_command(),     check_command(),   simulate_command(), plan_command(),
-      replay_command(),    watch_command(),   get_command(),      history_command(),
-      status_command(),    export_command(),  samples_command(),  model_command(),
-      correct_command(),   retract_command(), prune_command(),    remove_command(),
-      backup_command(),    verify_command(),  keygen_command(),   spectrum_command(),
-      reproduce_command(),
+      solve_command(),    check_command(),     simulate_command(), plan_command(),
+      forecast_command(), replay_command(),    watch_command(),    get_command(),
+      history_command(),  status_command(),    export_command(),   samples_command(),
+      model_command(),    correct_command(),   retract_command(),  prune_command(),
+      remove_command(),   backup_command(),    verify_command(),   keygen_command(),
+      spectrum_command(), reproduce_command(),
   };
 }
 

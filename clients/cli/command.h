@@ -53,6 +53,7 @@ Command solve_command();
 Command check_command();
 Command simulate_command();
 Command plan_command();
+Command forecast_command();
 Command spectrum_command();
 Command reproduce_command();
 Command replay_command();

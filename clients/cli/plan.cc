@@ -9,7 +9,6 @@
 #include "palemap/clients/cli/terminal.h"
 #include "palemap/clients/cli/threads.h"
 #include "palemap/clients/input/schedule_file.h"
-#include "palemap/core/estimation/estimator.h"
 #include "palemap/core/geometry/ephemeris.h"
 #include "palemap/core/infra/text.h"
 #include "palemap/proto/convert.h"
@@ -63,6 +62,7 @@ PlanRequest request_of(const PlanOptions& options) {
   request.goal = options.goal == "axis" ? Goal::kAxis : Goal::kGlint;
   if (options.window) request.windows = {*options.window};
   if (options.windows) request.windows = input::read_schedule(input::open_bytes(*options.windows));
+  request.threads = options.threads.count();
   options.telescope.apply_to(request.setup);
   return request;
 }
@@ -78,6 +78,7 @@ v1::Forecast to_message(const Forecast& forecast) {
   copy(forecast.spin_period_error_hours, &v1::Forecast::set_spin_period_error_hours);
   copy(forecast.turn_count_probability, &v1::Forecast::set_turn_count_probability);
   copy(forecast.glint_log_bayes_factor, &v1::Forecast::set_glint_log_bayes_factor);
+  copy(forecast.constrained_probability, &v1::Forecast::set_constrained_probability);
   return message;
 }
 
@@ -90,6 +91,7 @@ std::string plan_json(const Plan& plan, v1::Plan message) {
   *message.mutable_forecast() = to_message(plan.forecast);
   *message.mutable_even_spacing() = to_message(plan.even_spacing);
   message.set_converged(plan.converged);
+  message.set_evenly_spaced(plan.evenly_spaced);
   for (const std::string& warning : plan.warnings) message.add_warnings(warning);
   return to_json(message) + "\n";
 }
@@ -102,6 +104,7 @@ std::string plan_text(const Plan& plan, const Target& target, const std::string&
     const std::optional<double>&planned = plan.forecast.*field, &even = plan.even_spacing.*field;
     if (planned && even) table.push_back({"# " + what, show(*planned, 3), show(*even, 3)});
   };
+  row("chance of a constrained axis", &Forecast::constrained_probability);
   row("median miss of the axis (deg)", &Forecast::axis_error_deg);
   row("error of the obliquity (deg)", &Forecast::obliquity_error_deg);
   row("error of theta_s (deg)", &Forecast::theta_s_error_deg);
@@ -118,7 +121,6 @@ std::string plan_text(const Plan& plan, const Target& target, const std::string&
 }
 
 Exit run_plan(PlanOptions& options) {
-  const int threads = options.threads.count();
   PlanRequest request = request_of(options);
   const auto [target, exposures] =
       options.name ? from_daemon(options, *options.name) : from_files(options);
@@ -129,10 +131,7 @@ Exit run_plan(PlanOptions& options) {
   {
     ProgressBar bar;
     bar.show("planning");
-    const Estimate estimate = exposures.empty()
-                                  ? Estimate{}
-                                  : solve(target, exposures, {.bvls = false, .threads = threads});
-    plan = plan_visits(target, exposures, estimate, request);
+    plan = plan_visits(target, exposures, request);
   }
   if (!request.noise_from_log && !options.telescope.sets_noise()) {
     plan.warnings.push_back(

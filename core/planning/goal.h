@@ -7,7 +7,7 @@ namespace palemap {
 
 enum class Goal { kAxis, kGlint };
 
-// Medians over the scenarios. proto/palemap/v1/plan.proto documents the fields.
+// proto/palemap/v1/plan.proto documents the fields.
 struct Forecast {
   std::optional<double> axis_error_deg;
   std::optional<double> obliquity_error_deg;
@@ -15,6 +15,7 @@ struct Forecast {
   std::optional<double> spin_period_error_hours;
   std::optional<double> turn_count_probability;
   std::optional<double> glint_log_bayes_factor;
+  std::optional<double> constrained_probability;
 };
 
 }  // namespace palemap

@@ -1,39 +1,86 @@
 #include "palemap/core/planning/plan.h"
 
 #include "palemap/core/checks.h"
+#include "palemap/core/estimation/estimator.h"
+#include "palemap/core/estimation/fit_input.h"
 #include "palemap/core/geometry/coverage.h"
+#include "palemap/core/infra/parallel.h"
 #include "palemap/core/infra/text.h"
 #include "palemap/core/invalid_input.h"
 #include "palemap/core/limits.h"
+#include "palemap/core/planning/assumed_planet.h"
+#include "palemap/core/planning/forecast.h"
+#include "palemap/core/planning/sensitivity.h"
 #include "palemap/core/planning/slot_search.h"
 #include "palemap/core/planning/slots.h"
+#include "palemap/core/posterior/effects/effects.h"
+#include "palemap/core/spin_period/spin_search.h"
 
 namespace palemap {
 namespace {
 
-constexpr double kUsualSlots = 90;
+constexpr double kUsualSlots = 60;
 // The forecast takes each visit's weather as new, so where there is room the slots stand apart.
-constexpr double kDaysBetweenSlots = 3;
+constexpr double kDaysBetweenSlots = 1.5;
 constexpr int kSlotsPerVisit = 3;
-constexpr double kSamplesPerTurn = 24;
-constexpr double kSafeCountProbability = 0.9;
-// Beyond this the posterior of the axis has several peaks, and a Gaussian describes it badly.
-constexpr double kGaussianAxisDeg = 15;
-constexpr double kSeaLogBayesFactor = 5;
+// The search and the forecast have scenarios of their own, so that the forecast does not profit
+// from what the search has fitted by chance. A probability from 48 is good to 7 points.
+constexpr int kSearchScenarios = 24, kForecastScenarios = 48;
+constexpr std::uint32_t kSearchSeed = 1, kForecastSeed = 2;
+// A plan may open rivals that even spacing lacks, so it is rehearsed and improved once more.
+constexpr int kPasses = 2;
+constexpr std::size_t kMostRivals = 4;
+// With fewer blocks a fit cannot tell how strong the weather is.
+constexpr std::size_t kBlocksToFollowLog = 4;
 
-Knowledge knowledge_of(const Target& target, const std::vector<Exposure>& exposures,
-                       const Estimate& estimate) {
-  Knowledge knowledge{target, estimate};
-  Planet& planet = knowledge.target.planet;
-  if (!planet.radius_earth) planet.radius_earth = estimate.radius_earth;
-  if (exposures.empty()) return knowledge;
-  const std::optional<KnownRate> rate = known_rate(target, estimate);
-  const double turn_days =
-      rate ? 1 / rate->per_day : planet.spin_period_search_hours.value().low / 24;
-  extend_series(knowledge.target, reader_of(exposures), {-HUGE_VAL, HUGE_VAL},
-                {.bin_days = turn_days / kSamplesPerTurn, .left_out = estimate.outliers},
+constexpr double kSafeCountProbability = 0.8;
+constexpr double kLikelyConstrained = 0.5;
+
+// What a plan starts from.
+struct Knowledge {
+  Target target;  // With a radius and a spin period, if only a guess.
+  Series series;
+  std::vector<Block> log;
+  bool knows_rate = false;
+  std::optional<Inference> fit;  // Only if the log shows a pattern that lasts.
+};
+
+// By the rough model, which takes a small part of the time of a fit.
+bool pattern_lasts(const Target& target, const Series& series, int threads) {
+  const Observations data = observe(target, series, turns_per_day_of(target));
+  const PlanetModel model(data, all_effects());
+  return lasting_evidence(model, rough_solutions(model, threads).front()) >= kDetection;
+}
+
+Knowledge knowledge_of(const Target& given, const std::vector<Exposure>& exposures, int threads) {
+  Knowledge knowledge{given};
+  Target& target = knowledge.target;
+  const Estimate estimate =
+      exposures.empty()
+          ? Estimate{}
+          : solve(given, exposures, {.bvls = false, .posterior = false, .threads = threads});
+  if (!target.planet.radius_earth) target.planet.radius_earth = estimate.radius_earth;
+  std::optional<double>& hours = target.planet.spin_period_hours;
+  const std::optional<SpinSearch>& search = estimate.spin_search;
+  if (search) hours = search->period_hours ? search->period_hours : search->apparent_period_hours;
+  knowledge.knows_rate = hours.has_value();
+  if (!hours) {
+    const auto [low, high] = target.planet.spin_period_search_hours.value();
+    hours = std::sqrt(low * high);
+  }
+  extend_series(target, reader_of(exposures), {-HUGE_VAL, HUGE_VAL},
+                {.bin_days = fit_bin_days(target), .left_out = estimate.outliers},
                 knowledge.series);
-  knowledge.log = cut_into_stretches(knowledge.series, target.orbit.period_days);
+  if (knowledge.series.size() == 0) return knowledge;
+  knowledge.log = reduce_to_blocks(target, knowledge.series, turns_per_day_of(target)).list;
+  if (knowledge.log.size() < kBlocksToFollowLog) return knowledge;
+  // A search gives a sidereal period only for a pattern that lasts.
+  if (search ? search->period_hours.has_value()
+             : pattern_lasts(target, knowledge.series, threads)) {
+    knowledge.fit =
+        infer(target, knowledge.series, all_effects(),
+              {search ? std::optional(rate_prior_of(target, *search)) : std::nullopt, threads});
+  }
   return knowledge;
 }
 
@@ -81,44 +128,101 @@ std::vector<Interval> slots_of(const Sensitivity& sensitivity, const std::vector
   return visit_slots(visible, request.visit_days, std::max(usual, kSlotsPerVisit * request.visits));
 }
 
+// An assumed planet has a sea in every other scenario.
+std::vector<Scenario> scenarios_of(const Outlook& outlook, const PlanRequest& request, int count,
+                                   std::uint32_t seed) {
+  std::vector<Solution> truths = outlook.truths(count, seed);
+  std::vector<Scenario> scenarios(count);
+  parallel_for(count, request.threads, [&](int k, int) {
+    const bool for_glint = request.goal == Goal::kGlint;
+    if (for_glint || !outlook.follows_log())
+      truths[k] = outlook.with_sea(truths[k], for_glint || k % 2 == 0);
+    scenarios[k] = outlook.scenario(truths[k], seed, k);
+  });
+  return scenarios;
+}
+
+std::vector<Rehearsal> rehearse_all(const Outlook& outlook, const PlanRequest& request,
+                                    const std::vector<Scenario>& scenarios,
+                                    const std::vector<int>& slots) {
+  std::vector<Rehearsal> rehearsals(scenarios.size());
+  parallel_for(static_cast<int>(scenarios.size()), request.threads, [&](int k, int) {
+    rehearsals[k] = rehearse(outlook, scenarios[k], slots, request.goal == Goal::kGlint);
+  });
+  return rehearsals;
+}
+
+// A rival that the last schedule ruled out must stay ruled out.
+void keep_rivals(const Outlook& outlook, const Rehearsal& earlier, Rehearsal& rehearsal) {
+  const PlanetModel model = outlook.model_on(outlook.observations(), rehearsal.truth.hypothesis);
+  std::vector<Solution>& rivals = rehearsal.rivals;
+  for (const Solution& old : earlier.rivals) {
+    const auto same = [&](const Solution& rival) { return same_peak(model, rival, old); };
+    if (rivals.size() < kMostRivals && std::ranges::none_of(rivals, same)) rivals.push_back(old);
+  }
+}
+
+SlotChoice best_slots(const Outlook& outlook, const PlanRequest& request, int count) {
+  const std::vector<Scenario> scenarios =
+      scenarios_of(outlook, request, kSearchScenarios, kSearchSeed);
+  SlotChoice choice{even_slots(count, request.visits)};
+  std::vector<Rehearsal> earlier;
+  for (int pass = 0; pass < kPasses; ++pass) {
+    std::vector<Rehearsal> rehearsals = rehearse_all(outlook, request, scenarios, choice.slots);
+    for (std::size_t k = 0; k < earlier.size(); ++k)
+      keep_rivals(outlook, earlier[k], rehearsals[k]);
+    const SlotCosts costs(outlook, request.goal, scenarios, rehearsals, choice.slots,
+                          request.threads);
+    choice = improve_slots(costs, count, choice.slots);
+    earlier = std::move(rehearsals);
+  }
+  return choice;
+}
+
 std::vector<std::string> warnings_of(const Knowledge& knowledge, const PlanRequest& request,
-                                     const Forecast& forecast) {
-  const Target& target = knowledge.target;
-  const Orbit& orbit = target.orbit;
-  const std::optional<KnownRate> rate = known_rate(target, knowledge.estimate);
+                                     const Plan& plan) {
+  const Forecast& forecast = plan.forecast;
+  const double day_hours = knowledge.target.planet.spin_period_hours.value();
   std::vector<std::string> warnings;
-  if (request.noise_from_log && request.setup.inner_working_angle_mas == 0) {
+  if (plan.evenly_spaced)
+    warnings.emplace_back(
+        "no plan is expected to beat even spacing, so these visits are evenly spaced");
+  if (request.noise_from_log && request.setup.inner_working_angle_mas == 0)
     warnings.emplace_back("no working angle was given, so the planet is taken as always in view");
-  }
-  if (knowledge.log.empty() || !rate) {
+  if (!knowledge.fit) {
     warnings.emplace_back(
-        "no data show this planet's spin yet, so the forecast assumes land like Earth's");
+        "no data show this planet's pattern yet, so the forecast assumes land like Earth's");
   }
-  if (rate && request.visit_days * rate->per_day < 1) {
-    warnings.push_back("a visit is shorter than the planet's day of " +
-                       show(24 / rate->per_day, 3) + " h, and so tells little");
+  if (knowledge.knows_rate && 24 * request.visit_days < day_hours) {
+    warnings.push_back("a visit is shorter than the planet's day of " + show(day_hours, 3) +
+                       " h, and so tells little");
   }
-  if (forecast.turn_count_probability.value_or(1) < kSafeCountProbability) {
+  if (forecast.turn_count_probability.value_or(1) < kSafeCountProbability)
     warnings.emplace_back(
-        "the count of turns between visits may well be lost, and the forecast holds only if it is "
-        "not; longer visits help most");
-  }
-  if (forecast.axis_error_deg > kGaussianAxisDeg) {
-    warnings.emplace_back(
-        "these visits are unlikely to constrain the axis, and the forecast is rough");
-  }
-  if (forecast.glint_log_bayes_factor.value_or(HUGE_VAL) < kSeaLogBayesFactor) {
+        "the count of turns between visits may well be lost; longer visits help most");
+  if (forecast.constrained_probability.value_or(1) < kLikelyConstrained)
+    warnings.emplace_back("these visits are unlikely to constrain the axis");
+  if (forecast.glint_log_bayes_factor.value_or(HUGE_VAL) < kDetection)
     warnings.emplace_back("these visits are unlikely to show a sea, even if there is one");
-  }
-  if (!orbit.samples.empty() || orbit.inclination_error_deg + orbit.eccentricity_error +
-                                        orbit.periastron_error_deg + orbit.period_error_days +
-                                        orbit.periastron_time_error_days >
-                                    0) {
-    warnings.emplace_back(
-        "the plan serves all the likely orbits, but the forecast leaves out the error that the "
-        "orbit itself adds");
-  }
   return warnings;
+}
+
+// Chooses among the slots, and keeps even spacing unless the choice does better in fresh scenarios.
+std::vector<int> choose(const Outlook& outlook, const PlanRequest& request, int count, Plan& plan) {
+  const std::vector<int> even = even_slots(count, request.visits);
+  const SlotChoice choice = best_slots(outlook, request, count);
+  const std::vector<Scenario> scenarios =
+      scenarios_of(outlook, request, kForecastScenarios, kForecastSeed);
+  const std::vector<Rehearsal> of_even = rehearse_all(outlook, request, scenarios, even),
+                               of_choice =
+                                   choice.slots == even
+                                       ? of_even
+                                       : rehearse_all(outlook, request, scenarios, choice.slots);
+  plan.converged = choice.converged;
+  plan.evenly_spaced = loss_of(request.goal, of_choice) >= loss_of(request.goal, of_even);
+  plan.even_spacing = forecast_of(outlook, request.goal, of_even);
+  plan.forecast = forecast_of(outlook, request.goal, plan.evenly_spaced ? of_even : of_choice);
+  return plan.evenly_spaced ? even : choice.slots;
 }
 
 }  // namespace
@@ -155,34 +259,38 @@ void check_plan_request(const Target& target, const PlanRequest& request) {
 }
 
 Plan plan_visits(const Target& target, const std::vector<Exposure>& exposures,
-                 const Estimate& estimate, const PlanRequest& request) {
+                 const PlanRequest& request) {
   check_plan_request(target, request);
-  const Knowledge knowledge = knowledge_of(target, exposures, estimate);
+  const std::vector<Interval> windows = open_windows(target, exposures, request.windows);
+  const Knowledge knowledge = knowledge_of(target, exposures, request.threads);
   const Instrument instrument =
-      request.noise_from_log ? logged_instrument(knowledge.target, knowledge.log, request.setup)
+      request.noise_from_log ? logged_instrument(knowledge.target, knowledge.series, request.setup)
                              : telescope_instrument(target, request.setup);
   const Sensitivity sensitivity(knowledge.target, instrument);
   if (request.visit_days * 86400 < instrument.setup.exposure_s * (1 - 1e-3)) {
     throw InvalidInput("visit_days", "is shorter than one exposure");
   }
-  const std::vector<Interval> slots =
-      slots_of(sensitivity, open_windows(target, exposures, request.windows), request);
-  const Forecaster forecaster(knowledge, instrument, assumed_signal(target, request.cloud_cover),
-                              request.goal, slots);
-  const int count = static_cast<int>(slots.size());
-  const std::vector<int> even = even_slots(count, request.visits);
-  const SlotChoice choice = improve_slots(forecaster, count, even);
-
-  Plan plan{.forecast = forecaster.forecast(choice.slots),
-            .even_spacing = forecaster.forecast(even),
-            .converged = choice.converged};
-  for (const int slot : choice.slots) {
+  const std::vector<Interval> slots = slots_of(sensitivity, windows, request);
+  std::vector<Blocks> blocks;
+  for (const Interval& slot : slots) {
+    if (blocks.emplace_back(sensitivity.observe(slot)).list.empty())
+      throw InvalidInput("visit_days",
+                         "leaves no time for exposures after the telescope's overheads");
+  }
+  std::optional<Inference> assumed;
+  if (!knowledge.fit)
+    assumed = fitted_in_clear_view(usual_planet(target, request.cloud_cover), target.bands,
+                                   request.threads);
+  const Outlook outlook = assumed ? Outlook(knowledge.target, *assumed, knowledge.log, blocks)
+                                  : Outlook(knowledge.target, knowledge.fit.value(), blocks);
+  Plan plan;
+  for (const int slot : choose(outlook, request, static_cast<int>(slots.size()), plan)) {
     // Rounding must not make neighbours overlap.
     const double free = plan.visits.empty() ? -HUGE_VAL : plan.visits.back().high;
     plan.visits.push_back(
         {std::max(free, target.epoch + slots[slot].low), target.epoch + slots[slot].high});
   }
-  plan.warnings = warnings_of(knowledge, request, plan.forecast);
+  plan.warnings = warnings_of(knowledge, request, plan);
   return plan;
 }
 

@@ -3,26 +3,28 @@
 #include <algorithm>
 #include <utility>
 
+#include "palemap/core/infra/parallel.h"
+
 namespace palemap {
 namespace {
 
-// These bound the time, in counts of stretches: those tried in a round, and those moved in all.
+// These bound the time, in counts of blocks: those tried in a round, and those moved in all.
 constexpr int kTrialsInRound = 1500;
 constexpr int kMostMoves = 300;
-constexpr int kMostRounds = 4;
-constexpr double kLeastGain = 2e-3;  // In the log of the error.
+constexpr int kMostRounds = 3;
+constexpr double kLeastGain = 5e-3;  // In the log of the error.
 
 class Exchange {
  public:
-  Exchange(const Forecaster& forecaster, int count, int stretches, std::vector<int>& chosen)
-      : forecaster_(forecaster),
+  Exchange(const SlotCosts& costs, int count, int blocks, std::vector<int>& chosen)
+      : costs_(costs),
         chosen_(chosen),
         count_(count),
-        stride_(1 + count * stretches / kTrialsInRound) {}
+        stride_(1 + count * blocks / kTrialsInRound) {}
 
   // `state` has every visit but those from `first` to before `end`. Halving the range builds the
   // states that lack one visit in n log n additions. Returns whether any visit moved.
-  bool improve(const Forecaster::State& state, int first, int end) {
+  bool improve(const SlotCosts::State& state, int first, int end) {
     if (end - first == 1) return move(state, chosen_[first]);
     const int middle = (first + end) / 2;
     const bool moved = improve(with(state, middle, end), first, middle);
@@ -30,25 +32,25 @@ class Exchange {
   }
 
  private:
-  Forecaster::State with(Forecaster::State state, int first, int end) const {
-    for (int k = first; k < end; ++k) forecaster_.add(chosen_[k], state);
+  SlotCosts::State with(SlotCosts::State state, int first, int end) const {
+    for (int k = first; k < end; ++k) costs_.add(chosen_[k], state);
     return state;
   }
 
-  bool move(const Forecaster::State& others, int& visit) {
-    double least = forecaster_.cost(others, visit) - kLeastGain;
-    int best = visit;
+  bool move(const SlotCosts::State& others, int& visit) {
+    std::vector<int> tried{visit};
     for (int slot = moves_++ % stride_; slot < count_; slot += stride_) {
-      if (std::ranges::find(chosen_, slot) != chosen_.end()) continue;
-      if (const double cost = forecaster_.cost(others, slot); cost < least) {
-        least = cost;
-        best = slot;
-      }
+      if (std::ranges::find(chosen_, slot) == chosen_.end()) tried.push_back(slot);
     }
+    std::vector<double> costs(tried.size());
+    parallel_for(static_cast<int>(tried.size()), costs_.threads(),
+                 [&](int k, int) { costs[k] = costs_.cost(others, tried[k]); });
+    costs.front() -= kLeastGain;
+    const int best = tried[std::ranges::min_element(costs) - costs.begin()];
     return std::exchange(visit, best) != best;
   }
 
-  const Forecaster& forecaster_;
+  const SlotCosts& costs_;
   std::vector<int>& chosen_;
   int count_;
   int stride_;
@@ -63,14 +65,14 @@ std::vector<int> even_slots(int count, int visits) {
   return slots;
 }
 
-SlotChoice improve_slots(const Forecaster& forecaster, int count, std::vector<int> start) {
+SlotChoice improve_slots(const SlotCosts& costs, int count, std::vector<int> start) {
   SlotChoice choice{std::move(start)};
   const int visits = static_cast<int>(choice.slots.size());
-  const int stretches = visits * forecaster.stretches_in_visit();
-  const int rounds = std::clamp(kMostMoves / stretches, 1, kMostRounds);
-  Exchange exchange(forecaster, count, stretches, choice.slots);
+  const int blocks = visits * costs.blocks_in(0);
+  const int rounds = std::clamp(kMostMoves / blocks, 1, kMostRounds);
+  Exchange exchange(costs, count, blocks, choice.slots);
   for (int round = 0; round < rounds && !choice.converged; ++round) {
-    choice.converged = !exchange.improve(forecaster.log_alone(), 0, visits);
+    choice.converged = !exchange.improve(costs.log_alone(), 0, visits);
   }
   std::ranges::sort(choice.slots);
   return choice;

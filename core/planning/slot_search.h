@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "palemap/core/planning/forecast.h"
+#include "palemap/core/planning/slot_costs.h"
 
 namespace palemap {
 
@@ -16,6 +16,6 @@ std::vector<int> even_slots(int count, int visits);
 
 // Moves each visit in turn to the free slot of least cost, for a few rounds. The result never
 // costs more than `start`. With many visits, each tries only a share of the slots in a round.
-SlotChoice improve_slots(const Forecaster& forecaster, int count, std::vector<int> start);
+SlotChoice improve_slots(const SlotCosts& costs, int count, std::vector<int> start);
 
 }  // namespace palemap

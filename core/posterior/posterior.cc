@@ -31,13 +31,6 @@ namespace {
 // Other peaks, and mistakes in the target file, are looked for again once the data have grown so.
 constexpr double kGrowthForSearch = 1.5;
 
-// The axis is constrained when this much of the probability lies within this angle of it.
-constexpr double kConstrainedProbability = 0.9;
-constexpr double kConstrainedAngleDeg = 30;
-// A separate mode beyond that angle would make the quoted axis wrong by many times its error.
-constexpr double kMostInDistantMode = 0.02;
-// With fewer blocks, a pattern that lasts cannot be told from weather.
-constexpr int kBlocksToTellWeather = 3;
 constexpr double kAtEndDeg = 0.1;
 
 std::string percent(double fraction) { return show(std::round(100 * fraction)) + " %"; }

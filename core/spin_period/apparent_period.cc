@@ -170,8 +170,9 @@ std::vector<ApparentRate> rates_of(const Search& search, double orbital_rate) {
   for (const RateFit& fit : search.fits) {
     const double odds = std::exp(search.log_odds(fit) - search.log_odds(search.fits.front()));
     if (odds < kLeastProbability || !search.in_range(fit)) continue;
-    const double wind = kWindTurnsPerDay * fit.weather_share;
-    rates.push_back({fit.turns_per_day, std::hypot(fit.error_per_day, orbital_rate, wind), odds});
+    rates.push_back({fit.turns_per_day,
+                     apparent_error_per_day(fit.error_per_day, orbital_rate, fit.weather_share),
+                     odds});
     sum += odds;
   }
   for (ApparentRate& rate : rates) rate.probability /= sum;
@@ -304,6 +305,10 @@ std::string why_no_period(const Search& search) {
 }
 
 }  // namespace
+
+double apparent_error_per_day(double of_fit, double orbital_rate, double weather_share) {
+  return std::hypot(of_fit, orbital_rate, kWindTurnsPerDay * weather_share);
+}
 
 ApparentPeriod find_apparent_period(const Target& target, const Series& series,
                                     const Interval& turns_per_day, int threads) {

@@ -30,4 +30,8 @@ struct ApparentPeriod {
 ApparentPeriod find_apparent_period(const Target& target, const Series& series,
                                     const Interval& turns_per_day, int threads);
 
+// How far an apparent rate may be from the sidereal one. It takes the fit's own error and the
+// orbit's rate, both in turns a day, and the share of the turning light that clouds may have made.
+double apparent_error_per_day(double of_fit, double orbital_rate, double weather_share);
+
 }  // namespace palemap

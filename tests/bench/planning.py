@@ -1,30 +1,29 @@
-"""Eight visits that `palemap plan` chooses one by one, against eight evenly spaced ones."""
+"""Eight visits that `palemap plan` chooses, against eight evenly spaced ones."""
 import argparse
 import json
 import math
+import os
 import random
-import resource
 import statistics
+import subprocess
 import sys
 import tempfile
-from dataclasses import dataclass
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from programs import BIN, Report, measured, simulate, solve
+from programs import BIN, FRESH_SEED, Report, simulate, solve
+from scores import Score, coarsened, scores
 
 VISITS, VISIT_DAYS = 8, 4
+PLANS_AFTER = (0, 4)  # Visits.
 START, END = 2461041.5, 2461041.5 + 365
-TELESCOPE = {"noise_scale": 0.2}
-SEARCH = {"spin_period_search_hours": (8, 60)}
-
-
-@dataclass
-class Outcome:
-    constrained: bool
-    miss_deg: float  # A fit that gives no axis counts as a blind guess.
-    stated_deg: float | None
-    glint: float
-    plans: list  # The JSON, the seconds of CPU and the megabytes of each.
+NOISE_SCALE = 0.2
+ROWS = {
+    "known": ("axis", {}),
+    "unknown": ("axis", {"spin_period_search_hours": (8, 60)}),
+    "glint": ("glint", {}),
+}
+BLIND_DEG = 90  # The miss of a fit that gives no axis.
 
 
 def planet(seed: int) -> dict:
@@ -42,46 +41,40 @@ def planet(seed: int) -> dict:
         "wind_m_per_s": draw.uniform(2, 15),
         "cloud_lobe": draw.uniform(0.5, 0.85),
         "cloud_cover": draw.uniform(0.1, 0.5) * (seed % 2),
-        **TELESCOPE,
+        "noise_scale": NOISE_SCALE,
     }
 
 
-def outcome(log: Path, target: Path, truth: dict, plans: list) -> Outcome:
-    fit = solve(log, target, "posterior", "--threads", 1)[0]["posterior"]
-    miss, stated = 90.0, None
-    if "obliquity_deg" in fit:
-        a, b = math.radians(fit["obliquity_deg"]), math.radians(truth["obliquity_deg"])
-        turn = math.radians(fit["theta_s_deg"] - truth["theta_s_deg"])
-        cosine = math.cos(a) * math.cos(b) + math.sin(a) * math.sin(b) * math.cos(turn)
-        miss = math.degrees(math.acos(max(-1, min(1, cosine))))
-        if "obliquity_error_deg" in fit and "theta_s_error_deg" in fit:
-            stated = math.hypot(fit["obliquity_error_deg"], fit["theta_s_error_deg"] * math.sin(a))
-    glint = fit.get("glint", {}).get("log_bayes_factor", 0)
-    return Outcome(fit["constrained"], miss, stated, glint, plans)
+def scored(log: Path, target: Path, truth: Score) -> Score:
+    return scores(solve(log, target, "posterior", "--threads", 1)[0], "posterior", truth)
 
 
-def timed_plan(words: list) -> tuple[dict, float, float]:
-    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    plan, _, megabytes = measured(BIN / "palemap", "plan", *words, "--threads=1")
-    return plan, sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before, megabytes
+def timed_plan(words: list) -> Score:
+    command = ["/usr/bin/time", "-f", "%U %M", BIN / "palemap", "plan", *words, "--threads=1"]
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    seconds, kilobytes = map(float, done.stderr.split()[-2:])
+    return json.loads(done.stdout) | {"cpu_s": seconds, "megabytes": kilobytes / 1024}
 
 
-def pair(settings: dict, goal: str) -> tuple[Outcome, Outcome]:
-    """Even spacing, and the plan. Only a plan for the axis is made anew after each visit."""
+def pair(row: str, seed: int) -> Score:
+    goal, unknown = ROWS[row]
+    settings = planet(seed) | unknown
     with tempfile.TemporaryDirectory() as folder:
         log, target, truth = simulate(folder, **settings, visits=VISITS, visit_days=VISIT_DAYS)
-        even = outcome(log, target, truth, [])
+        truth = coarsened(truth)
+        even = scored(log, target, truth)
         schedule, visits, plans = Path(folder) / "plan.json", [], []
-        while left := VISITS - len(visits):
-            words = ["--target", target, "--visits", left, "--visit-days", VISIT_DAYS, "--json"]
+        for done, until in zip(PLANS_AFTER, (*PLANS_AFTER[1:], VISITS)):
+            words = ["--target", target, "--visits", VISITS - done, "--visit-days", VISIT_DAYS]
             words += ["--window", visits[-1]["end"] if visits else START, END, "--goal", goal]
-            words += [f"--{key.replace('_', '-')}={value}" for key, value in TELESCOPE.items()]
-            words += [log] if visits else []
+            words += ["--noise-scale", NOISE_SCALE, "--json", *[log] * bool(visits)]
             plans.append(timed_plan(words))
-            visits += plans[-1][0]["visits"][: 1 if goal == "axis" else left]
+            visits += plans[-1]["visits"][: until - done]
             schedule.write_text(json.dumps({"visits": visits}))
             simulate(folder, truth=False, **settings, schedule=schedule)
-        return even, outcome(log, target, truth, plans)
+        planned = scored(log, target, truth)
+    return {"row": row, "seed": seed, "even": even, "planned": planned, "plans": plans}
 
 
 def median_ratio(tops: list[float], bottoms: list[float]) -> tuple[float, str]:
@@ -98,59 +91,77 @@ def median_ratio(tops: list[float], bottoms: list[float]) -> tuple[float, str]:
     return ratio(everyone), f"{medians} = {ratio(everyone):.2f} ({spread})"
 
 
-def constrained_text(pairs: list[tuple[Outcome, Outcome]]) -> tuple[bool, str]:
-    even, planned = (sum(each.constrained for each in side) for side in zip(*pairs))
-    return planned > even, f"{planned} planned, {even} even, of {len(pairs)}"
+def report_axis(report: Report, pairs: list[Score], least_gain: float, judged: bool) -> None:
+    def line(what: str, figure: str, target: str, met: bool) -> None:
+        report.line(f"  {what}", figure, target, met or not judged)
+
+    even, planned = ([each[side] for each in pairs] for side in ("even", "planned"))
+    before, after = (sum(fit["constrained"] for fit in side) for side in (even, planned))
+    least = least_gain * len(pairs)
+    line("constrained, planned and even", f"{after}, {before}", f"{least:g} more", after - before >= least)
+    wrong = [
+        sum(fit["constrained"] and max(fit["obliquity_sigmas"], fit["theta_s_sigmas"]) > 4 for fit in side)
+        for side in (planned, even)
+    ]
+    report.line("  of those, off by over 4σ", f"{wrong[0]}, {wrong[1]}")
+    misses = [fit.get("off_deg", BLIND_DEG) for fit in planned]
+    ratio, text = median_ratio(misses, [fit.get("off_deg", BLIND_DEG) for fit in even])
+    line("median miss, planned / even", text, "≤ 0.85", ratio <= 0.85)
+    for step, done in enumerate(PLANS_AFTER):
+        plans = [each["plans"][step] for each in pairs]
+        ratio, text = median_ratio([plan["forecast"]["axis_error_deg"] for plan in plans], misses)
+        line(f"after {done} visits: forecast / miss", text, "0.75 to 1.3", 0.75 <= ratio <= 1.3)
+        expected = sum(plan["forecast"]["constrained_probability"] for plan in plans)
+        met = 0.75 * after <= expected <= 1.3 * after
+        line("  constrained, forecast and reached", f"{expected:.0f}, {after}", "0.75 to 1.3", met)
+        report.line("    evenly spaced", sum(bool(plan.get("evenly_spaced")) for plan in plans))
 
 
-def report_axis(report: Report, pairs: list[tuple[Outcome, Outcome]], judged: bool) -> None:
-    misses = [planned.miss_deg for _, planned in pairs]
-    ratio, text = median_ratio(misses, [even.miss_deg for even, _ in pairs])
-    report.line("median miss, planned / even", text, "≤ 0.9", ratio <= 0.9 or not judged)
-    if stated := [(p.stated_deg, e.stated_deg) for e, p in pairs if p.stated_deg and e.stated_deg]:
-        report.line("median stated error, planned / even", median_ratio(*zip(*stated))[1])
-    report.line("constrained", constrained_text(pairs)[1])
-    for done in (0, VISITS // 2, VISITS - 1):
-        forecasts = [planned.plans[done][0]["forecast"]["axis_error_deg"] for _, planned in pairs]
-        ratio, text = median_ratio(forecasts, misses)
-        met = abs(ratio - 1) <= 0.3 or not judged
-        report.line(f"median forecast after {done} visits / miss", text, "0.7 to 1.3", met)
-
-
-def report_glint(report: Report, pairs: list[tuple[Outcome, Outcome]]) -> None:
-    even, planned = (statistics.median(each.glint for each in side) for side in zip(*pairs))
-    forecasts = [each.plans[0][0]["forecast"]["glint_log_bayes_factor"] for _, each in pairs]
+def report_glint(report: Report, pairs: list[Score]) -> None:
+    even, planned = (
+        statistics.median(each[side].get("glint", 0) for each in pairs) for side in ("even", "planned")
+    )
+    forecasts = [each["plans"][0]["forecast"]["glint_log_bayes_factor"] for each in pairs]
     figure = f"{planned:.1f} planned, {even:.1f} even, {statistics.median(forecasts):.1f} forecast"
-    report.line(f"glint: median log Bayes factor of {len(pairs)}", figure)
+    report.line("  median log Bayes factor of the sea", figure)
+
+
+def pairs_of(row: str, seeds: range, lines: Path | None) -> list[Score]:
+    kept = list(map(json.loads, lines.read_text().splitlines())) if lines and lines.exists() else []
+    pairs = {each["seed"]: each for each in kept if each["row"] == row}
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        for each in pool.map(lambda seed: pair(row, seed), [s for s in seeds if s not in pairs]):
+            pairs[each["seed"]] = each
+            if lines:
+                with lines.open("a") as file:
+                    print(json.dumps(each), file=file)
+    return [pairs[seed] for seed in seeds]
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="too few planets to judge the errors")
-    parser.add_argument("--planets", type=int, nargs=3, default=[100, 100, 100],
-                        metavar=("KNOWN", "UNKNOWN", "GLINT"),
-                        help="with the period known, with it unknown, and planned for glint")
+    parser = argparse.ArgumentParser(prog="./dev bench planning", description=__doc__)
+    add = parser.add_argument
+    add("rows", nargs="*", metavar="ROW", help="known or unknown, for the day; or glint")
+    add("--planets", type=int, default=100, help="in each row")
+    add("--quick", action="store_const", const=1, dest="planets", help="one, and judge no error")
+    add("--first-seed", type=int, default=FRESH_SEED, help="of the planets' consecutive seeds")
+    add("--lines", type=Path, help="keeps a line of JSON for each planet, and resumes from them")
     arguments = parser.parse_args()
-    counts = [1, 1, 1] if arguments.quick else arguments.planets
-    report, everything = Report(), []
-
-    def pairs_of(count: int, goal: str, **more) -> list[tuple[Outcome, Outcome]]:
-        pairs = [pair(planet(seed) | more, goal) for seed in range(1, count + 1)]
-        everything.extend(plan for _, planned in pairs for plan in planned.plans)
-        return pairs
-
-    if counts[0]:
-        print(f"{counts[0]} planets, with the period known", flush=True)
-        report_axis(report, pairs_of(counts[0], "axis"), not arguments.quick)
-    if counts[1]:
-        more, text = constrained_text(pairs_of(counts[1], "axis", **SEARCH))
-        report.line("constrained with the period unknown", text, "more", more or arguments.quick)
-    if counts[2]:
-        report_glint(report, pairs_of(counts[2], "glint"))
-    _, seconds, megabytes = zip(*everything)
-    slowest, largest = max(seconds), max(megabytes)
-    figure = f"median {statistics.median(seconds):.1f} s, at most {slowest:.1f} s"
-    report.line(f"CPU time of {len(seconds)} plans", figure, "≤ 10 s", slowest <= 10)
+    if unknown := set(arguments.rows) - ROWS.keys():
+        parser.error(f"no row is named {unknown.pop()!r}; there are {', '.join(ROWS)}")
+    seeds = range(arguments.first_seed, arguments.first_seed + arguments.planets)
+    report, plans = Report(), []
+    for row in arguments.rows or ROWS:
+        print(f"{row}: {len(seeds)} planets", flush=True)
+        pairs = pairs_of(row, seeds, arguments.lines)
+        plans += [plan for each in pairs for plan in each["plans"]]
+        if row == "glint":
+            report_glint(report, pairs)
+        else:
+            report_axis(report, pairs, 0.1 * (row == "unknown"), len(seeds) > 1)
+    seconds, largest = [plan["cpu_s"] for plan in plans], max(plan["megabytes"] for plan in plans)
+    figure = f"median {statistics.median(seconds):.1f} s, at most {max(seconds):.1f} s"
+    report.line(f"CPU time of {len(plans)} plans", figure, "≤ 10 s", max(seconds) <= 10)
     report.line("their memory", f"at most {largest:.0f} MB", "≤ 500 MB", largest <= 500)
     return int(report.missed)
 

@@ -193,4 +193,18 @@ Observations observe(const Target& target, const Series& series, double turns_pe
   return observations;
 }
 
+Observations observe_like(const Observations& like, const Target& target,
+                          std::vector<Block> blocks) {
+  Observations observations = like;
+  observations.target = observations.folded = target;
+  observations.blocks.turns_per_day = 24 / target.planet.spin_period_hours.value();
+  observations.blocks.list = std::move(blocks);
+  for (Block& block : observations.blocks.list)
+    block.source_shares.resize(like.blocks.sources.size());
+  observations.runs.run = padded_to_vector(observations.rows());
+  observations.noise.clear();
+  project(observations);
+  return observations;
+}
+
 }  // namespace palemap

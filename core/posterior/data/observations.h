@@ -44,6 +44,10 @@ struct Observations : LinearData {
 // The series must hold a sample.
 Observations observe(const Target& target, const Series& series, double turns_per_day);
 
+// Other blocks in the colours of `like`. The target must have the same bands.
+Observations observe_like(const Observations& like, const Target& target,
+                          std::vector<Block> blocks);
+
 std::vector<int> bands_by_wavelength(const Target& target);
 
 // The optical depth of 1 bar of air in each band. A band of unknown wavelength counts as 0.6 µm.

@@ -102,6 +102,13 @@ PlanetModel PlanetModel::with(const Features& features) const {
   return with(std::move(other));
 }
 
+PlanetModel PlanetModel::seeing(const Observations& other) const {
+  PlanetModel model = with(Hypothesis{orbit_priors(other.target).front().prior,
+                                      given_rate(other.target), hypothesis_.features});
+  model.observations_ = &other;
+  return model;
+}
+
 PlanetModel PlanetModel::including(const EffectSet& effects) const {
   PlanetModel other = with(hypothesis_);
   other.included_ |= effects;
@@ -264,6 +271,16 @@ Objective PlanetModel::objective() const {
     objective.obliquity_range_deg = obliquity_range_deg();
   }
   return objective;
+}
+
+Objective PlanetModel::spin_objective() const {
+  Objective spin = objective();
+  spin.tangents = [own = *this](const Parameters& at) {
+    auto tangents = tangent_models(own.filled(own.empty_scene(at, true, false), at, false));
+    tangents.erase(own.rate_index() - 1);
+    return tangents;
+  };
+  return spin;
 }
 
 }  // namespace palemap

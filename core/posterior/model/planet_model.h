@@ -36,6 +36,9 @@ class PlanetModel {
   // The same priors, with other features or another hypothesis.
   PlanetModel with(Hypothesis hypothesis) const;
   PlanetModel with(const Features& features) const;
+  // The same planet in other observations, which have the same colours: its parameters keep their
+  // meaning. The orbit and the rate are those of the other target.
+  PlanetModel seeing(const Observations& other) const;
   // With these rare or rival effects too. Every model that is made from it keeps them.
   PlanetModel including(const EffectSet& effects) const;
   const EffectSet& included() const { return included_; }
@@ -66,6 +69,8 @@ class PlanetModel {
   Scene scene(const Parameters& at, bool differentiate = false) const;
   LinearModel build(const Parameters& at) const { return linear_model(scene(at)); }
   Objective objective() const;
+  // The same with only the axis, the rate and the orbit free, which is several times faster.
+  Objective spin_objective() const;
   // The same at other times.
   Scene scene_in(const std::vector<TimeSpan>& spans, const Parameters& at) const;
   // Order 0, with its maps first. `favoured` is for each effect, and `sizes` are as in Zonal.

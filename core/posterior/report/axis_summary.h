@@ -6,6 +6,12 @@
 
 namespace palemap {
 
+// The axis is constrained when this much of the probability lies within this angle of it.
+inline constexpr double kConstrainedProbability = 0.9;
+inline constexpr double kConstrainedAngleDeg = 30;
+// A separate mode beyond that angle would make the quoted axis wrong by many times its error.
+inline constexpr double kMostInDistantMode = 0.02;
+
 struct AxisSummary {
   Axis axis;               // The medians of the likeliest mode.
   Credible obliquity_deg;  // The shortest intervals, over all modes.

@@ -10,19 +10,6 @@
 namespace palemap {
 namespace {
 
-std::vector<Axis> grid_axes(const PlanetModel& model, const Axis& held) {
-  if (!fits_axis(model.observations().target)) return {held};
-  const Interval range = model.obliquity_range_deg();
-  const SurfaceMap grid = healpix_map(kSearch.scan_nside);
-  std::vector<Axis> axes;
-  for (std::size_t p = 0; p < grid.lat_deg.size(); ++p) {
-    const double obliquity = 90 - grid.lat_deg[p];
-    const double inside = std::clamp(obliquity, range.low, range.high);
-    if (std::abs(obliquity - inside) < 12) axes.push_back({inside, grid.lon_deg[p]});
-  }
-  return axes;
-}
-
 // In standard deviations of the rate's prior.
 std::vector<double> grid_rates(const Observations& observations, const RatePrior& rate) {
   if (rate.reach_per_day == 0) return {0};
@@ -85,12 +72,24 @@ std::vector<Node> local_maxima(const std::vector<Axis>& axes,
 
 }  // namespace
 
-std::vector<Parameters> scan_for_peaks(const PlanetModel& model,
+std::vector<Axis> grid_axes(const PlanetModel& model, const Axis& held, int nside) {
+  if (!fits_axis(model.observations().target)) return {held};
+  const Interval range = model.obliquity_range_deg();
+  const SurfaceMap grid = healpix_map(nside);
+  std::vector<Axis> axes;
+  for (std::size_t p = 0; p < grid.lat_deg.size(); ++p) {
+    const double obliquity = 90 - grid.lat_deg[p];
+    const double inside = std::clamp(obliquity, range.low, range.high);
+    if (std::abs(obliquity - inside) < 12) axes.push_back({inside, grid.lon_deg[p]});
+  }
+  return axes;
+}
+
+std::vector<Parameters> scan_for_peaks(const PlanetModel& model, const std::vector<Axis>& axes,
                                        const std::vector<Parameters>& guesses, std::size_t most,
                                        int threads) {
   const Observations& observations = model.observations();
   const RatePrior& rate = model.hypothesis().rate;
-  const std::vector<Axis> axes = grid_axes(model, guesses.front().axis);
   const std::vector<double> rates = grid_rates(observations, rate);
   const std::vector<ComplexColumns> phases = phases_of(
       observations, model.build(guesses.front()).highest_order, rates, rate.error_per_day);

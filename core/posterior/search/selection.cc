@@ -33,19 +33,6 @@ Features weather_alone(const PlanetModel& model) {
   return features;
 }
 
-double usual_widening(const PlanetModel& model, const Selection& selection) {
-  const Effects& effects = model.effects();
-  if (model.with(selection.solutions.front().hypothesis).is_plain()) return 1;
-  double widening = 1;
-  for (std::size_t e = 0; e < effects.size(); ++e) {
-    if (!effects[e].widening) continue;
-    const Support support{model.observations(), selection.log_bayes_factors[e],
-                          selection.has_weather};
-    widening = std::max(widening, effects[e].widening(support));
-  }
-  return widening;
-}
-
 // The jackknife scatters by a fifth, so it counts only with the lower end of its range.
 void widen(const PlanetModel& model, int threads, Selection& selection) {
   const Solution& best = selection.solutions.front();
@@ -66,6 +53,19 @@ void polish(const PlanetModel& model, Solution& solution, int threads) {
 }
 
 }  // namespace
+
+double usual_widening(const PlanetModel& model, const Selection& selection) {
+  const Effects& effects = model.effects();
+  if (model.with(selection.solutions.front().hypothesis).is_plain()) return 1;
+  double widening = 1;
+  for (std::size_t e = 0; e < effects.size(); ++e) {
+    if (!effects[e].widening) continue;
+    const Support support{model.observations(), selection.log_bayes_factors[e],
+                          selection.has_weather};
+    widening = std::max(widening, effects[e].widening(support));
+  }
+  return widening;
+}
 
 double gain_over_noise(const PlanetModel& model, const Solution& solution) {
   const Observations& observations = model.observations();

@@ -29,9 +29,16 @@ struct Selection {
 Selection select_effects(const PlanetModel& model, const std::vector<Solution>& solutions,
                          int threads, const Selection* earlier = nullptr);
 
+// The factor on the formal errors that a planet with the selection's effects usually needs, in the
+// model's observations.
+double usual_widening(const PlanetModel& model, const Selection& selection);
+
 // The log of the solution's evidence over that of noise alone. Unlike the evidence itself, it can
 // be compared between blocks that were reduced at different spin rates.
 double gain_over_noise(const PlanetModel& model, const Solution& solution);
+
+// With fewer blocks, a pattern that lasts cannot be told from weather.
+inline constexpr int kBlocksToTellWeather = 3;
 
 // The log of the solution's evidence over that of a planet on which no pattern lasts.
 double lasting_evidence(const PlanetModel& model, const Solution& solution);

@@ -72,8 +72,9 @@ void StartQueue::push_scan(const Solution& like, const std::vector<Parameters>& 
       guesses.begin(), guesses.begin() + std::min(guesses.size(), options().guesses));
   const std::size_t enough = waiting_.size() + most;
   Solution start = like;
-  for (Parameters& at :
-       scan_for_peaks(model_.with(like.hypothesis), tried, most + peaks_.size(), threads_)) {
+  const PlanetModel model = model_.with(like.hypothesis);
+  const std::vector<Axis> axes = grid_axes(model, tried.front().axis, kSearch.scan_nside);
+  for (Parameters& at : scan_for_peaks(model, axes, tried, most + peaks_.size(), threads_)) {
     start.peak.at = std::move(at);
     if (waiting_.size() < enough && (features_.rough || !is_known(start))) push(start);
   }
