@@ -27,9 +27,6 @@ constexpr int kSlotsPerVisit = 3;
 // from what the search has fitted by chance. A probability from 48 is good to 7 points.
 constexpr int kSearchScenarios = 24, kForecastScenarios = 48;
 constexpr std::uint32_t kSearchSeed = 1, kForecastSeed = 2;
-// A plan may open rivals that even spacing lacks, so it is rehearsed and improved once more.
-constexpr int kPasses = 2;
-constexpr std::size_t kMostRivals = 4;
 // With fewer blocks a fit cannot tell how strong the weather is.
 constexpr std::size_t kBlocksToFollowLog = 4;
 
@@ -152,31 +149,13 @@ std::vector<Rehearsal> rehearse_all(const Outlook& outlook, const PlanRequest& r
   return rehearsals;
 }
 
-// A rival that the last schedule ruled out must stay ruled out.
-void keep_rivals(const Outlook& outlook, const Rehearsal& earlier, Rehearsal& rehearsal) {
-  const PlanetModel model = outlook.model_on(outlook.observations(), rehearsal.truth.hypothesis);
-  std::vector<Solution>& rivals = rehearsal.rivals;
-  for (const Solution& old : earlier.rivals) {
-    const auto same = [&](const Solution& rival) { return same_peak(model, rival, old); };
-    if (rivals.size() < kMostRivals && std::ranges::none_of(rivals, same)) rivals.push_back(old);
-  }
-}
-
-SlotChoice best_slots(const Outlook& outlook, const PlanRequest& request, int count) {
+SlotChoice best_slots(const Outlook& outlook, const PlanRequest& request,
+                      const std::vector<int>& even, int count) {
   const std::vector<Scenario> scenarios =
       scenarios_of(outlook, request, kSearchScenarios, kSearchSeed);
-  SlotChoice choice{even_slots(count, request.visits)};
-  std::vector<Rehearsal> earlier;
-  for (int pass = 0; pass < kPasses; ++pass) {
-    std::vector<Rehearsal> rehearsals = rehearse_all(outlook, request, scenarios, choice.slots);
-    for (std::size_t k = 0; k < earlier.size(); ++k)
-      keep_rivals(outlook, earlier[k], rehearsals[k]);
-    const SlotCosts costs(outlook, request.goal, scenarios, rehearsals, choice.slots,
-                          request.threads);
-    choice = improve_slots(costs, count, choice.slots);
-    earlier = std::move(rehearsals);
-  }
-  return choice;
+  const SlotCosts costs(outlook, request.goal, scenarios,
+                        rehearse_all(outlook, request, scenarios, even), even, request.threads);
+  return improve_slots(costs, count, even);
 }
 
 std::vector<std::string> warnings_of(const Knowledge& knowledge, const PlanRequest& request,
@@ -210,7 +189,7 @@ std::vector<std::string> warnings_of(const Knowledge& knowledge, const PlanReque
 // Chooses among the slots, and keeps even spacing unless the choice does better in fresh scenarios.
 std::vector<int> choose(const Outlook& outlook, const PlanRequest& request, int count, Plan& plan) {
   const std::vector<int> even = even_slots(count, request.visits);
-  const SlotChoice choice = best_slots(outlook, request, count);
+  const SlotChoice choice = best_slots(outlook, request, even, count);
   const std::vector<Scenario> scenarios =
       scenarios_of(outlook, request, kForecastScenarios, kForecastSeed);
   const std::vector<Rehearsal> of_even = rehearse_all(outlook, request, scenarios, even),

@@ -33,6 +33,14 @@ TEST(CountRates, ThePlanetAndTheDustGivePyEdithsRates) {
   EXPECT_NEAR(counts.exozodi / square(0.0278470593 * 18.1954765) / 1.2124248, 1, 1e-5);
 }
 
+// pyEDITH gives the leak for a pixel of 0.25 λ/D, and the aperture holds 16 of those.
+TEST(CountRates, TheLeakedStarlightGivesPyEdithsRate) {
+  Telescope telescope = pyedith_telescope();
+  telescope.coronagraph.raw_contrast = 16 * 2.3272596e-14;
+  const Counts counts = optical_counts(telescope, 0, {.star = kZeroMagnitude * 0.00531128982}, 1);
+  EXPECT_NEAR(counts.speckle / 0.0008138479, 1, 1e-5);
+}
+
 TEST(CountRates, TheDetectorGivesPyEdithsRate) {
   Telescope telescope = pyedith_telescope();
   telescope.detector = {

@@ -2,9 +2,9 @@
 
 #include <gmock/gmock.h>
 
+#include "palemap/core/estimation/estimator.h"
 #include "palemap/core/geometry/ephemeris.h"
 #include "palemap/core/invalid_input.h"
-#include "palemap/core/planning/scenarios.h"
 
 namespace palemap {
 namespace {
@@ -19,7 +19,7 @@ Simulation inclined() {
 
 Plan first_plan(const Simulation& planet, PlanRequest request) {
   request.setup = planet;
-  return plan_visits(simulated_target(planet), {}, {}, request);
+  return plan_visits(simulated_target(planet), {}, request);
 }
 
 double phase_angle_deg(const Simulation& planet, const Interval& visit) {
@@ -36,25 +36,42 @@ std::string refusal(const Simulation& planet, const PlanRequest& request) {
   return "accepted";
 }
 
-TEST(Plan, AFaintDryPlanetsAxisWantsBrightPhasesAndASeaWantsTheCrescent) {
-  Simulation planet = inclined();
-  planet.noise_scale = 1;
-  // Even spacing puts a visit at 155°, where a sea glints most and the ground is all but dark.
+TEST(Plan, ASeaWantsTheCrescentMoreThanTheAxisDoes) {
+  const Simulation planet = inclined();
   const auto crescents = [&](const Plan& plan) {
     return std::ranges::count_if(
-        plan.visits, [&](const Interval& visit) { return phase_angle_deg(planet, visit) > 140; });
+        plan.visits, [&](const Interval& visit) { return phase_angle_deg(planet, visit) > 115; });
   };
-  const auto plan_with_glint = [&](double log_bayes_factor) {
-    const Estimate known{.posterior = Fit{.glint = Glint{log_bayes_factor}}};
-    return plan_visits(simulated_target(planet), {}, known,
-                       {.visits = 5, .visit_days = 4, .setup = planet});
-  };
-  const Plan axis = plan_with_glint(-20), with_sea = plan_with_glint(20);
-  EXPECT_EQ(crescents(axis), 0);
-  EXPECT_GE(crescents(with_sea), 1);
-  EXPECT_LT(with_sea.forecast.axis_error_deg.value(), axis.forecast.axis_error_deg.value());
-  EXPECT_LT(axis.forecast.axis_error_deg.value(), axis.even_spacing.axis_error_deg.value());
-  EXPECT_GE(crescents(first_plan(planet, {.visits = 5, .visit_days = 4, .goal = Goal::kGlint})), 1);
+  const Plan axis = first_plan(planet, {.visits = 6, .visit_days = 4}),
+             sea = first_plan(planet, {.visits = 6, .visit_days = 4, .goal = Goal::kGlint});
+  EXPECT_GT(crescents(sea), crescents(axis));
+  EXPECT_GT(sea.forecast.glint_log_bayes_factor.value(),
+            sea.even_spacing.glint_log_bayes_factor.value());
+}
+
+TEST(Plan, SaysSoWhenItCanDoNoBetterThanEvenSpacing) {
+  const Simulation planet = inclined();
+  const Plan plan = first_plan(
+      planet, {.visits = 3, .visit_days = 4, .windows = {{planet.epoch, planet.epoch + 40}}});
+  EXPECT_TRUE(plan.evenly_spaced);
+  EXPECT_THAT(plan.warnings, testing::Contains(HasSubstr("these visits are evenly spaced")));
+  EXPECT_EQ(plan.forecast.constrained_probability, 0);  // They span too little of the orbit.
+}
+
+TEST(Plan, ALogThatShowsTheAxisIsFollowedOnAnyNumberOfThreads) {
+  Simulation planet = inclined();
+  planet.visits = 8;
+  planet.visit_days = 3;
+  const Target target = simulated_target(planet);
+  const std::vector<Exposure> log = simulate(planet);
+  const Fit fit = solve(target, log, {.bvls = false}).posterior.value();
+  const Plan plan = plan_visits(target, log, {.visit_days = 3, .noise_from_log = true});
+  EXPECT_GT(plan.forecast.constrained_probability.value(), 0.9);
+  EXPECT_NEAR(plan.forecast.obliquity_error_deg.value() / fit.obliquity_error_deg.value(), 0.9,
+              0.25);
+  EXPECT_EQ(
+      plan_visits(target, log, {.visit_days = 3, .noise_from_log = true, .threads = 3}).visits,
+      plan.visits);
 }
 
 TEST(Plan, StaysInTheWindowsAndOutsideTheWorkingAngle) {
@@ -75,20 +92,16 @@ TEST(Plan, StaysInTheWindowsAndOutsideTheWorkingAngle) {
   EXPECT_THAT(refusal(planet, {}), HasSubstr("never leaves the inner working angle"));
 }
 
-TEST(Plan, KeepsTheNextVisitWithinReachOfARoughPeriod) {
-  Simulation planet = inclined();
-  planet.days = 1.5;
-  planet.noise_scale = 0.5;
-  const std::vector<Exposure> log = simulate(planet);
-  const auto gap_days = [&](double error_hours) {
-    Target target = simulated_target(planet);
-    target.planet.spin_period_error_hours = error_hours;
-    const Plan plan = plan_visits(target, log, {}, {.visit_days = 1.5, .noise_from_log = true});
-    return plan.visits.at(0).low - log.back().time;
+TEST(Plan, ARoughPeriodCostsTheCountOfTurnsOnlyWhenTheVisitsAreFew) {
+  const Simulation planet = inclined();
+  Target target = simulated_target(planet);
+  target.planet.spin_period_error_hours = 0.48;  // Seven turns in an orbit.
+  const auto counted = [&](int visits) {
+    return plan_visits(target, {}, {.visits = visits, .visit_days = 1.5, .setup = planet})
+        .forecast.turn_count_probability.value();
   };
-  // With an error of 2 %, half a turn is lost in 25 days.
-  EXPECT_GT(gap_days(0), 25);
-  EXPECT_LT(gap_days(0.48), 25);
+  EXPECT_LT(counted(2), 0.5);
+  EXPECT_GT(counted(10), 0.9);
 }
 
 TEST(Plan, TheLogsNoiseIsThatOfTheTelescopeThatMadeIt) {
@@ -98,22 +111,9 @@ TEST(Plan, TheLogsNoiseIsThatOfTheTelescopeThatMadeIt) {
   const auto forecast = [&](bool from_log) {
     const PlanRequest request{
         .visits = 6, .visit_days = 4, .setup = planet, .noise_from_log = from_log};
-    return plan_visits(simulated_target(planet), log, {}, request).even_spacing.axis_error_deg;
+    return plan_visits(simulated_target(planet), log, request).even_spacing.axis_error_deg;
   };
   EXPECT_NEAR(forecast(true).value() / forecast(false).value(), 1, 0.05);
-}
-
-TEST(Scenarios, FollowThePosteriorAndTheOrbitsErrors) {
-  Target target = simulated_target(inclined());
-  target.orbit.inclination_error_deg = 4;
-  // Two nodes of equal evidence, whose rings have areas as 1 to 2.
-  const Fit fit{.axis_surface = {{30, 90}, {0, 180}, {0, 99, 99, 0}}};
-  const std::vector<Scenario> scenarios = draw_scenarios(target, {.posterior = fit}, 300);
-  EXPECT_EQ(std::ranges::count(scenarios, Axis{30, 0}, &Scenario::axis), 100);
-  EXPECT_EQ(std::ranges::count(scenarios, Axis{90, 180}, &Scenario::axis), 200);
-  double squares = 0;
-  for (const Scenario& s : scenarios) squares += std::pow(s.target.orbit.inclination_deg - 65, 2);
-  EXPECT_NEAR(std::sqrt(squares / 300), 4, 0.5);
 }
 
 }  // namespace

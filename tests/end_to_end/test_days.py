@@ -1,4 +1,5 @@
 """Days that are easy to get wrong, through the real program."""
+import pytest
 from astropy.io import fits
 from observations import Observation, palemap
 
@@ -17,6 +18,18 @@ def test_a_bright_cloudy_planet_is_not_given_twice_its_day(tmp_path):
     assert abs(search["period_hours"] - 23.9345) < 4 * search["error_hours"] < 0.02
     assert fit["constrained"]
     assert abs(fit["obliquity_deg"] - 23.4) < 3 * fit["obliquity_error_deg"]
+
+
+# Each once had a wrong day: one turn too many in the year, and half the day.
+@pytest.mark.parametrize("options", [
+    "SEED1",
+    "SEED2",
+])
+def test_heavy_cloud_does_not_hide_the_right_day(tmp_path, options):
+    words = f"{options} {BRIGHT_VISITS}".split()
+    search = Observation.simulate(tmp_path, *words).solve(method="posterior")["spin_search"]
+    true_hours = float(words[words.index("--spin-period-hours") + 1])
+    assert abs(search["period_hours"] - true_hours) < 4 * search["error_hours"] < 0.02
 
 
 def test_every_output_says_that_a_day_is_ambiguous(tmp_path):

@@ -1,6 +1,7 @@
 """palemap plan, from files and from a daemon."""
 import csv
 import json
+import statistics
 
 import pytest
 from observations import Observation, palemap
@@ -46,3 +47,26 @@ def test_the_daemon_and_the_files_give_the_same_plan_after_the_log(begun, daemon
 ])
 def test_an_impossible_request_says_why(begun, words, code, reason):
     assert reason in palemap("plan", *begun.arguments, *words, code=code).stderr
+
+
+def test_a_forecast_gives_the_error_that_a_solve_does_and_names_what_cannot_be_seen(tmp_path):
+    options = "--inclination-deg 50 --pressure-bar 1 --visits 12 --visit-days 3"
+    fit = Observation.simulate(tmp_path, *options.split()).solve(method="posterior")["posterior"]
+    lines = ["# Ten draws", *(f"{options} --seed={seed}" for seed in range(10)), ""]
+    (tmp_path / "planets").write_text("\n".join([*lines, '--inner-working-angle-mas "900"']))
+    *seen, hidden = map(json.loads, palemap("forecast", tmp_path / "planets").stdout.splitlines())
+    error = statistics.median(outcome["obliquity_error_deg"] for outcome in seen)
+    assert len(seen) == 10 and 0.6 < error / fit["obliquity_error_deg"] < 1.6
+    assert "never leaves the inner working angle" in hidden["refusal"]
+
+
+@pytest.mark.parametrize("text, reason", [
+    ("\n--seed 1 --visit 3", 'line 2: "--visit" is no option'),
+    ("--visits", "line 1: --visits needs N"),
+    ("--visits many", "line 1: --visits"),
+    ("--seed 1\n--telescope hwo-6m-v2", "must have the same bands"),
+    ("# Nothing", "lists no planet"),
+])
+def test_a_forecast_names_the_mistake_in_its_file(tmp_path, text, reason):
+    (tmp_path / "planets").write_text(text)
+    assert reason in palemap("forecast", tmp_path / "planets", code=1).stderr

@@ -13,7 +13,7 @@ from .._pixels import pixel_at
 from .._program import run_program
 from .._wire import from_json
 from ..messages import Fit, Map, SpinSearch, Truth
-from ._options import words
+from ._options import Value, words
 from ._planning import planned
 from ._study import Cell
 
@@ -45,6 +45,25 @@ def program_version() -> str:
     return run_program("--version", timeout=60).stdout.split()[-1]
 
 
+def options_of(cell: Cell, files: dict[str, bytes], scratch: Path) -> dict[str, Value]:
+    """Those of `palemap simulate`, and of the plan. Writes the files that they name."""
+    setting = dict(cell.setting + cell.drawn) | {"seed": cell.seed}
+    setting.pop("star", None)
+    if cell.world:
+        setting["world"] = cell.world
+    for key, content in files.items():
+        (scratch / key).write_bytes(content)
+        setting[key] = str(scratch / key)
+    return setting
+
+
+def as_hidden(cell: Cell, refusal: str) -> Score | None:
+    """For a listed star's planet that the simulator refused because it is never in view."""
+    if "star" in dict(cell.setting) and re.search(r"working angle|room for 0\b", refusal):
+        return Score(constrained=False, hidden=" ".join(refusal.split()))
+    return None
+
+
 def run_cell(
     cell: Cell, files: dict[str, bytes], version: str, timeout_s: float, folder: str
 ) -> Score:
@@ -53,13 +72,7 @@ def run_cell(
     with tempfile.TemporaryDirectory(prefix="palemap-", dir=folder) as name:
         scratch = Path(name)
         log, target, truth = scratch / "log.csv", scratch / "target.toml", scratch / "truth.json"
-        setting = dict(cell.setting + cell.drawn) | {"seed": cell.seed}
-        listed = setting.pop("star", None) is not None
-        if cell.world:
-            setting["world"] = cell.world
-        for key, content in files.items():
-            (scratch / key).write_bytes(content)
-            setting[key] = str(scratch / key)
+        setting = options_of(cell, files, scratch)
 
         def run(*arguments: object) -> str:
             return run_program(*arguments, scratch=scratch, timeout=timeout_s).stdout
@@ -70,8 +83,8 @@ def run_cell(
                 setting = planned(setting, str(goal), bool(replan), scratch, run)
             run("simulate", *words(setting), "--out", log, "--target-out", target, "--truth", truth)
         except Error as error:
-            if listed and re.search(r"working angle|room for 0\b", str(error)):
-                return Score(constrained=False, hidden=" ".join(str(error).split()))
+            if hidden := as_hidden(cell, str(error)):
+                return hidden
             raise
         options = [f"--method={cell.method}", f"--bootstrap={cell.bootstrap}", "--threads=1"]
         estimate = Estimate.from_json(run("solve", log, "--target", target, "--json", *options))

@@ -99,8 +99,7 @@ class _Task:
     """Keeps the cell from Dask, which would look through its tuples for tasks and keys."""
 
     def __init__(self, cell: Cell, study: Study, version: str) -> None:
-        files = {key: study.files[str(dict(cell.setting)[key])] for key, _ in cell.files}
-        self._arguments = cell, files, version, study.timeout_s
+        self._arguments = cell, study.files_of(cell), version, study.timeout_s
 
     def run(self) -> Score:
         # Dask clears this folder, also of what a killed worker has left.

@@ -4,12 +4,14 @@ import contextlib
 import importlib.util
 import signal
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from .. import __version__
 from .._errors import Error
 from ._cell import Score
+from ._forecast import forecast
 from ._journal import Journal
 from ._study import Cell, Study, read_study
 from ._summary import RESULTS, cells_csv, summarise, summary_csv, summary_text
@@ -24,12 +26,13 @@ def main() -> int:
     try:
         if arguments.scheduler is None:
             read_study(arguments.file)  # A mistake in it shows before a cluster is started.
-        if missing := [name for name in _EXTRAS if not importlib.util.find_spec(name)]:
+        extras = ["matplotlib"] if arguments.forecast else _EXTRAS
+        if missing := [name for name in extras if not importlib.util.find_spec(name)]:
             raise Error(
                 f"campaigns need more packages: `pip install {' '.join(missing)}`, "
                 f"or Debian's {' '.join(f'python3-{name}' for name in missing)}"
             )
-        return _conduct(arguments)
+        return _forecast(arguments) if arguments.forecast else _conduct(arguments)
     except (Error, OSError) as error:
         print(f"palemap-campaign: {error}", file=sys.stderr)
         return 1
@@ -54,11 +57,34 @@ def _parse_arguments() -> argparse.Namespace:
         "--workers", type=int, metavar="N", help="of the local cluster (default: one for each core)"
     )
     cluster.add_argument("--scheduler", metavar="ADDRESS", help="join this Dask scheduler instead")
+    parser.add_argument(
+        "--forecast",
+        action="store_true",
+        help="answer a table of stars from the planner's forecast, with no solves and no cluster "
+        "(default DIR: NAME-forecast)",
+    )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     arguments = parser.parse_args()
     if arguments.workers is not None and not 1 <= arguments.workers <= 1024:
         parser.error("--workers must be from 1 to 1024")
+    if arguments.forecast and arguments.scheduler:
+        parser.error("--forecast runs on this machine; leave out --scheduler")
     return arguments
+
+
+def _name_bad_rows(study: Study) -> None:
+    for problem in study.bad_rows:
+        print(f"palemap-campaign: left out {problem}", file=sys.stderr)
+
+
+def _forecast(arguments: argparse.Namespace) -> int:
+    study = read_study(arguments.file)
+    _name_bad_rows(study)
+    scores = forecast(study, arguments.workers)
+    out = arguments.out or Path(f"{arguments.file.stem}-forecast")
+    out.mkdir(parents=True, exist_ok=True)
+    _report(replace(study, title=f"Forecast: {study.title}"), scores, out)
+    return 3 if study.bad_rows else 0
 
 
 def _conduct(arguments: argparse.Namespace) -> int:
@@ -69,8 +95,7 @@ def _conduct(arguments: argparse.Namespace) -> int:
         with connect(arguments.scheduler, arguments.workers) as client:
             version, help_text = ask_workers(client)
             study = read_study(arguments.file, help_text)
-            for problem in study.bad_rows:
-                print(f"palemap-campaign: left out {problem}", file=sys.stderr)
+            _name_bad_rows(study)
             out.mkdir(parents=True, exist_ok=True)
             journal = files.enter_context(contextlib.closing(Journal(out / "journal.jsonl")))
             scores = _run(study, journal, client, version)

@@ -92,6 +92,10 @@ class Study:
             return [self._of_star(cell, star) for star in self.stars for cell in cells]
         return cells
 
+    def files_of(self, cell: Cell) -> dict[str, bytes]:
+        """The contents for each of the cell's keys that names a file."""
+        return {key: self.files[str(dict(cell.setting)[key])] for key, _ in cell.files}
+
     def _of_star(self, cell: Cell, star: Star) -> Cell:
         given = dict(cell.setting + cell.drawn)
         drawn = [(key, value) for key, value in star.drawn(cell.seed).items() if key not in given]
