@@ -37,6 +37,7 @@ struct Family {
   double rough_gain = 0;  // The pattern's.
   std::vector<TurnCount> counts;
   double log_prior = 0;
+  double lasting_evidence = 0;
 
   double rate() const { return counts.front().turns_per_day; }
   double log_weight() const { return counts.front().log_weight; }
@@ -50,14 +51,11 @@ Family rough_family(const Target& target, const Series& series, const ApparentRa
   return {rate, std::move(trial), gain};
 }
 
-std::vector<TurnCount> lasting_counts(RateTrial& trial) {
-  trial.refine();
-  return trial.lasting_evidence() < kDetection ? std::vector<TurnCount>() : trial.counts();
-}
-
 void add_if_lasting(Family family, std::vector<Family>& families) {
-  family.counts = lasting_counts(family.trial);
-  if (!family.counts.empty()) families.push_back(std::move(family));
+  family.trial.refine();
+  family.counts = family.trial.counts();
+  family.lasting_evidence = family.trial.lasting_evidence();
+  if (family.lasting_evidence >= kDetection) families.push_back(std::move(family));
 }
 
 // Samples a day, if they come at equal steps.
@@ -132,10 +130,13 @@ void forgive_jitter(const Target& target, const Series& series, std::vector<Fami
 
 // Half the true rate keeps all of its orders, and more of the weather, so it gains more over noise.
 // The multiples of the first family are therefore weighed against it by their patterns alone.
+// Weather whose strength changes round the orbit adds to a pattern's gain, so under cloud a
+// multiple must also have more evidence that its pattern lasts.
 void weigh_multiples(const Target& target, const Series& series, const Interval& range, int threads,
                      std::vector<Family>& families) {
   const ApparentRate first = families.front().apparent;
-  const double offset = families.front().log_weight() - families.front().trial.pattern_gain();
+  const double weight = families.front().log_weight(), gain = families.front().trial.pattern_gain();
+  const bool cloudy = has_weather(families.front().trial.model(), families.front().trial.best());
   for (const double factor : kMultiples) {
     const ApparentRate multiple{factor * first.turns_per_day,
                                 std::max(1.0, factor) * first.error_per_day};
@@ -152,8 +153,10 @@ void weigh_multiples(const Target& target, const Series& series, const Interval&
     }
     for (Family& family : families) {
       if (!is_it(family)) continue;
-      const double change =
-          offset + family.trial.pattern_gain() + family.log_prior - family.log_weight();
+      double lead = family.trial.pattern_gain() - gain;
+      if (cloudy)
+        lead = std::min(lead, family.lasting_evidence - families.front().lasting_evidence);
+      const double change = weight + lead + family.log_prior - family.log_weight();
       for (TurnCount& count : family.counts) count.log_weight += change;
     }
   }
@@ -204,7 +207,9 @@ RatePrior prior_about(const Target& target, double extra_turns_per_day,
 std::vector<Candidate> counts_near(const Target& target, const Series& series, double turns_per_day,
                                    const RatePrior& prior, int threads) {
   RateTrial trial(target, series, all_effects(), turns_per_day, prior, threads);
-  return with_apparent(lasting_counts(trial), {turns_per_day, prior.error_per_day});
+  trial.refine();
+  if (trial.lasting_evidence() < kDetection) return {};
+  return with_apparent(trial.counts(), {turns_per_day, prior.error_per_day});
 }
 
 std::vector<Candidate> candidates_of(const Target& target, const Series& series,

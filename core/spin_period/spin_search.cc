@@ -26,6 +26,9 @@ constexpr double kFirstOrbits = 4;
 // blocks can be reduced at the middle, whose ends then stray by a tenth of a turn at most.
 constexpr double kNarrowPerDay = 0.015;
 
+// Blocks of a few days that were reduced at one rate say little of a rate that is further from it.
+constexpr double kFarthestSummedPerDay = 2 * kNarrowPerDay;
+
 // In a fixed order, and without outliers. These stand out at any period.
 std::vector<Exposure> sound_exposures(const Target& target, std::vector<Exposure> exposures) {
   std::ranges::sort(exposures, {}, [](const Exposure& e) { return std::tie(e.time, e.source); });
@@ -257,7 +260,9 @@ double probability_beyond_reach(const Target& target, const SpinSearch& search) 
   const double centre = 24 / search.period_hours.value() + prior.extra_turns_per_day;
   double beyond = 0;
   for (const SpinAlias& alias : search.aliases) {
-    if (std::abs(24 / alias.period_hours - centre) > prior.reach_per_day)
+    const double rate = 24 / alias.period_hours;
+    if (std::abs(rate - centre) > prior.reach_per_day ||
+        std::abs(rate - 24 / search.period_hours.value()) > kFarthestSummedPerDay)
       beyond += alias.probability;
   }
   return beyond;

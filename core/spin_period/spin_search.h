@@ -19,7 +19,7 @@ SpinSearch find_spin_period(const Target& target, const std::vector<Exposure>& e
 // period. The posterior sums over all counts of turns within its reach.
 RatePrior rate_prior_of(const Target& target, const SpinSearch& search);
 
-// The probability of the aliases beyond that reach.
+// The probability of the aliases beyond that reach, or too far from the period for its blocks.
 double probability_beyond_reach(const Target& target, const SpinSearch& search);
 
 // Marks the period as ambiguous if the posterior's own, in hours, lies far outside its error. One

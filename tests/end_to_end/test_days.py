@@ -20,16 +20,26 @@ def test_a_bright_cloudy_planet_is_not_given_twice_its_day(tmp_path):
     assert abs(fit["obliquity_deg"] - 23.4) < 3 * fit["obliquity_error_deg"]
 
 
-# Each once had a wrong day: one turn too many in the year, and half the day.
-@pytest.mark.parametrize("options", [
-    "SEED1",
-    "SEED2",
+BRIGHT_AND_CLOUDY = (
+    "--world earth --noise-scale 0.03 --seasons 1 --cloud-belts 0.35 --cloud-decks 0.4 --visits 25 "
+    "--visit-days 4 --spin-period-search-hours 8 60 --no-spectra"
+)
+
+
+# The first's likeliest rival spins the other way, with a turn more in the year. The second's is
+# half as long again.
+@pytest.mark.parametrize("hours, options", [
+    (28.588, "--seed 20064 --obliquity-deg 131.2 --theta-s-deg 29.2 --inclination-deg 55.87 "
+     "--periastron-deg 135.3 --pressure-bar 2.36 --wind-m-per-s 3.6 --cloud-cover 0.468 "
+     "--cloud-lobe 0.822"),
+    (31.9866, "--seed 21087 --obliquity-deg 79.84 --theta-s-deg 28.17 --inclination-deg 67.44 "
+     "--periastron-deg 331.46 --pressure-bar 0.393 --wind-m-per-s 3.97 --cloud-cover 0.3466 "
+     "--cloud-lobe 0.524"),
 ])
-def test_heavy_cloud_does_not_hide_the_right_day(tmp_path, options):
-    words = f"{options} {BRIGHT_VISITS}".split()
+def test_heavy_cloud_does_not_hide_the_right_day(tmp_path, hours, options):
+    words = f"--spin-period-hours {hours} {options} {BRIGHT_AND_CLOUDY}".split()
     search = Observation.simulate(tmp_path, *words).solve(method="posterior")["spin_search"]
-    true_hours = float(words[words.index("--spin-period-hours") + 1])
-    assert abs(search["period_hours"] - true_hours) < 4 * search["error_hours"] < 0.02
+    assert abs(search["period_hours"] - hours) < 4 * search["error_hours"] < 0.02
 
 
 def test_every_output_says_that_a_day_is_ambiguous(tmp_path):

@@ -48,6 +48,18 @@ def test_a_list_gives_each_sound_stars_chances_and_names_the_other_rows(tmp_path
     assert "8 done before, 0 to run" in err and again == out
 
 
+def test_the_forecast_answers_the_same_list_alike_with_no_cluster(tmp_path):
+    (tmp_path / "stars.csv").write_text(TABLE)
+    with campaign(tmp_path, "--forecast", "--out", "study-results", study=STUDY) as process:
+        out, err = finish(process, 3)
+    assert "stars.csv, line 4: st_mass is missing" in err and "in 64 days on 1 of the stars" in out
+    table = {(row["star"], row["days"]): row for row in rows(tmp_path, "yields.csv")}
+    assert (table["far", "64"]["hidden"], table["far", "64"]["tilt_chance"]) == ("2", "0")
+    assert float(table["'=near", "64"]["tilt_chance"]) > float(table["'=near", "4"]["tilt_chance"])
+    with campaign(tmp_path, "--forecast") as process:
+        assert "is for a table of stars" in finish(process, 1)[1]
+
+
 def test_the_example_gives_each_star_its_own_orbit_and_planets():
     study = read_study(ROOT / "deploy/examples/stars.toml")
     assert (len(study.stars), study.bad_rows) == (60, [])

@@ -62,6 +62,7 @@ struct SearchOptions {
   double strong_seasons = 0.2;
   double known_deg = 12;  // A start this close to a known peak would only climb to that.
   double ring_deg = 25;   // The radius of the starts round a peak. Anything from 15° to 30° does.
+  double slip_turns = 0.35;  // The same for the rate, over all the data. Tops lie 0.3 to 0.5 apart.
 
   // Two climbs have found the same peak if their axes are this close, or within √2 standard
   // deviations and the second angle; and if their counts of turns differ by less than the third.

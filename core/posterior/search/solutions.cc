@@ -111,7 +111,10 @@ void add_hidden_peaks(const PlanetModel& model, StartQueue& queue) {
   }
   queue.climb_all();
   queue.push_mirrors();
-  if (has_many_rates(model)) queue.push_reversed();
+  if (has_many_rates(model)) {
+    queue.push_reversed();
+    queue.push_slipped();
+  }
   queue.climb_all();
 }
 

@@ -123,6 +123,16 @@ void StartQueue::push_reversed() {
     push(image, {180 - axis.obliquity_deg, wrap_360(axis.theta_s_deg + turn_deg)});
 }
 
+void StartQueue::push_slipped() {
+  for (const double sign : {-1, 1}) {
+    Solution start = peaks_.front();
+    start.peak.at.x[model_.rate_index()] += sign * kSearch.slip_turns /
+                                            model_.observations().span_days() /
+                                            start.hypothesis.rate.error_per_day;
+    push(std::move(start));
+  }
+}
+
 const std::vector<Solution>& StartQueue::climb_all() {
   std::vector<Solution> found = std::exchange(waiting_, {});
   // The very first is climbed alone, and tells the others when to give up.

@@ -48,6 +48,9 @@ class StartQueue {
   void push_rivals();
   // The best peak with the spin reversed. Face-on, that fits as well at another count of turns.
   void push_reversed();
+  // The best peak at rates a part of a turn away. The axis can make up for that, along a ridge that
+  // has several tops.
+  void push_slipped();
 
   // Climbs from all that wait. Returns the distinct peaks so far that may matter, best first.
   const std::vector<Solution>& climb_all();
