@@ -27,6 +27,7 @@ constexpr double kWindTurnsPerDay = 0.025;
 // range misses is not reported as its half or its double.
 constexpr double kBeyondRange = 2;
 constexpr double kOutsidePrior = 0.01;
+constexpr double kBrightVariance = 10;  // Of the light curve, over that of its noise.
 constexpr double kLeastProbability = 0.005;
 constexpr double kLeastTurns = 1.1;  // In one stretch. With fewer, nothing has been seen to repeat.
 
@@ -219,7 +220,10 @@ void compete(const ColourCurves& curves, const RateFitter& fitter, bool with_rel
              Search& search) {
   improve(fitter, search.threads, search.fits);
   rank(search, INFINITY);
-  if (with_relatives && search.log_odds(search.fits.front()) > 0) {
+  // A bright planet's clouds can hide all but an overtone, which alone does worse than no period.
+  const RateFit& first = search.fits.front();
+  const bool bright = first.colours.front().variance > kBrightVariance;
+  if (with_relatives && (bright || search.log_odds(first) > 0)) {
     std::vector<RateFit> relatives = related_rates(curves, search);
     improve(fitter, search.threads, relatives);
     search.fits.insert(search.fits.end(), relatives.begin(), relatives.end());

@@ -51,9 +51,13 @@ Family rough_family(const Target& target, const Series& series, const ApparentRa
   return {rate, std::move(trial), gain};
 }
 
+std::vector<TurnCount> counts_of(const RateTrial& trial) {
+  return trial.counts(trial.weather_widening());
+}
+
 void add_if_lasting(Family family, std::vector<Family>& families) {
   family.trial.refine();
-  family.counts = family.trial.counts();
+  family.counts = counts_of(family.trial);
   family.lasting_evidence = family.trial.lasting_evidence();
   if (family.lasting_evidence >= kDetection) families.push_back(std::move(family));
 }
@@ -190,7 +194,7 @@ std::vector<Candidate> ground_below(const Target& target, const Family& found, c
       return counts_near(target, series, rate, prior, threads);
   }
   if (colourfulness(trial.model(), trial.best().peak.at) <= colourfulness(model, at)) return {};
-  return with_apparent(trial.counts(), {rate, found.apparent.error_per_day});
+  return with_apparent(counts_of(trial), {rate, found.apparent.error_per_day});
 }
 
 }  // namespace
@@ -209,7 +213,7 @@ std::vector<Candidate> counts_near(const Target& target, const Series& series, d
   RateTrial trial(target, series, all_effects(), turns_per_day, prior, threads);
   trial.refine();
   if (trial.lasting_evidence() < kDetection) return {};
-  return with_apparent(trial.counts(), {turns_per_day, prior.error_per_day});
+  return with_apparent(counts_of(trial), {turns_per_day, prior.error_per_day});
 }
 
 std::vector<Candidate> candidates_of(const Target& target, const Series& series,
@@ -222,7 +226,7 @@ std::vector<Candidate> candidates_of(const Target& target, const Series& series,
   if (families.empty()) return {};
   std::swap(families.front(), *std::ranges::max_element(families, {}, &Family::log_weight));
   families.front().trial.add_hidden_counts();
-  families.front().counts = families.front().trial.counts();
+  families.front().counts = counts_of(families.front().trial);
   forgive_jitter(target, series, families);
   // A body of any shape comes with its multiples proposed, and has no weather.
   if (!may_have_any_shape(target)) weigh_multiples(target, series, range, threads, families);

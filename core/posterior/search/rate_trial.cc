@@ -68,16 +68,26 @@ double RateTrial::pattern_gain() const {
   return gain;
 }
 
+double RateTrial::weather_widening() const {
+  if (!has_weather(model_, best())) return 1;
+  Selection selection;
+  selection.solutions = solutions_;
+  selection.log_bayes_factors.resize(model_.effects().size());
+  selection.has_weather = true;
+  return usual_widening(model_, selection);
+}
+
 // The solutions that count alike differ in their axes, and make one count.
-std::vector<TurnCount> RateTrial::counts() const {
+std::vector<TurnCount> RateTrial::counts(double widening) const {
   std::vector<TurnCount> counts;
   std::vector<const Solution*> leaders;
+  const double highest = gain_over_noise(model_, best());
   for (const Solution& solution : solutions_) {
     const Peak& peak = solution.peak;
     const TurnCount own{
         model_.turns_per_day(peak.at),
-        model_.hypothesis().rate.error_per_day * peak.deviation(model_.rate_index()),
-        gain_over_noise(model_, solution),
+        widening * model_.hypothesis().rate.error_per_day * peak.deviation(model_.rate_index()),
+        highest + (solution.log_evidence() - best().log_evidence()) / square(widening),
         peak.stop != PeakStop::kOutOfSteps && peak.stop != PeakStop::kStalled};
     const auto leader = std::ranges::find_if(leaders, [&](const Solution* known) {
       return count_turns_alike(model_, *known, solution);

@@ -33,7 +33,11 @@ class RateTrial {
   double pattern_gain() const;
 
   double lasting_evidence() const { return palemap::lasting_evidence(model_, best()); }
-  std::vector<TurnCount> counts() const;  // Best first.
+  // Best first. The errors are multiplied by `widening`, and the log odds against the best are
+  // divided by its square.
+  std::vector<TurnCount> counts(double widening) const;
+  // The factor that the planet's weather calls for, as it does for the axis; 1 without weather.
+  double weather_widening() const;
 
   const Solution& best() const { return solutions_.front(); }
   PlanetModel model() const { return model_.with(best().hypothesis); }

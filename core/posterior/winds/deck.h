@@ -18,7 +18,7 @@ class Deck {
 
   const RateTrial& trial() const { return trial_; }
   const LightCurve& curve() const { return curve_; }
-  TurnCount rate() const { return trial_.counts().front(); }
+  TurnCount rate() const { return trial_.counts(1).front(); }
 
  private:
   Series residuals_;

@@ -64,15 +64,13 @@ Winds winds_of(const GroundAndDeck& planet) {
   }
   if (!planet.deck)
     return {.summary = "No lasting deck of cloud with a period of its own is detected."};
-  const std::vector<TurnCount> counts = planet.deck->trial().counts();
+  const std::vector<TurnCount> counts = planet.deck->trial().counts(kWidening);
   const double rate = counts.front().turns_per_day;
   double weights = 0, variance = 0;
   for (const TurnCount& count : counts) {
-    const double weight =
-        std::exp((count.log_weight - counts.front().log_weight) / square(kWidening));
+    const double weight = std::exp(count.log_weight - counts.front().log_weight);
     weights += weight;
-    variance +=
-        weight * (square(kWidening * count.error_per_day) + square(count.turns_per_day - rate));
+    variance += weight * (square(count.error_per_day) + square(count.turns_per_day - rate));
   }
   const double error = std::sqrt(variance / weights);
   const double hours = 24 / rate, error_hours = hours * error / rate;
