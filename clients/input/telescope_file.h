@@ -11,7 +11,7 @@ namespace palemap::input {
 // The result has passed check_telescope. Throws InputError, which names the line and the key.
 Telescope read_telescope(ByteStream bytes);
 
-// One of those that ship, "paper" or "hwo-6m", or else the file at this path.
+// One of those that ship, such as "paper", or else the file at this path.
 Telescope read_telescope(const std::string& name_or_path);
 
 }  // namespace palemap::input

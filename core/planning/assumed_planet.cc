@@ -14,10 +14,21 @@ namespace {
 // The view reaches a thin crescent, and so shows the air and the glint.
 constexpr double kInclinationDeg = 65;
 constexpr Axis kAxis{45, 130};
-constexpr int kVisits = 24, kSamplesInVisit = 60;
+// Visits of the usual length, since the model only roughly says how weather averages out.
+constexpr int kVisitsInOrbit = 24, kSamplesInVisit = 60;
 constexpr double kDayHours = 24, kStepDays = 1 / 14.7;
-// Of a sample's albedo. Earth's ground and weather then stand well above it in each visit.
-constexpr double kNoise = 0.004;
+// Of a sample's albedo at half phase. Earth's ground and weather stand well above it in each visit.
+constexpr double kNoise = 0.006;
+
+// Chance must not give the planet a rare effect, which every forecast would then have.
+const Effects& usual_effects() {
+  static const Effects effects = [] {
+    Effects all = all_effects();
+    for (Effect& effect : all) effect.use = effect.use == Use::kRare ? Use::kRival : effect.use;
+    return all;
+  }();
+  return effects;
+}
 
 // A band of unknown wavelength is placed between 0.4 and 0.9 µm by its turn in the list.
 Telescope telescope_for(const std::vector<Band>& bands) {
@@ -35,23 +46,24 @@ Telescope telescope_for(const std::vector<Band>& bands) {
   return telescope;
 }
 
-Series clear_view(const Simulation& planet, const Target& target) {
+Series clear_view(const Simulation& planet, const Target& target, int orbits) {
   PlanetLight light(planet, target);
   std::mt19937_64 random = random_stream(planet.seed, Stream::kNoise);
   std::normal_distribution<double> normal;
   Series series{static_cast<int>(target.bands.size())};
-  for (int k = 0; k < kVisits * kSamplesInVisit; ++k) {
+  const double flux_noise = kNoise * contrast_per_albedo(target, {{1, 0, 0}, {0, 1, 0}}, 1);
+  for (int k = 0; k < orbits * kVisitsInOrbit * kSamplesInVisit; ++k) {
     const int visit = k / kSamplesInVisit;
     const double days =
-        (visit + 0.5) * target.orbit.period_days / kVisits + k % kSamplesInVisit * kStepDays;
+        (visit + 0.5) * target.orbit.period_days / kVisitsInOrbit + k % kSamplesInVisit * kStepDays;
     const double time = target.epoch + days;
     const auto [directions, distance] = view_at(target, time);
     const double white = contrast_per_albedo(target, directions, distance);
     series.days.push_back(days);
     series.smear_days.push_back(0);
     for (const double contrast : light.mean_contrast({time, time + 1e-6})) {
-      series.albedo.push_back(contrast / white + kNoise * normal(random));
-      series.weight.push_back(1 / square(kNoise));
+      series.albedo.push_back((contrast + flux_noise * normal(random)) / white);
+      series.weight.push_back(square(white / flux_noise));
     }
   }
   return series;
@@ -68,7 +80,8 @@ Simulation usual_planet(const Target& target, std::optional<double> cloud_cover)
   return planet;
 }
 
-Inference fitted_in_clear_view(Simulation planet, const std::vector<Band>& bands, int threads) {
+Inference fitted_in_clear_view(Simulation planet, const std::vector<Band>& bands, int orbits,
+                               int threads) {
   planet.axis = kAxis;
   planet.deck_period_hours *= kDayHours / planet.spin_period_hours;
   planet.spin_period_hours = kDayHours;
@@ -78,9 +91,11 @@ Inference fitted_in_clear_view(Simulation planet, const std::vector<Band>& bands
   planet.light_delay = false;
   planet.schedule.clear();
   Target target = true_target(planet);
-  const Series series = clear_view(planet, target);
+  const Series series = clear_view(planet, target, orbits);
   target.planet.axis = kAxis;
-  return infer(target, series, all_effects(), {.threads = threads});
+  Inference fit = infer(target, series, usual_effects(), {.threads = threads});
+  fit.selection.has_weather = planet.cloud_cover > 0;
+  return fit;
 }
 
 }  // namespace palemap

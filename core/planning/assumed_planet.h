@@ -12,7 +12,9 @@ namespace palemap {
 Simulation usual_planet(const Target& target, std::optional<double> cloud_cover);
 
 // The fit to a clear view of that planet in these bands. The simulation's orbit, spin and
-// observations play no part.
-Inference fitted_in_clear_view(Simulation planet, const std::vector<Band>& bands, int threads);
+// observations play no part. Each further orbit takes as long again, and averages more weather
+// away.
+Inference fitted_in_clear_view(Simulation planet, const std::vector<Band>& bands, int orbits,
+                               int threads);
 
 }  // namespace palemap

@@ -258,7 +258,7 @@ Plan plan_visits(const Target& target, const std::vector<Exposure>& exposures,
   }
   std::optional<Inference> assumed;
   if (!knowledge.fit)
-    assumed = fitted_in_clear_view(usual_planet(target, request.cloud_cover), target.bands,
+    assumed = fitted_in_clear_view(usual_planet(target, request.cloud_cover), target.bands, 1,
                                    request.threads);
   const Outlook outlook = assumed ? Outlook(knowledge.target, *assumed, knowledge.log, blocks)
                                   : Outlook(knowledge.target, knowledge.fit.value(), blocks);

@@ -4,6 +4,7 @@
 #include "palemap/core/infra/cholesky.h"
 #include "palemap/core/infra/statistics.h"
 #include "palemap/core/planning/whitening.h"
+#include "palemap/core/posterior/gaussian/evidence.h"
 #include "palemap/core/posterior/report/axis_summary.h"
 #include "palemap/core/posterior/search/peak_scan.h"
 #include "palemap/core/spin_period/candidates.h"
@@ -16,16 +17,21 @@ using Eigen::MatrixXd;
 // The search for a period asks for log odds of 7. Its range of rates costs about 4 more, and the
 // sizes that it fits about 3.
 constexpr double kGainForPeriod = 14;
+// Of a cloudy planet's turning light, as the search for a period judges it: the median of 40
+// solves.
+constexpr double kWeatherShare = 0.8;
 // A full solve must also fit the size and the colours of the map. On 60 cloudy planets of eight
 // visits that took a median of this from the evidence for a pattern that lasts, with a scatter
 // of 4.
 constexpr double kCostOfFittedMap = 9.5;
 // A scan costs as much as its turns times its blocks. Many blocks leave no distant count open.
 constexpr double kScannedTurnsTimesBlocks = 160, kFewestScannedTurns = 1.5;
-constexpr int kBlocksForFineScan = 32;
+constexpr int kManyBlocks = 24;
 constexpr std::size_t kScanStarts = 3, kMostRivals = 3;
 constexpr double kRivalDepth = 50;
 constexpr ClimbOptions kQuickClimb{.tolerance = 0.2, .most_steps = 10, .axis_reach = radians(20)};
+
+constexpr ClimbOptions kGlintClimb{.tolerance = 0.5, .most_steps = 3};
 
 // What the blocks show if nothing is known to last from one to the next.
 struct Unlinked {
@@ -40,10 +46,10 @@ double log_likelihood(const Cholesky& covariance, const MatrixXd& y) {
 
 // A wave of covariance S in noise N gives its phase the information 2 tr[N⁻¹ S (S + N)⁻¹ S], and
 // the phase of order m drifts by 2π m δ a day if the rate is off by δ.
-Unlinked unlinked(const Observations& data, const LinearModel& model) {
+Unlinked unlinked(const Observations& data, const LinearModel& model, bool cloudy) {
   const auto [colours, run] = data.runs;
   Unlinked result;
-  double rate_precision = 0, power = 0, lasting_power = 0;
+  double rate_precision = 0;
   MatrixXd y(colours, 2), shared(colours, colours);
   for (int m = 1; m <= model.highest_order; ++m) {
     const Whitening whitening(data, model, m);
@@ -67,13 +73,11 @@ Unlinked unlinked(const Observations& data, const LinearModel& model) {
       const MatrixXd over_noise = noise.solve(signal), seen = total.solve(signal);
       rate_precision += 2 * square(2 * kPi * m * data.blocks.list[row].spread_days) *
                         over_noise.cwiseProduct(seen.transpose()).sum();
-      power += over_noise.trace();
-      lasting_power += noise.solve(lasting).trace();
     }
   }
   result.rate_error_per_day =
       apparent_error_per_day(1 / std::sqrt(std::max(rate_precision, 1.0)),
-                             1 / data.target.orbit.period_days, 1 - lasting_power / power);
+                             1 / data.target.orbit.period_days, cloudy ? kWeatherShare : 0);
   return result;
 }
 
@@ -92,7 +96,7 @@ bool covers_orbit(const Observations& data) {
 std::vector<Parameters> rival_starts(const PlanetModel& rough, const Parameters& truth) {
   const Observations& data = rough.observations();
   const std::vector<Parameters> guess{rough.guesses_from(truth).front()};
-  const int nside = data.rows() <= kBlocksForFineScan ? 2 : 1;
+  const int nside = data.rows() < kManyBlocks ? 2 : 1;
   std::vector<Parameters> starts =
       scan_for_peaks(rough, grid_axes(rough, truth.axis, nside), guess, kScanStarts, 1);
   const auto [tilt, theta_s] = truth.axis;
@@ -187,17 +191,24 @@ Rehearsal::FoundPeriod period_of(const PlanetModel& model, const Solution& truth
   return {model.turns_per_day(truth.peak.at) / rate - 1, std::sqrt(variance) / rate, right};
 }
 
-// Forward scattering and air can pass for glint, so here every parameter is free.
-void weigh_glint(const Outlook& outlook, const PlanetModel& model, const Solution& best,
+// Forward scattering and air can pass for glint, so the parameters are freed. That is costly, and
+// can only weaken the case for a sea.
+void weigh_glint(const Outlook& outlook, const PlanetModel& model, Solution with,
                  Rehearsal& result) {
-  const auto climbed = [&](Solution from) {
-    from.peak = find_peak(model.observations(), model.with(from.hypothesis).objective(),
-                          from.peak.at, kQuickClimb);
-    return from;
+  Solution without = outlook.with_sea(with, false);
+  Evidence evidence(model.observations());
+  const auto held = [&](const Solution& planet) {
+    return evidence.evaluate(model.with(planet.hypothesis).build(planet.peak.at)).value_or(0);
   };
-  const Solution with = climbed(best);
-  result.without_sea = climbed(outlook.with_sea(with, false));
-  result.glint_log_bayes_factor = with.log_evidence() - result.without_sea->log_evidence();
+  result.glint_log_bayes_factor = held(with) - held(without);
+  if (result.glint_log_bayes_factor >= kDetection) {
+    for (Solution* planet : {&with, &without}) {
+      planet->peak = find_peak(model.observations(), model.with(planet->hypothesis).objective(),
+                               planet->peak.at, kGlintClimb);
+    }
+    result.glint_log_bayes_factor = with.log_evidence() - without.log_evidence();
+  }
+  result.without_sea = std::move(without);
 }
 
 }  // namespace
@@ -210,7 +221,8 @@ Rehearsal rehearse(const Outlook& outlook, const Scenario& scenario, std::span<c
   Rehearsal result{scenario.truth};
   Solution& truth = result.truth;
   const Unlinked blocks =
-      unlinked(data, outlook.model_on(data, truth.hypothesis).build(truth.peak.at));
+      unlinked(data, outlook.model_on(data, truth.hypothesis).build(truth.peak.at),
+               outlook.selection().has_weather);
   RatePrior& rate = truth.hypothesis.rate;
   const bool searches = data.target.planet.spin_period_search_hours && !outlook.follows_log();
   if (searches) rate = prior_about(data.target, 0, blocks.rate_error_per_day);
@@ -234,8 +246,10 @@ Rehearsal rehearse(const Outlook& outlook, const Scenario& scenario, std::span<c
                          : *result.lasting_evidence >= kDetection;
   if (searches && !lasts) return result;
 
-  // The errors are those with every parameter free.
-  const Peak peak = find_peak(data, model.objective(), best.peak.at, {.most_steps = 0});
+  // With few blocks the errors grow much when every parameter is free.
+  const Peak peak = data.rows() >= kManyBlocks
+                        ? best.peak
+                        : find_peak(data, model.objective(), best.peak.at, {.most_steps = 0});
   if (rate.error_per_day > 0) result.period = period_of(model, truth, peak, peaks, probabilities);
   if (weigh_sea && lasts) weigh_glint(outlook, model, best, result);
   if (!fits_axis(data.target)) return result;

@@ -12,6 +12,8 @@
 namespace palemap {
 namespace {
 
+constexpr int kOrbitsOfClearView = 3;
+
 // In days since the epoch, each with the overheads before its first exposure.
 std::vector<Interval> visits_of(const Simulation& simulation) {
   const double half_days = simulation.exposure_s / 86400 / 2;
@@ -77,7 +79,8 @@ std::vector<Outcome> survey(const std::vector<Simulation>& simulations, int thre
     if (simulation.telescope.bands != first.telescope.bands)
       throw InvalidInput("telescope", "must have the same bands for every planet");
   }
-  const Inference planet = fitted_in_clear_view(first, simulated_target(first).bands, threads);
+  const Inference planet =
+      fitted_in_clear_view(first, simulated_target(first).bands, kOrbitsOfClearView, threads);
   std::vector<Outcome> outcomes(simulations.size());
   parallel_for(static_cast<int>(simulations.size()), threads, [&](int k, int) {
     try {

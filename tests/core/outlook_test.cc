@@ -15,7 +15,7 @@ namespace {
 struct Visits {
   Simulation setup;
   Target target = simulated_target(setup);
-  Inference planet = fitted_in_clear_view(usual_planet(target, 0), target.bands, 1);
+  Inference planet = fitted_in_clear_view(usual_planet(target, 0), target.bands, 1, 1);
 
   Outlook outlook() const {
     const Instrument instrument{setup};

@@ -63,6 +63,12 @@ def test_what_was_not_computed_is_none_and_zero_stays_zero(later_field):
     assert estimate.bvls.map.layers["land"].error.shape == (0,)
 
 
+def test_a_surface_may_lack_a_band_that_never_saw_the_planet():
+    fields = {"posterior": {"surfaces": [{"albedo": [0.25, "NaN"]}]}}
+    seen, hidden = palemap.Estimate.from_json(json.dumps(fields)).posterior.surfaces[0].albedo
+    assert seen == 0.25 and hidden != hidden
+
+
 def test_records_compare_by_value_and_print_briefly():
     assert map_of(lat_deg=[1] * 500) == map_of(lat_deg=[1] * 500) != map_of(lat_deg=[2] * 500)
     assert "lat_deg=<500 values>" in repr(map_of(lat_deg=[1] * 500))

@@ -51,9 +51,9 @@ def _fill(message: Any, fields: dict[str, Any]) -> None:
             continue
         place = getattr(message, name)
         if not field.message_type and not is_repeated(field):
-            setattr(message, name, value)
+            setattr(message, name, float(value) if _is_real(field) else value)
         elif not field.message_type:
-            place.extend(value)
+            place.extend(list(map(float, value)) if _is_real(field) else value)
         elif not is_repeated(field):
             _fill(place, value)
         elif not field.message_type.GetOptions().map_entry:
@@ -64,6 +64,11 @@ def _fill(message: Any, fields: dict[str, Any]) -> None:
                 _fill(place[key], item)
         else:
             place.update(value)
+
+
+def _is_real(field: Any) -> bool:
+    """JSON has such a field's NaN as text."""
+    return field.type in (field.TYPE_FLOAT, field.TYPE_DOUBLE)
 
 
 def is_repeated(field: Any) -> bool:
@@ -81,7 +86,7 @@ def _value(message: Any, field: Any) -> Any:
         return {key: _item(value[key]) for key in sorted(value)}
     if field.type in (field.TYPE_MESSAGE, field.TYPE_STRING):
         return [_item(item) for item in value]
-    if field.type in (field.TYPE_FLOAT, field.TYPE_DOUBLE):
+    if _is_real(field):
         return np.fromiter(value, np.float64, len(value))
     return np.fromiter(value, np.bool_ if field.type == field.TYPE_BOOL else np.int64, len(value))
 
