@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from programs import FOLDER, Report, solve
+from programs import FOLDER, FRESH_SEED, Report, solve
 from scipy.spatial import ConvexHull
 
 Values = dict[str, Any]
@@ -161,7 +161,7 @@ def main() -> int:
     )
     add("--asteroids", type=int, default=100, help="how many to simulate")
     add("--quick", action="store_const", const=2, dest="asteroids", help="simulate two")
-    add("--first-seed", type=int, default=100, help="the seeds below 100 shaped the fit")
+    add("--first-seed", type=int, default=FRESH_SEED, help="of the asteroids' consecutive seeds")
     arguments, report = parser.parse_args(), Report()
     if not arguments.data.is_dir():
         print("No real bodies: give their folder with --data.")

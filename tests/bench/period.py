@@ -3,7 +3,7 @@ import argparse
 import statistics
 import sys
 
-from programs import BIN, Report, measured
+from programs import BIN, FRESH_SEED, Report, measured
 
 RUNS = BIN.parent / "test" / "period_runs"
 # The kind of run, how many, what it is, and the share that must be within 3σ and 2 %.
@@ -19,7 +19,7 @@ KINDS = [
 
 
 def score(report: Report, kind: str, count: int, what: str, target: float) -> None:
-    runs = measured(RUNS, kind, count)[0]
+    runs = measured(RUNS, kind, FRESH_SEED, count)[0]
     found = [run for run in runs if run["rates"]]
     misses = [abs(run["rates"][0][0] / run["true_per_day"] - 1) for run in found]
     sigmas = [abs(run["rates"][0][0] - run["true_per_day"]) / run["rates"][0][1] for run in found]
@@ -42,7 +42,7 @@ def main() -> int:
     for kind, count, what, target in KINDS:
         score(report, kind, count // share, what, target)
     for kind, what in [("blank", "no map"), ("blank-cloudy", "no map, clouds and drifts")]:
-        runs = measured(RUNS, kind, 100 // share)[0]
+        runs = measured(RUNS, kind, FRESH_SEED, 100 // share)[0]
         found = sum(bool(run["rates"]) for run in runs)
         report.line(f"six visits, {what}", f"{found} of {len(runs)} given a period")
     return int(report.missed)

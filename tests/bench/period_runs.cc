@@ -65,13 +65,13 @@ void run(const Simulation& simulation) {
 }  // namespace palemap
 
 int main(int count, char** words) {
-  if (count != 3) {
-    std::fputs("usage: period_runs KIND RUNS\n", stderr);
+  if (count != 4) {
+    std::fputs("usage: period_runs KIND FIRST_SEED RUNS\n", stderr);
     return 2;
   }
-  const int runs = std::stoi(words[2]);
-  for (int seed = 1; seed <= runs; ++seed) {
-    std::fputs(seed == 1 ? "[" : ",\n", stdout);
+  const int first = std::stoi(words[2]), runs = std::stoi(words[3]);
+  for (int seed = first; seed < first + runs; ++seed) {
+    std::fputs(seed == first ? "[" : ",\n", stdout);
     palemap::run(palemap::planet(words[1], seed));
   }
   std::puts("]");

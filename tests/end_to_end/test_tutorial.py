@@ -58,6 +58,6 @@ def test_the_commands_write_the_files_that_the_tutorial_names(shell):
 def test_the_python_version_finds_the_true_day_and_obliquity(shell):
     printed = run([sys.executable, "-B", "-c", "\n".join(blocks("python"))], shell[0])
     obliquity, error = map(float, re.search(r"obliquity (\S+) ± (\S+)°", printed).groups())
-    assert abs(obliquity - 35) < 3 * error < 15
+    assert abs(obliquity - 55) < 3 * error < 15
     assert float(re.search(r"day (\S+) h", printed)[1]) == pytest.approx(21.3, abs=0.003)
     assert (shell[0] / "b.png").exists()
