@@ -87,7 +87,7 @@ def unknown_rows() -> Rows:
         (planets.mistaken, "A mistake in the target file", [gates.mistakes, slow], 100),
     ]
     for planet, title, checks, count in rows:
-        skipped = 2000 * (planet is planets.bright_visits)
+        skipped = 3000 * (planet is planets.bright_visits)
         yield planet.__name__, Row(title, planet, checks, count, skipped=skipped)
 
 

@@ -81,9 +81,14 @@ StartQueue refined(const PlanetModel& model, const std::vector<Solution>& soluti
   return queue;
 }
 
+// Clouds with the colours of the fixed map can pass for the model's own error. That matters most
+// where the turns are not counted, since each count has its rival axes.
 bool has_weather(const PlanetModel& model, const Solution& solution) {
-  return model.with(solution.hypothesis).scene(solution.peak.at).weather_strength >
-         kSearch.strong_weather;
+  const PlanetModel own = model.with(solution.hypothesis);
+  const Scene scene = own.scene(solution.peak.at);
+  const bool counts_turns = scene.data.target.geometry == Geometry::kOrbit && has_many_rates(own);
+  return scene.weather_strength > kSearch.strong_weather ||
+         (counts_turns && scene.excess > kSearch.cloudy_excess);
 }
 
 bool has_strong_seasons(const PlanetModel& model, const Solution& solution) {
