@@ -96,15 +96,14 @@ Exit run_forecast(const ForecastOptions& options) {
 
 Command forecast_command() {
   const auto options = std::make_shared<ForecastOptions>();
-  return {
-      "forecast",
-      "Forecast what many simulated planets would give, without solving them",
-      {{"FILE", "", &options->file,
-        "A line of `palemap simulate` options for each planet, or - for standard input",
-        Need::kRequired},
-       options->threads.option()},
-      [options] { return run_forecast(*options); },
-      "echo --preset earth --telescope hwo-6m-v2 --visits 40 --visit-days 4 | palemap forecast -"};
+  return {"forecast",
+          "Forecast what many simulated planets would give, without solving them",
+          {{"FILE", "", &options->file,
+            "A line of `palemap simulate` options for each planet, or - for standard input",
+            Need::kRequired},
+           options->threads.option()},
+          [options] { return run_forecast(*options); },
+          "palemap forecast planets.txt"};
 }
 
 }  // namespace palemap::cli

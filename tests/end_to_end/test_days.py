@@ -49,7 +49,7 @@ def test_every_output_says_that_a_day_is_ambiguous(tmp_path):
     assert "perhaps" in text and "is ambiguous" in text
     for name in ("estimate.json", "results.ecsv", "results.tex"):
         assert "ambiguous" in (out / name).read_text(), name
-    assert b"ambiguous" in b" ".join(fits.getdata(out / "map.fits", "WARNINGS")["TEXT"])
+    assert "ambiguous" in str(fits.getdata(out / "map.fits", "WARNINGS")["TEXT"])
 
 
 def test_rolls_that_take_turns_over_a_blank_planet_are_no_day(tmp_path):
