@@ -11,6 +11,7 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from gates import sigmas
 from programs import BIN, FRESH_SEED, Report, simulate, solve
 from scores import Score, coarsened, scores
 
@@ -98,11 +99,9 @@ def report_axis(report: Report, pairs: list[Score], least_gain: float, judged: b
     even, planned = ([each[side] for each in pairs] for side in ("even", "planned"))
     before, after = (sum(fit["constrained"] for fit in side) for side in (even, planned))
     least = least_gain * len(pairs)
-    line("constrained, planned and even", f"{after}, {before}", f"{least:g} more", after - before >= least)
-    wrong = [
-        sum(fit["constrained"] and max(fit["obliquity_sigmas"], fit["theta_s_sigmas"]) > 4 for fit in side)
-        for side in (planned, even)
-    ]
+    met = after - before >= least
+    line("constrained, planned and even", f"{after}, {before}", f"{least:g} more", met)
+    wrong = [sum(fit["constrained"] and sigmas(fit) > 4 for fit in s) for s in (planned, even)]
     report.line("  of those, off by over 4σ", f"{wrong[0]}, {wrong[1]}")
     misses = [fit.get("off_deg", BLIND_DEG) for fit in planned]
     ratio, text = median_ratio(misses, [fit.get("off_deg", BLIND_DEG) for fit in even])
@@ -119,7 +118,8 @@ def report_axis(report: Report, pairs: list[Score], least_gain: float, judged: b
 
 def report_glint(report: Report, pairs: list[Score]) -> None:
     even, planned = (
-        statistics.median(each[side].get("glint", 0) for each in pairs) for side in ("even", "planned")
+        statistics.median(each[side].get("glint", 0) for each in pairs)
+        for side in ("even", "planned")
     )
     forecasts = [each["plans"][0]["forecast"]["glint_log_bayes_factor"] for each in pairs]
     figure = f"{planned:.1f} planned, {even:.1f} even, {statistics.median(forecasts):.1f} forecast"
