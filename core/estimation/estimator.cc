@@ -141,6 +141,12 @@ void add_doubt(const TargetDoubt& doubt, Fit& fit) {
   if (doubt.withholds) {
     fit.constrained = false;
     fit.reason = doubt.advice;
+    // A wrong orbit or period passes for seasons, and could for any other finding.
+    fit.glint.reset();
+    fit.seasons.reset();
+    fit.weather.reset();
+    fit.daily.reset();
+    fit.winds.reset();
   } else if (!doubt.advice.empty()) {
     fit.warnings.push_back(doubt.advice + "; this moves the axis by less than twice its error");
   }

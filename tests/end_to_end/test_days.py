@@ -58,3 +58,10 @@ def test_rolls_that_take_turns_over_a_blank_planet_are_no_day(tmp_path):
     search = planet.solve(method="posterior")["spin_search"]
     assert search.get("apparent_period_hours") is None
     assert "stands out from the noise" in search["reason"]
+
+
+def test_a_solar_day_given_for_the_sidereal_one_is_named_and_is_no_season(tmp_path):
+    planet = Observation.simulate(tmp_path, "--inclination-deg", 50, "--noise-scale", 0.2)
+    fit = planet.changed(planet.target, spin_period_hours=24 * 365 / 364).solve(method="posterior")
+    assert "spin_period_hours" in fit["posterior"]["reason"]
+    assert not {"glint", "seasons", "weather", "daily", "winds"} & fit["posterior"].keys()
