@@ -70,8 +70,9 @@ std::vector<Solution> Outlook::truths(int count, std::uint32_t seed) const {
   const std::vector<WeightedOrbitPrior> orbits = orbit_priors(all_.target);
   std::mt19937_64 random = random_stream(seed, Stream::kPosterior);
   std::normal_distribution<double> normal;
+  const Solution blank{planet_.model.seeing(all_).hypothesis()};
   for (int k = 0; k < count; ++k) {
-    Solution& truth = truths.emplace_back(Solution{planet_.model.seeing(all_).hypothesis()});
+    Solution& truth = truths.emplace_back(blank);
     const bool first = std::generate_canonical<double, 53>(random) < orbits.front().probability;
     truth.hypothesis.orbit = (first ? orbits.front() : orbits.back()).prior;
     Parameters& at = truth.peak.at =

@@ -14,7 +14,6 @@
 #include "palemap/core/planning/slot_search.h"
 #include "palemap/core/planning/slots.h"
 #include "palemap/core/posterior/effects/effects.h"
-#include "palemap/core/spin_period/spin_search.h"
 
 namespace palemap {
 namespace {
@@ -74,9 +73,8 @@ Knowledge knowledge_of(const Target& given, const std::vector<Exposure>& exposur
   // A search gives a sidereal period only for a pattern that lasts.
   if (search ? search->period_hours.has_value()
              : pattern_lasts(target, knowledge.series, threads)) {
-    knowledge.fit =
-        infer(target, knowledge.series, all_effects(),
-              {search ? std::optional(rate_prior_of(target, *search)) : std::nullopt, threads});
+    knowledge.fit = infer(target, knowledge.series, all_effects(),
+                          {posterior_settings(target, search, {}).rate, threads});
   }
   return knowledge;
 }
@@ -243,8 +241,9 @@ Plan plan_visits(const Target& target, const std::vector<Exposure>& exposures,
   const std::vector<Interval> windows = open_windows(target, exposures, request.windows);
   const Knowledge knowledge = knowledge_of(target, exposures, request.threads);
   const Instrument instrument =
-      request.noise_from_log ? logged_instrument(knowledge.target, knowledge.series, request.setup)
-                             : telescope_instrument(target, request.setup);
+      request.noise_from_log
+          ? logged_instrument(knowledge.target, knowledge.series, knowledge.log, request.setup)
+          : telescope_instrument(target, request.setup);
   const Sensitivity sensitivity(knowledge.target, instrument);
   if (request.visit_days * 86400 < instrument.setup.exposure_s * (1 - 1e-3)) {
     throw InvalidInput("visit_days", "is shorter than one exposure");

@@ -17,12 +17,12 @@ using Eigen::MatrixXd;
 // The search for a period asks for log odds of 7. Its range of rates costs about 4 more, and the
 // sizes that it fits about 3.
 constexpr double kGainForPeriod = 14;
-// Of a cloudy planet's turning light, as the search for a period judges it: the median of 40
-// solves.
+// Of a cloudy planet's turning light. It gives a day of 24 h the error of about 2 % that full
+// solves of faint planets state.
 constexpr double kWeatherShare = 0.8;
-// A full solve must also fit the size and the colours of the map. On 60 cloudy planets of eight
-// visits that took a median of this from the evidence for a pattern that lasts, with a scatter
-// of 4.
+// A full solve must also fit the size and the colours of the map. In 60 rehearsals of 30 cloudy
+// planets with eight visits, that took about this from the evidence for a pattern that lasts, give
+// or take 4.
 constexpr double kCostOfFittedMap = 9.5;
 // A scan costs as much as its turns times its blocks. Many blocks leave no distant count open.
 constexpr double kScannedTurnsTimesBlocks = 160, kFewestScannedTurns = 1.5;
@@ -122,7 +122,7 @@ std::vector<Parameters> rival_starts(const PlanetModel& rough, const Parameters&
 
 // The peak that the truth climbs to, and then its rivals, best first.
 std::vector<Solution> peaks_from(const PlanetModel& model, const Solution& truth,
-                                 const std::vector<Parameters>& starts, std::size_t most_rivals) {
+                                 const std::vector<Parameters>& starts) {
   const Objective objective = model.spin_objective();
   const auto climbed = [&](const Parameters& start, double floor) {
     return Solution{model.hypothesis(),
@@ -139,7 +139,7 @@ std::vector<Solution> peaks_from(const PlanetModel& model, const Solution& truth
   std::stable_sort(peaks.begin() + 1, peaks.end(), [](const Solution& a, const Solution& b) {
     return a.log_evidence() > b.log_evidence();
   });
-  peaks.resize(std::min(peaks.size(), most_rivals + 1));
+  peaks.resize(std::min(peaks.size(), kMostRivals + 1));
   return peaks;
 }
 
@@ -147,11 +147,10 @@ std::vector<Solution> peaks_of(const PlanetModel& model, const Solution& truth) 
   Features features = model.hypothesis().features;
   features.rough = true;
   const PlanetModel rough = model.with(features);
-  const std::vector<Solution> found =
-      peaks_from(rough, truth, rival_starts(rough, truth.peak.at), kMostRivals);
+  const std::vector<Solution> found = peaks_from(rough, truth, rival_starts(rough, truth.peak.at));
   std::vector<Parameters> starts;
   for (std::size_t k = 1; k < found.size(); ++k) starts.push_back(found[k].peak.at);
-  return peaks_from(model, truth, starts, kMostRivals);
+  return peaks_from(model, truth, starts);
 }
 
 std::vector<double> probabilities_of(const std::vector<Solution>& peaks, double widening) {

@@ -38,9 +38,9 @@ Rehearsal rehearse(const Outlook& outlook, const Scenario& scenario, std::span<c
 // The log odds against a distant rival that a constrained fit needs, before any widening.
 double log_odds_needed();
 
-// A rehearsal's rival has the true planet's parameters. In a full solve it has its own, which
-// leave it a median of this share of its distance from the true peak in log evidence. That was
-// measured on 60 cloudy planets of eight visits.
+// A rehearsal's rival has the true planet's parameters. In a full solve it has its own, which leave
+// it about this share of its distance from the true peak in log evidence. That is from 60
+// rehearsals of 30 cloudy planets with eight visits, and scatters widely.
 inline constexpr double kRivalShare = 0.6;
 
 }  // namespace palemap

@@ -58,10 +58,11 @@ Instrument telescope_instrument(const Target& target, Simulation setup) {
   return {std::move(setup)};
 }
 
-Instrument logged_instrument(const Target& target, const Series& log, const Simulation& setup) {
+Instrument logged_instrument(const Target& target, const Series& log,
+                             const std::vector<Block>& blocks, const Simulation& setup) {
   std::vector<double> exposure_days;
   std::vector<std::vector<double>> weights(target.bands.size());
-  for (const Block& block : reduce_to_blocks(target, log, turns_per_day_of(target)).list) {
+  for (const Block& block : blocks) {
     if (block.observed_days < kShortestDays) continue;
     exposure_days.push_back(log.smear_days[block.samples.front()]);
     const double scale = block.observed_days * square(brightness(target, block.days));

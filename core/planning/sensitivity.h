@@ -21,10 +21,11 @@ struct Instrument {
 // name, or else of the nearest one. Throws InvalidInput for a band that has neither.
 Instrument telescope_instrument(const Target& target, Simulation setup);
 
-// The target must have a spin period. Assumes that the error of a flux stays as it has been, as it
+// `blocks` are the log's. Assumes that the error of a flux stays as it has been, as it
 // does where the background rules it. Of `setup`, only the distance and the inner working angle in
 // mas count. Throws InvalidInput if the log is too short to tell its cadence.
-Instrument logged_instrument(const Target& target, const Series& log, const Simulation& setup);
+Instrument logged_instrument(const Target& target, const Series& log,
+                             const std::vector<Block>& blocks, const Simulation& setup);
 
 // An instrument pointed at a planet on the target's orbit. Both must outlive it.
 class Sensitivity {
