@@ -16,12 +16,6 @@ void solve_lower(const ColourMatrix& lower, Number* x, std::ptrdiff_t step) {
 
 }  // namespace
 
-int unknowns_at(const std::vector<Field>& fields, int order) {
-  int count = 0;
-  for (const Field& field : fields) count += field.columns(order);
-  return count;
-}
-
 Eigen::MatrixXd covariance_at(const AlignedVector& noise, Runs runs, int block) {
   Eigen::MatrixXd covariance(runs.size, runs.size);
   for (int k = 0; k < covariance.size(); ++k) covariance.data()[k] = noise[k * runs.run + block];

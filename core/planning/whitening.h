@@ -8,9 +8,6 @@
 // its noise is independent and has the variance 1.
 namespace palemap {
 
-// How many harmonics the fields have at this order.
-int unknowns_at(const std::vector<Field>& fields, int order);
-
 // One block's covariance of the colours, from an order of LinearModel::noise.
 Eigen::MatrixXd covariance_at(const AlignedVector& noise, Runs runs, int block);
 

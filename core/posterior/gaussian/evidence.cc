@@ -97,8 +97,7 @@ std::optional<double> Evidence::evaluate(LinearModel model) {
     Order& order = orders_[m];
     const auto log_determinant = whiten(runs, model_.noise[m], matrices_, order.whitening);
     if (!log_determinant) return std::nullopt;
-    int count = 0;
-    for (const Field& field : model_.fields) count += field.columns(m);
+    const int count = unknowns_at(model_.fields, m);
     order.count = count;
     order.design.reshape(runs.size * runs.run, count + 1);
     int first = 0;

@@ -38,6 +38,13 @@ struct Field {
   int columns(int order) const { return std::max(0, degree + 1 - first_degree(order)); }
 };
 
+// How many harmonics the fields have at this order.
+inline int unknowns_at(const std::vector<Field>& fields, int order) {
+  int count = 0;
+  for (const Field& field : fields) count += field.columns(order);
+  return count;
+}
+
 // A model, or its derivative with respect to one parameter. A derivative has every field, and
 // leaves out the basis, the kernels and the noise that do not change.
 struct LinearModel {

@@ -60,8 +60,8 @@ struct SearchOptions {
   // map, since the rough model then hides peaks.
   double strong_weather = 0.4;
   double strong_seasons = 0.2;
-  double cloudy_excess =
-      0.2;                // Cloudless planets have a few per cent, and cloudy ones 20 % or more.
+  // A misfit of this share of the map is taken for cloud. Cloudless planets have a few per cent.
+  double cloudy_excess = 0.2;
   double known_deg = 12;  // A start this close to a known peak would only climb to that.
   double ring_deg = 25;   // The radius of the starts round a peak. Anything from 15° to 30° does.
   double slip_turns = 0.35;  // The same for the rate, over all the data. Tops lie 0.3 to 0.5 apart.
