@@ -17,13 +17,16 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initial
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 
-# palemap_library(NAME [RECURSE] [PUBLIC deps...] [PRIVATE deps...])
+# palemap_library(NAME [RECURSE] [PUBLIC deps...] [PRIVATE deps...] [PRECOMPILE headers...])
 #
 # Makes a static library of the current folder's .cc files, apart from main.cc. Its headers are
 # included as "palemap/<folder>/<file>.h" and are visible only to targets that link it, so an
 # include against the direction of the dependencies fails to compile.
+#
+# PRECOMPILE parses those headers and the standard library's once for all the files. That pays from
+# about ten files on.
 function(palemap_library name)
-  cmake_parse_arguments(arg RECURSE "" "PUBLIC;PRIVATE" ${ARGN})
+  cmake_parse_arguments(arg RECURSE "" "PUBLIC;PRIVATE;PRECOMPILE" ${ARGN})
   if(arg_RECURSE)
     file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
   else()
@@ -38,6 +41,10 @@ function(palemap_library name)
   add_library(${name} STATIC ${sources})
   target_include_directories(${name} PUBLIC $<BUILD_INTERFACE:${root}>)
   target_link_libraries(${name} PUBLIC ${arg_PUBLIC} PRIVATE ${arg_PRIVATE})
+  if(arg_PRECOMPILE)
+    target_precompile_headers(${name} PRIVATE <algorithm> <cmath> <functional> <map> <memory>
+      <optional> <set> <span> <sstream> <string> <vector> ${arg_PRECOMPILE})
+  endif()
 endfunction()
 
 # Adds every folder below the current one that has a CMakeLists.txt.

@@ -11,7 +11,8 @@ set_property(TARGET PkgConfig::healpix PROPERTY INTERFACE_LINK_LIBRARIES ${PALEM
 
 palemap_library(palemap_core RECURSE
   PRIVATE Eigen3::Eigen PkgConfig::erfa PkgConfig::hwy PkgConfig::nlopt PkgConfig::healpix
-    PkgConfig::sodium TBB::tbb Threads::Threads)
+    PkgConfig::sodium TBB::tbb Threads::Threads
+  PRECOMPILE <Eigen/Core> <bitset> <complex> <random>)
 target_compile_options(palemap_core PRIVATE -O2 -fno-math-errno -fopenmp-simd)
 target_compile_definitions(palemap_core PRIVATE EIGEN_NO_DEBUG EIGEN_DONT_PARALLELIZE)
 

@@ -107,7 +107,7 @@ void serve(Settings settings) {
     malloc_trim(0);  // Returns the holes that compactions and solves leave in their threads' heaps.
 #endif
   }
-  log::info("stopping once the solves under way have ended; a second signal does not wait");
+  log::info("stopping");
   pthread_sigmask(SIG_UNBLOCK, &endings, nullptr);
 }
 

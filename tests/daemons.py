@@ -30,7 +30,8 @@ class Daemon:
     flag that is None is left out. It can be started again, on the same store and endpoints.
     """
 
-    def __init__(self, **flags):
+    def __init__(self, programs=BIN, **flags):
+        self.programs = programs
         self.folder = Path(tempfile.mkdtemp(prefix="palemap-"))  # Short enough for a socket's path.
         self.flags = {
             "data": self.folder / "data",
@@ -56,7 +57,7 @@ class Daemon:
             shutil.rmtree(self.folder, ignore_errors=True)
 
     def command(self):
-        words = [str(BIN / "palemapd")]
+        words = [str(self.programs / "palemapd")]
         for name, value in self.flags.items():
             flag = "--" + name.replace("_", "-")
             if value is not None:
@@ -103,7 +104,7 @@ class Daemon:
         return int(re.search(rf"{field}:\s+(\d+) kB", status)[1]) * 1024 / 1e6
 
     def client_command(self, *words):
-        return [str(BIN / "palemap"), *map(str, words), "--connect", self.endpoint]
+        return [str(self.programs / "palemap"), *map(str, words), "--connect", self.endpoint]
 
     def run(self, *words, check=True, **options):
         """Runs `palemap WORDS` against it, and returns the CompletedProcess."""

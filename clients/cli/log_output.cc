@@ -27,7 +27,9 @@ void LogOutput::add(const Exposure& exposure) {
   constexpr std::size_t kPrintedAtOnce = 1 << 16;
   text_ += writer_.row(exposure);
   ++rows_;
-  if (path_ == "-" && text_.size() >= kPrintedAtOnce) print(std::exchange(text_, {}));
+  if (path_ != "-" || text_.size() < kPrintedAtOnce) return;
+  print(text_);
+  text_.clear();
 }
 
 void LogOutput::finish(const std::optional<std::string>& target_file) {

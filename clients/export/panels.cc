@@ -192,7 +192,7 @@ std::vector<Panel> map_panels(const v1::Estimate& estimate, const std::optional<
 
 bool is_panel_name(std::string name) {
   for (const std::string_view ending : {"-error", "-truth", "-bvls"}) {
-    if (name.ends_with(ending)) name.resize(name.size() - ending.size());
+    if (name.ends_with(ending)) name.erase(name.size() - ending.size());
   }
   const std::size_t digits = name.find_last_not_of("0123456789") + 1;
   if (digits < name.size()) name = name.substr(0, digits) + "N";

@@ -1,6 +1,7 @@
 #include "palemap/clients/input/calendar.h"
 
-#include <chrono>
+#include <erfa.h>
+
 #include <string>
 
 namespace palemap::input {
@@ -65,11 +66,11 @@ int zone_offset_minutes(Scanner& text) {
 
 std::optional<double> julian_date(std::string_view iso) {
   Scanner text(iso);
-  const std::chrono::year year(text.number(4, 9999));
+  const int year = text.number(4, 9999);
   text.expect("-");
-  const std::chrono::month month(text.number(2, 12));
+  const int month = text.number(2, 12);
   text.expect("-");
-  const std::chrono::year_month_day date = year / month / text.number(2, 31);
+  const int day = text.number(2, 31);
   text.expect("Tt ");
   int minutes = 60 * text.number(2, 23);
   text.expect(":");
@@ -80,10 +81,9 @@ std::optional<double> julian_date(std::string_view iso) {
     if (text.skip(".,")) seconds += text.fraction();
   }
   minutes -= zone_offset_minutes(text);
-  if (!text.matched_all() || !date.ok()) return std::nullopt;
-
-  const auto days = std::chrono::sys_days(date).time_since_epoch().count();
-  return (kUnixZero + static_cast<double>(days)) + (60.0 * minutes + seconds) / 86400;
+  double zero = 0, days = 0;
+  if (!text.matched_all() || eraCal2jd(year, month, day, &zero, &days) != 0) return std::nullopt;
+  return (zero + days) + (60.0 * minutes + seconds) / 86400;
 }
 
 std::optional<double> julian_date_of_day_or_time(std::string_view iso) {

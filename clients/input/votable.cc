@@ -229,11 +229,12 @@ class VoTable : public Table {
 
   bool next_binary_row(Row& row) {
     while (!binary_->next(used_, row.cells)) {
-      const XmlEvent event = next_event();
+      if (binary_->is_finished() && !binary_->has_remainder()) return false;
+      const XmlEvent event = binary_->is_finished() ? XmlEvent{XmlEvent::kEnd} : next_event();
       if (event.kind == XmlEvent::kText) {
         binary_->add_base64(event.text);
-      } else if (ends(event, "STREAM") && !binary_->has_remainder()) {
-        return false;
+      } else if (ends(event, "STREAM")) {
+        binary_->finish();
       } else {
         throw InputError(file_, "the VOTable's STREAM is damaged: it ends within a row");
       }

@@ -1,10 +1,13 @@
 #include "palemap/clients/input/votable_binary.h"
 
+#include <google/protobuf/stubs/strutil.h>
+
 #include <algorithm>
 #include <array>
 #include <bit>
 #include <charconv>
 #include <cstdint>
+#include <iterator>
 #include <utility>
 
 #include "palemap/clients/input/byte_stream.h"
@@ -76,23 +79,25 @@ VoBinaryRows::Shape VoBinaryRows::shape_of(const VoField& field) const {
   return {field.datatype, type->second, items, field.is_list()};
 }
 
+// The text comes in pieces of any length, and a writer may pad each of its own.
 void VoBinaryRows::add_base64(std::string_view text) {
-  constexpr std::string_view kAlphabet =
-      "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
   bytes_.erase(0, std::exchange(start_, 0));
-  for (const char c : text) {
-    if (const std::size_t digit = kAlphabet.find(c); digit != kNone) {
-      pending_ = (pending_ & 0xFF) << 6 | digit;
-      pending_bits_ += 6;
-      if (pending_bits_ < 8) continue;
-      pending_bits_ -= 8;
-      bytes_ += static_cast<char>(pending_ >> pending_bits_);
-    } else if (c == '=') {
-      pending_bits_ = 0;
-    } else if (std::string_view(" \t\r\n").find(c) == kNone) {
+  std::ranges::copy_if(text, std::back_inserter(digits_),
+                       [](char c) { return std::string_view(" \t\r\n").find(c) == kNone; });
+  std::string_view rest = digits_;
+  for (std::string decoded; rest.size() >= 4;) {
+    const std::size_t groups = std::min(rest.size() / 4 - 1, rest.find('=') / 4) + 1;
+    if (!google::protobuf::Base64Unescape({rest.data(), 4 * groups}, &decoded))
       throw InputError(file_, "the VOTable's STREAM is damaged: it is not base64");
-    }
+    bytes_ += decoded;
+    rest.remove_prefix(4 * groups);
   }
+  digits_.erase(0, digits_.size() - rest.size());
+}
+
+void VoBinaryRows::finish() {
+  if (digits_.size() > 1) add_base64(std::string(4 - digits_.size(), '='));
+  finished_ = true;
 }
 
 bool VoBinaryRows::next(const std::vector<std::size_t>& wanted, std::vector<std::string>& cells) {

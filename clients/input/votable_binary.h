@@ -27,12 +27,15 @@ class VoBinaryRows {
   VoBinaryRows(const std::vector<VoField>& fields, bool has_null_bits, Place file);
 
   void add_base64(std::string_view text);
+  // Ends the text, and adds the padding that a writer may have left off.
+  void finish();
+  bool is_finished() const { return finished_; }
 
   // The next row's cells as text, if all of it has been added. Only the `wanted` cells are filled.
   bool next(const std::vector<std::size_t>& wanted, std::vector<std::string>& cells);
 
   // Whether bytes are left that make no whole row.
-  bool has_remainder() const { return start_ < bytes_.size(); }
+  bool has_remainder() const { return start_ < bytes_.size() || !digits_.empty(); }
 
  private:
   struct Shape {
@@ -51,8 +54,8 @@ class VoBinaryRows {
   bool has_null_bits_;
   std::string bytes_;
   std::size_t start_ = 0;
-  unsigned pending_ = 0;  // Bits of base64 that do not yet fill a byte.
-  int pending_bits_ = 0;
+  bool finished_ = false;
+  std::string digits_;  // Of base64, that do not yet fill a group of four.
   std::vector<std::string_view> values_;
 };
 

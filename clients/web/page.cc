@@ -1,5 +1,6 @@
 #include "palemap/clients/web/page.h"
 
+#include <google/protobuf/stubs/strutil.h>
 #include <zlib.h>
 
 #include <algorithm>
@@ -73,25 +74,11 @@ std::string deflated(const std::string& text) {
   return bytes;
 }
 
-std::string base64(std::string_view bytes) {
-  constexpr std::string_view kDigits =
-      "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-  std::string text;
-  unsigned bits = 0;
-  int count = 0;
-  for (const unsigned char byte : bytes) {
-    bits = bits << 8 | byte;
-    for (count += 8; count >= 6; count -= 6) text += kDigits[bits >> (count - 6) & 63];
-  }
-  if (count > 0) text += kDigits[bits << (6 - count) & 63];
-  text.append((4 - text.size() % 4) % 4, '=');
-  return text;
-}
-
 // Each block is unpacked only when the page needs it. As base64, no name in it can be markup.
 std::string block(const std::string& id, const std::string& json) {
-  return R"(<script type="application/octet-stream" id=")" + id + "\">" + base64(deflated(json)) +
-         "</script>\n";
+  std::string encoded;
+  google::protobuf::Base64Escape(deflated(json), &encoded);
+  return R"(<script type="application/octet-stream" id=")" + id + "\">" + encoded + "</script>\n";
 }
 
 }  // namespace

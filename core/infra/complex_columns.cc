@@ -4,11 +4,9 @@
 #include <cmath>
 #include <vector>
 
+#include "palemap/core/infra/vector_targets.h"
+
 // Highway includes this file once for each instruction set.
-#ifndef HWY_DISABLED_TARGETS
-#define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SSE4 | HWY_AVX3_DL | HWY_ALL_SCALABLE)
-#define HWY_ALL_SCALABLE (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
-#endif
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "palemap/core/infra/complex_columns.cc"
 #include <hwy/foreach_target.h>

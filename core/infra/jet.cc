@@ -1,6 +1,7 @@
 #include "palemap/core/infra/jet.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 namespace palemap {
@@ -28,10 +29,10 @@ void accumulate(Row a, Row b, int size, double* out) {
 // Visits the parameters in ascending order.
 template <class Visit>
 void for_each_in(const Jet::Mask& mask, Visit visit) {
-  for (std::size_t p = 0, left = mask.none() ? 0 : mask.count(); left > 0; ++p) {
-    if (!mask[p]) continue;
-    visit(p);
-    --left;
+  constexpr Jet::Mask kWord(~0ULL);
+  for (int first = 0; first < Jet::kMostParameters; first += 64) {
+    for (auto bits = (mask >> first & kWord).to_ullong(); bits != 0; bits &= bits - 1)
+      visit(first + std::countr_zero(bits));
   }
 }
 

@@ -60,6 +60,20 @@ void run_in_pool(int threads, int workers, const std::function<void(int)>& run) 
   arenas.try_emplace(size, size).first->second.execute(share);
 }
 
+// That of the run_until_stopped for which this thread is at work.
+thread_local const std::stop_token* current_stop = nullptr;
+
+class StopScope {
+ public:
+  explicit StopScope(const std::stop_token* stop) : outer_(std::exchange(current_stop, stop)) {}
+  StopScope(const StopScope&) = delete;
+  StopScope& operator=(const StopScope&) = delete;
+  ~StopScope() { current_stop = outer_; }
+
+ private:
+  const std::stop_token* outer_;
+};
+
 void run_on_new_threads(int workers, const std::function<void(int)>& run) {
   std::vector<std::jthread> others;
   for (int worker = 1; worker < workers; ++worker) others.emplace_back(run, worker);
@@ -79,9 +93,13 @@ void parallel_for(int count, int threads, const std::function<void(int, int)>& w
   std::atomic<int> next = 0;
   std::atomic<bool> failed = false;
   std::exception_ptr failure;
-  const auto run = [&](int worker) {
+  const auto run = [&, stop = current_stop](int worker) {
+    const StopScope scope(stop);
     try {
-      for (int index = next++; index < count && !failed; index = next++) work(index, worker);
+      for (int index = next++; index < count && !failed; index = next++) {
+        if (stop != nullptr && stop->stop_requested()) throw Stopped();
+        work(index, worker);
+      }
     } catch (...) {
       if (!failed.exchange(true)) failure = std::current_exception();
     }
@@ -95,6 +113,11 @@ void parallel_for(int count, int threads, const std::function<void(int, int)>& w
     run_on_new_threads(workers, run);
   }
   if (failure) std::rethrow_exception(failure);
+}
+
+void run_until_stopped(const std::stop_token& stop, const std::function<void()>& work) {
+  const StopScope scope(&stop);
+  work();
 }
 
 }  // namespace palemap

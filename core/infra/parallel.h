@@ -1,6 +1,8 @@
 #pragma once
 
+#include <exception>
 #include <functional>
+#include <stop_token>
 
 namespace palemap {
 
@@ -14,5 +16,13 @@ int thread_count(int asked);
 // exception is rethrown. All the work runs at the caller's scheduling priority. Safe across
 // threads, and `work` may call it again.
 void parallel_for(int count, int threads, const std::function<void(int, int)>& work);
+
+struct Stopped : std::exception {
+  const char* what() const noexcept override { return "the work was stopped"; }
+};
+
+// Runs `work`. Once a stop is requested, each parallel_for within it throws Stopped in place of its
+// next call. Every long computation is made of short such calls, so it ends promptly.
+void run_until_stopped(const std::stop_token& stop, const std::function<void()>& work);
 
 }  // namespace palemap

@@ -5,6 +5,7 @@
 #include <sstream>
 #include <utility>
 
+#include "palemap/core/infra/parallel.h"
 #include "palemap/daemon/log/log.h"
 #include "palemap/daemon/pipeline/refold.h"
 #include "palemap/daemon/pipeline/refused.h"
@@ -61,7 +62,9 @@ Reviser::Reviser(Store& store, Slots& slots, ReviserOptions options)
       slots_(slots),
       options_(std::move(options)),
       solves_(options_.solve.threads, kSolveNiceness,
-              [this](const std::string& name, const std::stop_token&) { return take_turn(name); }),
+              [this](const std::string& name, const std::stop_token& stop) {
+                return take_turn(name, stop);
+              }),
       bootstraps_(1, kBootstrapNiceness, [this](const std::string& name, const auto& stop) {
         add_errors(name, stop);
         return false;
@@ -127,9 +130,15 @@ bool Reviser::commit(const std::string& name, Revision* revision, const Change& 
   return true;
 }
 
-bool Reviser::take_turn(const std::string& name) {
+bool Reviser::take_turn(const std::string& name, const std::stop_token& stop) {
   try {
-    if (store_.recover()) return revise(name);
+    if (store_.recover()) {
+      bool more = false;
+      run_until_stopped(stop, [&] { more = revise(name); });
+      return more;
+    }
+  } catch (const Stopped&) {
+    return false;  // The next start finds it still owed.
   } catch (const WriteError&) {
     // The store has said why. What was owed still is.
   } catch (const std::exception& error) {
@@ -168,6 +177,8 @@ bool Reviser::revise(const std::string& name) {
     solve(snapshot, stream, due.front(), due.size() > 1);
   } catch (const StoreError&) {
     throw;  // No fault of this phase, which stays owed.
+  } catch (const Stopped&) {
+    throw;
   } catch (const std::bad_alloc&) {
     give_up(stream, due.front(), "out of memory");
   } catch (const std::exception& error) {
@@ -262,6 +273,8 @@ void Reviser::resume_errors(const Snapshot& snapshot, const Stream& stream) {
                    revision, solved);
       return;
     }
+  } catch (const Stopped&) {
+    throw;
   } catch (const std::exception& error) {
     log::error(in_quotes(name) + " gets no bootstrap errors: " + error.what());
   }

@@ -25,7 +25,7 @@ struct ReviserOptions {
 class Reviser {
  public:
   Reviser(Store& store, Slots& slots, ReviserOptions options);
-  // Waits for the solves under way, and abandons a bootstrap.
+  // Abandons the solves and the bootstrap that are under way. They stay owed.
   ~Reviser();
 
   // Looks at what the target is owed, soon.
@@ -47,7 +47,7 @@ class Reviser {
   bool bootstraps() const;
   std::vector<DueRevision> owed(const Snapshot& snapshot, const v1::Target& settings,
                                 const v1::StoredProgress& progress) const;
-  bool take_turn(const std::string& name);
+  bool take_turn(const std::string& name, const std::stop_token& stop);
   bool revise(const std::string& name);
   void solve(const Snapshot& snapshot, Stream& stream, const DueRevision& due, bool backlog);
   void resume_errors(const Snapshot& snapshot, const Stream& stream);

@@ -1,30 +1,20 @@
 #include "palemap/daemon/store/crc32c.h"
 
-#include <array>
+#include <isa-l/crc.h>
+
+#include <algorithm>
+#include <climits>
 
 namespace palemap::daemon {
-namespace {
 
-constexpr std::uint32_t kCastagnoliReversed = 0x82f63b78;
-
-constexpr std::array<std::uint32_t, 256> kRemainders = [] {
-  std::array<std::uint32_t, 256> remainders{};
-  for (std::uint32_t byte = 0; byte < remainders.size(); ++byte) {
-    std::uint32_t remainder = byte;
-    for (int bit = 0; bit < 8; ++bit) {
-      remainder = (remainder >> 1) ^ ((remainder & 1) * kCastagnoliReversed);
-    }
-    remainders[byte] = remainder;
-  }
-  return remainders;
-}();
-
-}  // namespace
-
+// ISA-L takes an int for the length, leaves the inversions to its caller, and writes nothing.
 std::uint32_t crc32c(std::string_view bytes, std::uint32_t before) {
   std::uint32_t remainder = ~before;
-  for (const unsigned char byte : bytes) {
-    remainder = (remainder >> 8) ^ kRemainders[(remainder ^ byte) & 0xff];
+  while (!bytes.empty()) {
+    const auto length = static_cast<int>(std::min<std::size_t>(bytes.size(), INT_MAX));
+    remainder = crc32_iscsi(reinterpret_cast<unsigned char*>(const_cast<char*>(bytes.data())),
+                            length, remainder);
+    bytes.remove_prefix(length);
   }
   return ~remainder;
 }

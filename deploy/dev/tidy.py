@@ -8,6 +8,7 @@ import functools
 import hashlib
 import json
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -19,7 +20,9 @@ BUILD = ROOT / "build"
 CLEAN = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "palemap" / "clang-tidy"
 JOBS = int(os.environ.get("JOBS") or len(os.sched_getaffinity(0)))
 # The compile commands are GCC's, and its warnings are the ones that count.
-TIDY = ["clang-tidy", "-p", "build", "--quiet", "--extra-arg=-w"]
+TIDY = ["clang-tidy", "-p", "build/tidy", "--quiet", "--extra-arg=-w"]
+# Clang cannot read GCC's precompiled headers. Without them it also finds a missing include.
+PRECOMPILED = re.compile(r" -Winvalid-pch -include (\S+)")
 
 
 def output(*command: str) -> str:
@@ -41,7 +44,8 @@ def digest(path: str) -> str:
 
 
 def fingerprint(source: str, command: str) -> str:
-    recorded = output("ninja", "-C", "build", "-t", "deps", object_file(command))
+    precompiled = [os.path.relpath(f"{path}.gch", BUILD) for path in PRECOMPILED.findall(command)]
+    recorded = output("ninja", "-C", "build", "-t", "deps", object_file(command), *precompiled)
     inputs = [line.strip() for line in recorded.splitlines() if line.startswith(" ")]
     if not inputs:
         sys.exit(f"{source}: the build has no record of the headers that it includes")
@@ -73,6 +77,9 @@ def main(sources: list[str]) -> int:
         return 1
     entries = json.loads((BUILD / "compile_commands.json").read_text())
     known = {os.path.relpath(entry["file"], ROOT): entry["command"] for entry in entries}
+    plain = [{**entry, "command": PRECOMPILED.sub("", entry["command"])} for entry in entries]
+    (BUILD / "tidy").mkdir(exist_ok=True)
+    (BUILD / "tidy" / "compile_commands.json").write_text(json.dumps(plain))
     for source in sorted(set(sources) - set(known)):
         print(f"{source}: left out, as it is no part of this build")
     commands = {source: known[source] for source in sources if source in known}

@@ -86,17 +86,27 @@ TEST_F(EvidenceTest, IsThatOfTheFullCovariance) {
 TEST_F(EvidenceTest, GainsFromAPhaseWhatTurningTheDataGains) {
   const LinearModel model = model_.build(at_);
   const double before = evidence_.evaluate(model).value();
-  Observations turned = seen_;
-  std::vector<ComplexColumns> phases(seen_.orders + 1, ComplexColumns(seen_.rows(), 1));
+  constexpr int kTrials = 11;  // More than a vector holds.
+  const auto phase = [](int m, int row, int trial) {
+    return std::polar(1.0, 0.01 * trial * m * row);
+  };
+  std::vector phases(seen_.orders + 1, PhaseTable(seen_.rows(), kTrials));
   for (int m = 1; m <= seen_.orders; ++m) {
-    for (int k = 0; k < seen_.rows() * seen_.colours(); ++k) {
-      const int row = k % seen_.rows(), place = k / seen_.rows() * seen_.runs.run + row;
-      phases[m].set(row, 0, std::polar(1.0, 0.1 * m * row));
-      turned.data.set(place, m, seen_.data.at(place, m) * phases[m].at(row, 0));
-    }
+    for (int k = 0; k < seen_.rows() * kTrials; ++k)
+      phases[m].set(k / kTrials, k % kTrials, phase(m, k / kTrials, k % kTrials));
   }
-  EXPECT_NEAR(evidence_.gains_with_phases(phases)[0],
-              Evidence(turned).evaluate(model).value() - before, 1e-6);
+  const PhasedSums gains = evidence_.gains_with_phases(phases);
+  for (int trial = 1 - kTrials; trial < kTrials; ++trial) {
+    Observations turned = seen_;
+    for (int m = 1; m <= seen_.orders; ++m) {
+      for (int k = 0; k < seen_.rows() * seen_.colours(); ++k) {
+        const int row = k % seen_.rows(), place = k / seen_.rows() * seen_.runs.run + row;
+        turned.data.set(place, m, seen_.data.at(place, m) * phase(m, row, trial));
+      }
+    }
+    EXPECT_NEAR(trial < 0 ? gains.backwards[-trial] : gains.forwards[trial],
+                Evidence(turned).evaluate(model).value() - before, 1e-6);
+  }
 }
 
 }  // namespace

@@ -48,6 +48,21 @@ void expect_two_threads_at_the_callers_priority() {
   });
 }
 
+TEST(ParallelFor, EndsWithinNestedLoopsOnceStopped) {
+  for (const int threads : {1, 2}) {
+    const std::stop_source source;
+    std::atomic<int> calls = 0;
+    const auto inner = [&](int, int) {
+      if (++calls == 10) source.request_stop();
+    };
+    const auto outer = [&](int, int) { parallel_for(100, threads, inner); };
+    EXPECT_THROW(run_until_stopped(source.get_token(), [&] { parallel_for(100, threads, outer); }),
+                 Stopped);
+    EXPECT_LT(calls, 200);
+    EXPECT_NO_THROW(parallel_for(3, threads, inner)) << "the stop outlived its work";
+  }
+}
+
 TEST(ParallelFor, RunsAtTheCallersPriority) {
   if (thread_count(0) < 2) GTEST_SKIP() << "the pool has no thread to spare on one core";
   expect_two_threads_at_the_callers_priority();

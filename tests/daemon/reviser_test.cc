@@ -1,6 +1,7 @@
 #include <atomic>
 #include <optional>
 
+#include "palemap/core/infra/parallel.h"
 #include "small_planet.h"
 
 // Changes that come while a result is being computed. They are made from within the one solving
@@ -68,6 +69,28 @@ TEST_F(ReviserTest, ErrorsUnderCorrectedSettingsAreNotPublished) {
     corrected.mutable_planet()->set_spin_period_hours(25);
     pipeline->register_target(registration(corrected, true));
   });
+}
+
+TEST_F(ReviserTest, ASolveThatIsUnderWayAtTheEndIsAbandonedAndMadeAtTheNextStart) {
+  std::atomic<bool> solving = false;
+  options.revising.before_solve = [&](const std::string&) {
+    solving = true;
+    eventually([] {
+      parallel_for(1, 1, [](int, int) {});
+      return false;
+    });
+  };
+  start();
+  pipeline->send(batch(days(0, 10)));
+  EXPECT_TRUE(eventually([&] { return solving.load(); }));
+  pipeline.reset();
+  EXPECT_EQ(Snapshot(store).progress("p").revision(), 0);
+
+  options.revising.before_solve = {};
+  start();
+  const v1::TargetStatus status = settle(*pipeline);
+  EXPECT_EQ(status.revision(), 1);
+  EXPECT_EQ(status.solve_error(), "");
 }
 
 TEST_F(ReviserTest, ASolveOfARemovedTargetLeavesNoTraceInItsNamesake) {

@@ -137,15 +137,15 @@ void Evidence::find_half_gain(Order& order) {
 }
 
 // The phases enter only through |(G L⁻ᴴ)ᴴ y|², which is a sum over the blocks.
-std::vector<double> Evidence::gains_with_phases(const std::vector<ComplexColumns>& phases) {
+PhasedSums Evidence::gains_with_phases(const std::vector<PhaseTable>& phases) {
   const int size = data_.runs.size, run = data_.runs.run;
-  const int trials = phases[model_.highest_order].columns();
-  std::vector<double> gains(trials);
+  const int trials = phases[model_.highest_order].trials();
+  PhasedSums gains{std::vector<double>(trials), std::vector<double>(trials)};
+  double unturned = 0;
   for (int m = model_.lowest_order; m <= model_.highest_order; ++m) {
     Order& order = orders_[m];
     find_half_gain(order);
     work_.reset(run, order.count);
-    double unturned = 0;
     for (int j = 0; j < order.count; ++j) {
       for (int c = 0; c < size; ++c) {
         const double *h_re = order.half_gain[j] + c * run, *h_im = h_re + size * run;
@@ -154,18 +154,15 @@ std::vector<double> Evidence::gains_with_phases(const std::vector<ComplexColumns
 #pragma omp simd
         for (int k = 0; k < run; ++k) {
           re[k] += h_re[k] * y_re[k] + h_im[k] * y_im[k];
-          im[k] += h_im[k] * y_re[k] - h_re[k] * y_im[k];
+          im[k] += h_re[k] * y_im[k] - h_im[k] * y_re[k];
         }
       }
       unturned += std::norm(order.factor.at(order.count, j));
     }
-    products_.reshape(trials, order.count);
-    inner_products(phases[m].view(), work_.view(), products_);
-    for (double& gain : gains) gain -= unturned;
-    for (int j = 0; j < order.count; ++j) {
-      for (int t = 0; t < trials; ++t) gains[t] += std::norm(products_.at(t, j));
-    }
+    phases[m].add_powers(work_.view(), gains);
   }
+  for (double& gain : gains.forwards) gain -= unturned;
+  for (double& gain : gains.backwards) gain -= unturned;
   return gains;
 }
 

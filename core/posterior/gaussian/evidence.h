@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <optional>
 
+#include "palemap/core/infra/phase_table.h"
 #include "palemap/core/posterior/gaussian/linear_model.h"
 
 namespace palemap {
@@ -37,8 +38,8 @@ class Evidence {
   std::vector<Complex> innovations(int order, int blocks) const;
 
   // What the log evidence gains if the data at each block are turned by a phase: phases[order] has
-  // a row for each block and a column for each trial. This tries many spin rates at once.
-  std::vector<double> gains_with_phases(const std::vector<ComplexColumns>& phases);
+  // a row for each block. This tries many spin rates at once.
+  PhasedSums gains_with_phases(const std::vector<PhaseTable>& phases);
 
   // The derivatives of the log evidence with respect to parameters, from those of the model.
   // `information` is the average of the observed and the expected curvature,
@@ -84,7 +85,7 @@ class Evidence {
   LinearModel model_;
   std::vector<Order> orders_;
   AlignedVector matrices_;
-  ComplexColumns products_, work_;
+  ComplexColumns work_;
   std::vector<Complex> coefficients_;
   std::vector<Scratch> scratches_{1};
 };

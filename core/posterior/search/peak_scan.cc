@@ -22,19 +22,28 @@ std::vector<double> grid_rates(const Observations& observations, const RatePrior
   return rates;
 }
 
-std::vector<ComplexColumns> phases_of(const Observations& observations, int orders,
-                                      const std::vector<double>& rates, double error_per_day) {
-  const int count = static_cast<int>(rates.size());
-  std::vector<ComplexColumns> phases(orders + 1, ComplexColumns(observations.rows(), count));
-  for (int t = 0; t < count; ++t) {
+// For the rates from 0 up. Those below 0 have the opposite phases.
+std::vector<PhaseTable> phases_of(const Observations& observations, int orders,
+                                  const std::vector<double>& rates, double error_per_day) {
+  const int zero = static_cast<int>(rates.size()) / 2;
+  std::vector phases(orders + 1, PhaseTable(observations.rows(), zero + 1));
+  for (int t = 0; t <= zero; ++t) {
     for (int row = 0; row < observations.rows(); ++row) {
-      const double turns = rates[t] * error_per_day * observations.blocks.list[row].days;
-      const Complex step = std::polar(1.0, -2 * kPi * turns);
+      const double turns = rates[zero + t] * error_per_day * observations.blocks.list[row].days;
+      const Complex step = std::polar(1.0, 2 * kPi * turns);
       Complex wave = step;
-      for (int m = 1; m <= orders; ++m, wave *= step) phases[m].set(row, t, std::conj(wave));
+      for (int m = 1; m <= orders; ++m, wave *= step) phases[m].set(row, t, wave);
     }
   }
   return phases;
+}
+
+std::vector<double> gains_at_rates(Evidence& evidence, const std::vector<PhaseTable>& phases) {
+  if (phases.front().trials() == 1) return {0};
+  const PhasedSums sums = evidence.gains_with_phases(phases);
+  std::vector<double> gains(sums.backwards.rbegin(), sums.backwards.rend() - 1);
+  gains.insert(gains.end(), sums.forwards.begin(), sums.forwards.end());
+  return gains;
 }
 
 struct Node {
@@ -91,7 +100,7 @@ std::vector<Parameters> scan_for_peaks(const PlanetModel& model, const std::vect
   const Observations& observations = model.observations();
   const RatePrior& rate = model.hypothesis().rate;
   const std::vector<double> rates = grid_rates(observations, rate);
-  const std::vector<ComplexColumns> phases = phases_of(
+  const std::vector<PhaseTable> phases = phases_of(
       observations, model.build(guesses.front()).highest_order, rates, rate.error_per_day);
 
   std::vector<PlanetModel> models(threads, model);
@@ -103,8 +112,7 @@ std::vector<Parameters> scan_for_peaks(const PlanetModel& model, const std::vect
       const std::optional<double> centre =
           evidences[worker].evaluate(models[worker].build({axes[a], guess.x}));
       if (!centre) continue;
-      const std::vector<double> gains =
-          rates.size() > 1 ? evidences[worker].gains_with_phases(phases) : std::vector<double>(1);
+      const std::vector<double> gains = gains_at_rates(evidences[worker], phases);
       for (std::size_t t = 0; t < rates.size(); ++t) {
         const double value = *centre + gains[t] - square(rates[t]) / 2;
         if (value <= values[a][t]) continue;
