@@ -58,6 +58,13 @@ void prepare_folder(const std::string& folder) {
   if (error) throw std::system_error(error, "--out: cannot write into " + folder);
 }
 
+// A refit's time grows with the epochs. The fewest resamples still give an error to a tenth.
+int default_resamples(const Estimate& estimate) {
+  constexpr int kFewest = 100, kMostEpochsRefitted = 600000;
+  return std::clamp(kMostEpochsRefitted / std::max(1, static_cast<int>(estimate.epochs.size())),
+                    kFewest, Resampling().resamples);
+}
+
 void resample(const Solve& request, int threads, Estimate& estimate) {
   ProgressBar bar;
   const auto resampling = [&bar, threads](int resamples, const std::string& label) {
@@ -74,8 +81,8 @@ void resample(const Solve& request, int threads, Estimate& estimate) {
     return;
   }
   if (!request.bootstrap && !estimate.bvls.value().constrained) return;  // Nobody may quote them.
-  add_bootstrap_errors(estimate,
-                       resampling(request.bootstrap.value_or(Resampling().resamples), "bootstrap"));
+  const int resamples = request.bootstrap.value_or(default_resamples(estimate));
+  add_bootstrap_errors(estimate, resampling(resamples, "bootstrap"));
 }
 
 Estimate point_estimate(const Target& target, const std::vector<Exposure>& exposures,
@@ -141,7 +148,8 @@ Command solve_command() {
        {"--method", "bvls|posterior|all", &request->method, "The estimators to run"},
        {"--bootstrap", "N", &request->bootstrap,
         "Resamples behind the BVLS errors; 0 for none (default: " +
-            std::to_string(Resampling().resamples) + " if it is constrained)"},
+            std::to_string(Resampling().resamples) +
+            " if it is constrained, and fewer for over 600 epochs)"},
        {"--eic", "", &request->eic, "Also find the axis of least extended information criterion"},
        {"--coasts", "", &request->coasts,
         "Sample a map of land with sharp coasts, in a few seconds"},

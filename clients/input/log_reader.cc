@@ -155,7 +155,6 @@ WholeLog read_whole_log(ByteStream bytes, const TargetFile& target_file,
 void check_log_scale(const std::string& file, const Target& target,
                      const std::vector<Exposure>& exposures) {
   MeanWatch means(target.flux_unit);
-  means.reserve(exposures.size() * target.bands.size());
   for (const Exposure& exposure : exposures) means.add(exposure);
   if (const auto found = means.judge(); found && found->is_certain) {
     throw InputError({file}, found->message);

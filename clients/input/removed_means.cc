@@ -18,6 +18,8 @@ using Visit = std::span<const Value>;
 
 // Fewer values give no scatter to compare their mean with.
 constexpr double kLeastValues = 4;
+// More channels of a spectrograph would add memory, and no certainty.
+constexpr std::uint32_t kMostBands = 16;
 // A gap of this many usual steps, and of this many days, ends a visit.
 constexpr double kGapSteps = 5;
 constexpr double kGapDays = 0.2;
@@ -202,7 +204,8 @@ std::optional<RemovedMeans> judge_values(std::vector<Value>& values, FluxUnit un
 
 void MeanWatch::add(const Exposure& exposure) {
   const std::uint32_t source = sources_.try_emplace(exposure.source, sources_.size()).first->second;
-  for (std::uint32_t band = 0; band < exposure.flux.size(); ++band) {
+  const std::uint32_t step = 1 + exposure.flux.size() / (kMostBands + 1);
+  for (std::uint32_t band = 0; band < exposure.flux.size(); band += step) {
     if (std::isnan(exposure.flux[band])) continue;
     values_.push_back({source, band, exposure.time, exposure.flux[band], exposure.error[band]});
   }

@@ -25,7 +25,6 @@ class MeanWatch {
 
   // In any order, with the bands together or apart.
   void add(const Exposure& exposure);
-  void reserve(std::size_t values) { values_.reserve(values); }
   std::size_t values() const { return values_.size(); }
 
   // Judges what was added since the last call.

@@ -1,6 +1,7 @@
 #include "palemap/core/estimation/estimator.h"
 
 #include <set>
+#include <utility>
 
 #include "palemap/core/estimation/fit_input.h"
 #include "palemap/core/folding/exposure_digest.h"
@@ -86,13 +87,15 @@ Interval times_of(const Target& target, const Stacks& stacks) {
           phase_start(target, stacks.rbegin()->first.phase + 1)};
 }
 
-// The exposures behind the stacks, and no others. All three must outlive the reader.
+// The exposures behind the stacks, and no others. The target and `read` must outlive the reader.
 ExposureReader reader_within(const Target& target, const Stacks& stacks,
                              const ExposureReader& read) {
-  return [&](double begin, double end, const std::function<void(const Exposure&)>& visit) {
-    const Interval times = times_of(target, stacks);
+  std::set<CellKey> keys;
+  for (const auto& [key, cell] : stacks) keys.insert(keys.end(), key);
+  return [&target, &read, keys = std::move(keys), times = times_of(target, stacks)](
+             double begin, double end, const std::function<void(const Exposure&)>& visit) {
     read(std::max(begin, times.low), std::min(end, times.high), [&](const Exposure& exposure) {
-      if (stacks.contains(cell_key(target, exposure.time))) visit(exposure);
+      if (keys.contains(cell_key(target, exposure.time))) visit(exposure);
     });
   };
 }
@@ -197,10 +200,13 @@ std::optional<Orbit> Estimator::Memory::fit(Stacks stacks, const ExposureReader&
                                             Estimate& estimate) {
   const Target folded = estimate.folded_target();
   const std::vector<Outlier> outliers = remove_outliers(folded, read, stacks);
+  const auto binned = [&](const Binning& binning) {
+    return options.follow_posterior ? series.update(folded, stacks, read, binning)
+                                    : series_of(folded, stacks, read, binning);
+  };
   if (estimate.spin_search &&
       (!estimate.spin_search->period_hours || !folded.planet.spin_period_hours)) {
-    add_early_results(series.update(folded, stacks, read, {search_bin_days(folded), 1, outliers}),
-                      options, estimate);
+    add_early_results(binned({search_bin_days(folded), 1, outliers}), options, estimate);
     return std::nullopt;
   }
 
@@ -215,7 +221,7 @@ std::optional<Orbit> Estimator::Memory::fit(Stacks stacks, const ExposureReader&
   estimate.epochs = unmixer.epochs(folded, stacks, options.seed, area_scale, settings.threads);
   if (options.bvls) estimate.bvls = fit_bvls(folded, estimate.epochs, read, warm, settings.threads);
   const auto samples = [&] {
-    Series all = series.update(folded, stacks, read, {fit_bin_days(folded), area_scale, outliers});
+    Series all = binned({fit_bin_days(folded), area_scale, outliers});
     all.orbit = estimate.adopted_orbit;
     return all;
   };
@@ -236,7 +242,7 @@ std::optional<Orbit> Estimator::Memory::fit(Stacks stacks, const ExposureReader&
 Estimator::Estimator() : memory_(std::make_unique<Memory>()) {}
 Estimator::~Estimator() = default;
 
-Estimate Estimator::update(const Target& target, const Stacks& stacks, const ExposureReader& stored,
+Estimate Estimator::update(const Target& target, Stacks stacks, const ExposureReader& stored,
                            const SolveOptions& options, const WarmStart& warm,
                            const std::optional<SpinSearch>& spin) {
   Estimate blank{.target = target, .seed = options.seed};
@@ -254,10 +260,10 @@ Estimate Estimator::update(const Target& target, const Stacks& stacks, const Exp
   for (int refolds = 0;; ++refolds) {
     Estimate estimate = blank;
     // Relative fluxes have been scaled since they were folded.
-    const bool stale = estimate.adopted_orbit || target.flux_unit == FluxUnit::kRelative;
-    blank.adopted_orbit =
-        memory_->fit(stale ? refolded(estimate.folded_target(), within) : stacks,
-                     estimate.adopted_orbit ? within : read, options, warm, estimate);
+    if (estimate.adopted_orbit || target.flux_unit == FluxUnit::kRelative)
+      stacks = refolded(estimate.folded_target(), within);
+    blank.adopted_orbit = memory_->fit(
+        std::exchange(stacks, {}), estimate.adopted_orbit ? within : read, options, warm, estimate);
     if (blank.adopted_orbit && refolds < kMostRefolds) continue;
     memory_->target = target;
     memory_->adopted_orbit = estimate.adopted_orbit;

@@ -43,7 +43,7 @@ class Estimator {
   // `target` is the one that the stacks were folded with; it may differ from call to call.
   // `spin` is the latest search, for a target that needs one. Too little data is no error: the
   // fits then say why they are not constrained.
-  Estimate update(const Target& target, const Stacks& stacks, const ExposureReader& read,
+  Estimate update(const Target& target, Stacks stacks, const ExposureReader& read,
                   const SolveOptions& options, const WarmStart& warm = {},
                   const std::optional<SpinSearch>& spin = {});
 

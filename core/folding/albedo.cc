@@ -46,8 +46,12 @@ void check_flux_scale(const Target& target, const std::vector<Exposure>& exposur
   // Without a radius, the albedos are too high by its square.
   const double highest = target.planet.radius_earth ? 10 : 1e4;
   constexpr double kLowest = 1e-5;
+  // Only medians matter, so a large log is sampled.
+  constexpr std::size_t kEnoughValues = 100000;
+  const std::size_t step = 1 + exposures.size() * target.bands.size() / kEnoughValues;
   std::vector<double> floors, sizes, ceilings;
-  for (const Exposure& exposure : exposures) {
+  for (std::size_t k = 0; k < exposures.size(); k += step) {
+    const Exposure& exposure = exposures[k];
     const ApparentAlbedos albedos(target, exposure);
     for (std::size_t band = 0; band < target.bands.size(); ++band) {
       if (const auto albedo = albedos[band]) {

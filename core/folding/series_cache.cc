@@ -14,6 +14,13 @@ Series read_phase(const Target& target, std::int32_t phase, const ExposureReader
   return series;
 }
 
+Series empty_series(const Target& target, std::size_t room) {
+  Series series{.bands = static_cast<int>(target.bands.size())};
+  series.albedo.reserve(room);
+  series.weight.reserve(room);
+  return series;
+}
+
 void append(const Series& part, double area_scale, Series& series) {
   const auto join = [&](auto member) {
     (series.*member).insert((series.*member).end(), (part.*member).begin(), (part.*member).end());
@@ -30,6 +37,17 @@ void append(const Series& part, double area_scale, Series& series) {
 
 }  // namespace
 
+Series series_of(const Target& target, const Stacks& screened, const ExposureReader& read,
+                 const Binning& binning) {
+  const std::map<std::int32_t, Cell> totals = totals_by_phase(screened);
+  std::size_t most_values = 0;
+  for (const auto& [phase, total] : totals) most_values += total.exposures * target.bands.size();
+  Series series = empty_series(target, most_values);
+  for (const auto& [phase, total] : totals)
+    append(read_phase(target, phase, read, binning), binning.area_scale, series);
+  return series;
+}
+
 Series SeriesCache::update(const Target& target, const Stacks& screened, const ExposureReader& read,
                            const Binning& binning) {
   if (target != target_ || binning.bin_days != bin_days_) phases_.clear();
@@ -44,9 +62,7 @@ Series SeriesCache::update(const Target& target, const Stacks& screened, const E
     if (kept.total != total) kept = {total, read_phase(target, phase, read, binning)};
     values += kept.series.albedo.size();
   }
-  Series series{.bands = static_cast<int>(target.bands.size())};
-  series.albedo.reserve(values);
-  series.weight.reserve(values);
+  Series series = empty_series(target, values);
   for (const auto& [phase, kept] : phases_) append(kept.series, binning.area_scale, series);
   return series;
 }

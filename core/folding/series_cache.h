@@ -6,11 +6,15 @@
 
 namespace palemap {
 
-// The series of the exposures behind some stacks. It keeps each phase's part, and reads again only
+// The series of the exposures behind some stacks. `screened` must be the stacks without
+// binning.left_out.
+Series series_of(const Target& target, const Stacks& screened, const ExposureReader& read,
+                 const Binning& binning);
+
+// The same, for twice the memory. It keeps each phase's part, and reads again only
 // the phases whose cells have changed. Not thread-safe.
 class SeriesCache {
  public:
-  // `screened` must be the stacks without binning.left_out.
   Series update(const Target& target, const Stacks& screened, const ExposureReader& read,
                 const Binning& binning);
 

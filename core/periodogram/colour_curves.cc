@@ -52,7 +52,8 @@ struct Residuals {
 };
 
 void add_residuals(const Series& series, const Span& span, double slowest_days,
-                   const std::vector<int>& group_of, Residuals& residuals) {
+                   const std::vector<int>& group_of, const KnownLight& taken_off,
+                   Residuals& residuals) {
   struct Sums {
     double w = 0, t = 0, tt = 0, a = 0, at = 0;
   };
@@ -64,13 +65,17 @@ void add_residuals(const Series& series, const Span& span, double slowest_days,
     return sources[i - span.first] * series.bands + band;
   };
   std::vector<Sums> sums(lines);
+  std::vector<double> known(samples.size() * series.bands);
+  for (std::size_t k = 0; k < samples.size() && taken_off; ++k)
+    taken_off(samples[k], {&known[k * series.bands], static_cast<std::size_t>(series.bands)});
   const auto each = [&](const auto& visit) {
     for (int i = span.first; i < span.end; ++i) {
       const double t = series.days[i] - series.days[span.first];
       for (int band = 0; band < series.bands; ++band) {
         const std::size_t k = static_cast<std::size_t>(i) * series.bands + band;
         const double w = std::min(series.weight[k], 1 / square(kLeastError));
-        if (w > 0) visit(i, band, t, series.albedo[k], w);
+        if (w > 0)
+          visit(i, band, t, series.albedo[k] - known[(i - span.first) * series.bands + band], w);
       }
     }
   };
@@ -132,7 +137,7 @@ void append_sample(const Residuals& residuals, int sample, Eigen::MatrixXd colou
 }  // namespace
 
 ColourCurves colour_curves(const Target& target, const Series& series, double gap_days,
-                           double longest_days) {
+                           double longest_days, const KnownLight& taken_off) {
   const std::vector<Span> spans = stretch_spans(series.days, gap_days, longest_days);
   if (spans.empty()) return {};
   const std::vector<std::vector<int>> groups = band_groups(target, kMostGroups);
@@ -143,7 +148,8 @@ ColourCurves colour_curves(const Target& target, const Series& series, double ga
   }
   Residuals residuals{Eigen::MatrixXd::Zero(group_count, series.size()),
                       Eigen::MatrixXd::Zero(group_count, series.size())};
-  for (const Span& span : spans) add_residuals(series, span, gap_days, group_of, residuals);
+  for (const Span& span : spans)
+    add_residuals(series, span, gap_days, group_of, taken_off, residuals);
   const Eigen::MatrixXd colours = principal_colours(residuals);
 
   ColourCurves curves;

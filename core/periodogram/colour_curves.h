@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+#include <span>
 #include <vector>
 
 #include "palemap/core/folding/series.h"
@@ -24,11 +26,14 @@ struct CurveStretch {
 
 using ColourCurves = std::vector<CurveStretch>;
 
+// Adds to each band the light of a sample that is already explained.
+using KnownLight = std::function<void(int sample, std::span<double> albedo)>;
+
 // The series in the combinations of bands that vary most, strongest first. A stretch lasts at most
 // `longest_days`, and also ends at a pause of `gap_days` once it has enough samples to stand alone.
 // Stretches too short to show more than a straight line are dropped.
 ColourCurves colour_curves(const Target& target, const Series& series, double gap_days,
-                           double longest_days);
+                           double longest_days, const KnownLight& taken_off = {});
 
 int sample_count(const ColourCurves& curves);
 

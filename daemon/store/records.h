@@ -97,6 +97,11 @@ class Snapshot {
   std::optional<v1::StoredReceipt> receipt(const std::string& request) const;
 
  protected:
+  // A revision's bytes as they are stored, and the serialised estimate in them.
+  std::optional<std::string> packed_estimate(const std::string& target,
+                                             std::uint32_t revision) const;
+  std::string unpacked(const std::string& target, std::string_view packed) const;
+
   Reader reader_;
 
  private:
@@ -140,6 +145,7 @@ class Transaction : public Snapshot {
 
  private:
   void put(const std::string& key, const google::protobuf::MessageLite& value);
+  void put_bytes(const std::string& key, const std::string& value);
   void remove(const std::string& key);
   void remove_range(const std::string& first, const std::string& end);
   void spill_if_large();

@@ -2,6 +2,7 @@
 #include <utility>
 
 #include "palemap/daemon/store/encoding.h"
+#include "palemap/daemon/store/packed_estimate.h"
 #include "palemap/daemon/store/records.h"
 #include "palemap/daemon/store/store.h"
 
@@ -28,7 +29,7 @@ Snapshot::Snapshot(std::shared_ptr<rocksdb::DB> database) : reader_(std::move(da
 template <typename Message>
 std::optional<Message> Snapshot::get(const std::string& key) const {
   std::optional<Message> message;
-  reader_.get(key, /*cache=*/key.front() != kEstimates,
+  reader_.get(key, /*cache=*/true,
               [&](std::string_view bytes) { parse(bytes, message.emplace()); });
   return message;
 }
@@ -138,7 +139,25 @@ std::vector<std::int32_t> Snapshot::phases(const std::string& target,
 
 std::optional<v1::Estimate> Snapshot::estimate(const std::string& target,
                                                std::uint32_t revision) const {
-  return get<v1::Estimate>(prefix_of(kEstimates, target) + ordered(revision));
+  std::optional<v1::Estimate> estimate;
+  if (const auto packed = packed_estimate(target, revision))
+    parse(unpacked(target, *packed), estimate.emplace());
+  return estimate;
+}
+
+std::optional<std::string> Snapshot::packed_estimate(const std::string& target,
+                                                     std::uint32_t revision) const {
+  std::optional<std::string> packed;
+  reader_.get(prefix_of(kEstimates, target) + ordered(revision), /*cache=*/false,
+              [&](std::string_view bytes) { packed = bytes; });
+  return packed;
+}
+
+std::string Snapshot::unpacked(const std::string& target, std::string_view packed) const {
+  if (base_of(packed) == 0) return unpack_estimate(packed, {});
+  const std::optional<std::string> base = packed_estimate(target, base_of(packed));
+  if (!base) damaged("a revision's base");
+  return unpack_estimate(packed, unpack_estimate(*base, {}));
 }
 
 std::optional<v1::Estimate> Snapshot::summary(const std::string& target,

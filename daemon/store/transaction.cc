@@ -2,11 +2,15 @@
 
 #include "palemap/daemon/store/bulk_write.h"
 #include "palemap/daemon/store/encoding.h"
+#include "palemap/daemon/store/packed_estimate.h"
 #include "palemap/daemon/store/records.h"
 #include "palemap/daemon/store/store.h"
 #include "palemap/proto/summary.h"
 
 namespace palemap::daemon {
+
+// Revisions 1, 17, 33 and so on are the bases of those that follow them.
+constexpr std::uint32_t kRevisionsPerBase = 16;
 
 Transaction::Transaction(Store& store)
     : Snapshot(store.for_writing()),
@@ -24,9 +28,13 @@ void Transaction::spill_if_large() {
 }
 
 void Transaction::put(const std::string& key, const google::protobuf::MessageLite& value) {
-  if (!value.SerializeToString(&buffer_) || !batch_->Put(key, buffer_).ok()) {
+  if (!value.SerializeToString(&buffer_))
     throw StoreError("a " + value.GetTypeName() + " is too large to store");
-  }
+  put_bytes(key, buffer_);
+}
+
+void Transaction::put_bytes(const std::string& key, const std::string& value) {
+  if (!batch_->Put(key, value).ok()) throw StoreError("the change is too large to store");
   spill_if_large();
 }
 
@@ -81,7 +89,14 @@ void Transaction::replace_stacks(const std::string& target, const Stacks& stacks
 
 void Transaction::put_estimate(const v1::Estimate& estimate, const v1::StoredSelection& selection) {
   const std::string revision = ordered(estimate.revision());
-  put(prefix_of(kEstimates, estimate.target()) + revision, estimate);
+  const std::uint32_t base = (estimate.revision() - 1) / kRevisionsPerBase * kRevisionsPerBase + 1;
+  // The base may be this very revision, or may have been pruned.
+  const std::optional<std::string> found = packed_estimate(estimate.target(), base);
+  if (!estimate.SerializeToString(&buffer_)) throw StoreError("an estimate is too large to store");
+  put_bytes(prefix_of(kEstimates, estimate.target()) + revision,
+            found && base < estimate.revision()
+                ? pack_estimate(buffer_, base, unpack_estimate(*found, {}))
+                : pack_estimate(buffer_, 0, {}));
   put(prefix_of(kSummaries, estimate.target()) + revision, summary_of(estimate));
   if (selection.changes() > 0) put(prefix_of(kSelections, estimate.target()) + revision, selection);
 }
@@ -112,6 +127,12 @@ void Transaction::remove_all_retracted(const std::string& target) {
 }
 
 void Transaction::remove_estimates(const std::string& target, std::uint32_t last_revision) {
+  for (std::uint32_t next = last_revision + 1; next < last_revision + kRevisionsPerBase; ++next) {
+    const std::optional<std::string> packed = packed_estimate(target, next);
+    if (!packed || base_of(*packed) == 0 || base_of(*packed) > last_revision) continue;
+    put_bytes(prefix_of(kEstimates, target) + ordered(next),
+              pack_estimate(unpacked(target, *packed), 0, {}));
+  }
   for (const Table table : {kEstimates, kSummaries, kSelections}) {
     const std::string prefix = prefix_of(table, target);
     remove_range(prefix, prefix + ordered(last_revision + 1));

@@ -1,6 +1,7 @@
 """The speed of `palemap solve` beside that of release 1.1.0, and how it scales."""
 import sys
 
+from programs import BIN
 from timings import EARTH_5_PC, EARTHLIKE, Bench, Job, quotient, run_rows
 
 EXPOSURE_S = 86400 / 23
@@ -41,11 +42,11 @@ def threads(bench: Bench) -> None:
 
 def short_orbit(bench: Bench) -> None:
     """The release takes a minute, so each program runs once, on all cores as by default."""
-    log = bench.log(**EARTH_5_PC, period_days=10, days=365)
-    new, old = (Job(log, threads=0, method="all", **more).run()
-                for more in ({}, {"programs": bench.release}))
+    log = bench.log(**EARTH_5_PC, period_days=10, days=365, noise_scale=0.3)
+    new, old = (Job(log, programs, 0, "all").run() for programs in (BIN, bench.release))
+    met = new.wall_s <= 10 and "obliquity_error_deg" in new.estimate["bvls"]
     what = "A year of a 10-day orbit, default solve, by the clock"
-    bench.report.line(what, quotient(new.wall_s, old.wall_s), "≤ 10 s", new.wall_s <= 10)
+    bench.report.line(what, quotient(new.wall_s, old.wall_s), "≤ 10 s", met)
 
 
 def scaling(bench: Bench) -> None:

@@ -28,7 +28,7 @@ TEST(SeriesCache, ReadsOnlyThePhasesThatChangedAndGivesWhatAFreshOneDoes) {
   EXPECT_EQ(reads, 1);
   EXPECT_EQ(series.size(), std::ssize(exposures));
   EXPECT_DOUBLE_EQ(series.albedo[0], 0.1);
-  const Series fresh = SeriesCache().update(target, stacks, counted, {0.02, 2});
+  const Series fresh = series_of(target, stacks, counted, {0.02, 2});
   EXPECT_EQ(series.albedo, fresh.albedo);
   EXPECT_EQ(series.days, fresh.days);
 }

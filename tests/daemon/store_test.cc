@@ -1,9 +1,12 @@
 #include <rocksdb/db.h>
 
+#include <cmath>
 #include <future>
+#include <random>
 
 #include "failing_disk.h"
 #include "palemap/daemon/store/backup.h"
+#include "palemap/daemon/store/packed_estimate.h"
 #include "small_planet.h"
 
 namespace palemap::daemon {
@@ -240,6 +243,48 @@ TEST_F(StoreTest, AStoreOpensForReadingOnADiskThatIsStillFull) {
   EXPECT_EQ(feed(pipeline, 8, 12), 8);
   disk->heal();
   EXPECT_TRUE(eventually([&] { return feed(pipeline, 8, 12) == 12; }));
+}
+
+TEST_F(StoreTest, RevisionsStayWholeWhenThoseThatTheyWerePackedAgainstArePruned) {
+  Store store(folder / "data");
+  const auto made = [](std::uint32_t revision) {
+    v1::Estimate estimate;
+    estimate.set_target("p");
+    estimate.set_revision(revision);
+    for (std::uint32_t k = 0; k < 50 * revision; ++k) estimate.add_epochs()->set_time(std::sin(k));
+    return estimate;
+  };
+  std::uint32_t latest = 0;
+  for (const auto& [count, pruned] : {std::pair(20U, 0U), {0, 3}, {1, 18}, {14, 32}, {3, 37}}) {
+    for (const std::uint32_t end = latest + count; latest < end;) {
+      Transaction transaction(store);
+      transaction.put_estimate(made(++latest), {});
+      transaction.commit();
+    }
+    Transaction transaction(store);
+    transaction.remove_estimates("p", pruned);
+    transaction.commit();
+    for (std::uint32_t revision = 1; revision <= latest; ++revision) {
+      EXPECT_EQ(
+          Snapshot(store).estimate("p", revision).value_or(v1::Estimate()).SerializeAsString(),
+          revision > pruned ? made(revision).SerializeAsString() : "");
+    }
+  }
+}
+
+TEST(PackedEstimates, ShareTheirBytesWithTheBaseAndRefuseAnotherOrAFlippedBit) {
+  std::mt19937 random(1);
+  std::string base(100000, ' ');
+  std::ranges::generate(base, [&] { return static_cast<char>(random()); });
+  const std::string message = "new" + base + "more", packed = pack_estimate(message, 17, base);
+  EXPECT_LT(packed.size(), 200);
+  EXPECT_EQ(base_of(packed), 17);
+  EXPECT_EQ(unpack_estimate(packed, base), message);
+  EXPECT_THROW(unpack_estimate(packed, std::string(base.size(), 'x')), StoreError);
+  std::string flipped = packed;
+  flipped.back() ^= 1;
+  EXPECT_THROW(unpack_estimate(flipped, base), StoreError);
+  EXPECT_THROW(unpack_estimate(packed.substr(0, 3), base), StoreError);
 }
 
 TEST(StoreKeys, SortAsTimesAndSourcesDo) {

@@ -263,11 +263,11 @@ void LightCurve::albedo(const Moment& moment, bool weather, std::span<double> ou
   }
 }
 
-Series LightCurve::taken_from(Series series, bool weather) const {
+Series LightCurve::taken_from(Series series) const {
   std::vector<double> turning(series.bands);
   for (int i = 0; i < series.size(); ++i) {
     std::ranges::fill(turning, 0);
-    add_turning(of_sample(i), weather, turning);
+    add_turning(of_sample(i), false, turning);
     for (int band = 0; band < series.bands; ++band)
       series.albedo[i * series.bands + band] -= turning[band];
   }

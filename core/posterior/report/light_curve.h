@@ -38,8 +38,11 @@ class LightCurve {
   // Sets the apparent albedo in each band. Without `weather`, only the maps turn.
   void albedo(const Moment& moment, bool weather, std::span<double> out) const;
 
-  // The series less the part of this curve that turns.
-  Series taken_from(Series series, bool weather) const;
+  // Adds only the part that turns.
+  void add_turning(const Moment& moment, bool weather, std::span<double> out) const;
+
+  // The series less the turning of the maps.
+  Series taken_from(Series series) const;
 
   // How many numbers the data decide.
   double fitted_parameters() const { return fitted_parameters_ + map_parameters_; }
@@ -51,7 +54,6 @@ class LightCurve {
   };
   Coefficient& coefficient(int block, int order, int colour);
   void add_drifts(const PlanetModel& planet, const Parameters& at, const Harmonics& z);
-  void add_turning(const Moment& moment, bool weather, std::span<double> out) const;
   void fit_levels();
   void fit_gains();
 

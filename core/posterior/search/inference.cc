@@ -73,7 +73,7 @@ void note_gains(const RareTrials& trials, Selection& selection) {
 bool follow(const Series& series, const Selection& earlier, int threads, Inference& inference) {
   const PlanetModel bare = inference.model;
   inference.model = bare.including(earlier.included);
-  const StartQueue queue = refined(inference.model, {earlier.fullest}, {}, threads);
+  const StartQueue queue = followed(inference.model, earlier.fullest, threads);
   settle(series, queue, &earlier, threads, inference);
   if (!inference.shortfall.empty()) return true;
   const RareTrials trials = try_rare_effects(inference.model, queue.peaks().front(), threads);

@@ -81,6 +81,19 @@ StartQueue refined(const PlanetModel& model, const std::vector<Solution>& soluti
   return queue;
 }
 
+// Under weather or seasons one axis has several peaks, which share the light differently among the
+// effects. New data change their order, so this also sets out as a whole search does.
+StartQueue followed(const PlanetModel& model, const Solution& earlier, int threads) {
+  std::vector<Solution> starts{earlier};
+  if (may_hide_peaks(model, earlier)) {
+    Solution afresh = earlier;
+    const Parameters first = model.start(earlier.peak.at.axis);
+    std::copy_n(first.x.begin(), model.rate_index(), afresh.peak.at.x.begin());
+    starts.push_back(climb(model, afresh, kRoughFeatures, -HUGE_VAL, threads));
+  }
+  return refined(model, starts, {}, threads);
+}
+
 // Clouds with the colours of the fixed map can pass for the model's own error. That matters most
 // where the turns are not counted, since each count has its rival axes.
 bool has_weather(const PlanetModel& model, const Solution& solution) {

@@ -21,6 +21,9 @@ std::vector<Solution> rival_solutions(const PlanetModel& model, const Solution& 
 StartQueue refined(const PlanetModel& model, const std::vector<Solution>& solutions,
                    const Features& features, int threads);
 
+// The peaks near one that was found in nearly the same data.
+StartQueue followed(const PlanetModel& model, const Solution& earlier, int threads);
+
 // Adds the peaks that the rough model hides on a planet with weather or strong seasons. The queue
 // must have every effect.
 void add_hidden_peaks(const PlanetModel& model, StartQueue& queue);

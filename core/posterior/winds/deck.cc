@@ -33,12 +33,17 @@ RateTrial refined(RateTrial trial) {
 }
 
 // The lines of the residuals' spectrum that are no overtone of the ground's, nor an alias of one.
-std::vector<double> foreign_lines(const Observations& data, const Series& residuals) {
-  const double rate = data.blocks.turns_per_day, cadence = 1 / usual_step_days(residuals.days);
+std::vector<double> foreign_lines(const Observations& data, const Series& series,
+                                  const LightCurve& curve) {
+  const double rate = data.blocks.turns_per_day, cadence = 1 / usual_step_days(series.days);
   const double longest_days =
       std::min(data.target.orbit.period_days / kStretchesPerOrbit, kMostTurns / rate);
-  const ColourCurves curves = excerpt(colour_curves(data.target, residuals, 3 / rate, longest_days),
-                                      kMostSamples, longest_days);
+  const auto of_ground = [&](int sample, std::span<double> albedo) {
+    curve.add_turning(curve.of_sample(sample), false, albedo);
+  };
+  const ColourCurves curves =
+      excerpt(colour_curves(data.target, series, 3 / rate, longest_days, of_ground), kMostSamples,
+              longest_days);
   if (curves.empty()) return {};
   const double width = 1 / std::ranges::max(curves, {}, &CurveStretch::length_days).length_days();
   const auto is_grounds = [&](double line) {
@@ -75,11 +80,14 @@ std::unique_ptr<const Deck> find_deck(const PlanetModel& ground, const Parameter
                                       const Series& series, int threads) {
   const Observations& data = ground.observations();
   if (!can_show_deck(data.target)) return nullptr;
-  const Series residuals = LightCurve(ground, at, series).taken_from(series, false);
+  const LightCurve curve(ground, at, series);
+  const std::vector<double> lines = foreign_lines(data, series, curve);
+  if (lines.empty()) return nullptr;
+  const Series residuals = curve.taken_from(series);
   const double apart = 4 / std::min(data.target.orbit.period_days, data.span_days());
   std::vector<double> tried{data.blocks.turns_per_day};
   double best_rate = 0, best_gain = kLeastEvidence;
-  for (const double line : foreign_lines(data, residuals)) {
+  for (const double line : lines) {
     for (const double rate : {line, line / 2, line / 3}) {
       const auto is_near = [&](double known) { return std::abs(rate - known) < apart; };
       if (rate < kRates.low * tried.front() || std::ranges::any_of(tried, is_near)) continue;

@@ -44,13 +44,13 @@ GroundAndDeck infer_with_deck(const Target& target, const Series& series, const 
   if (!has_ground(first)) return {std::move(first)};
   const auto rough = find_deck(first.model, first.best().peak.at, series, settings.threads);
   if (!rough) return {std::move(first)};
-  const Series clear = rough->curve().taken_from(series, false);
+  const Series clear = rough->curve().taken_from(series);
   Inference ground = infer(target, clear, effects, {settings.rate, settings.threads});
   if (!has_ground(ground)) return {std::move(first)};
   const Parameters& at = ground.best().peak.at;
-  auto deck = std::make_unique<const Deck>(
-      ground.model, at, LightCurve(ground.model, at, clear).taken_from(series, false),
-      rough->rate().turns_per_day, settings.threads);
+  auto deck = std::make_unique<const Deck>(ground.model, at,
+                                           LightCurve(ground.model, at, clear).taken_from(series),
+                                           rough->rate().turns_per_day, settings.threads);
   return {std::move(ground), std::move(deck)};
 }
 

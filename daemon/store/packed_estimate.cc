@@ -1,0 +1,62 @@
+#include "palemap/daemon/store/packed_estimate.h"
+
+#include <zstd.h>
+
+#include <climits>
+#include <memory>
+#include <new>
+
+#include "palemap/daemon/store/encoding.h"
+
+namespace palemap::daemon {
+namespace {
+
+constexpr char kMark = 0;  // No message begins with this.
+constexpr std::size_t kHeaderBytes = 1 + sizeof(std::uint32_t);
+
+bool is_packed(std::string_view bytes) {
+  if (!bytes.starts_with(kMark)) return false;
+  if (bytes.size() < kHeaderBytes) damaged("a revision");
+  return true;
+}
+
+}  // namespace
+
+std::string pack_estimate(std::string_view message, std::uint32_t base,
+                          std::string_view base_message) {
+  const std::unique_ptr<ZSTD_CCtx, decltype(&ZSTD_freeCCtx)> context(ZSTD_createCCtx(),
+                                                                     ZSTD_freeCCtx);
+  if (!context) throw std::bad_alloc();
+  ZSTD_CCtx_setParameter(context.get(), ZSTD_c_checksumFlag, 1);
+  ZSTD_CCtx_setParameter(context.get(), ZSTD_c_enableLongDistanceMatching, 1);
+  ZSTD_CCtx_refPrefix(context.get(), base_message.data(), base_message.size());
+  std::string packed = kMark + ordered(base);
+  packed.resize(kHeaderBytes + ZSTD_compressBound(message.size()));
+  const std::size_t size =
+      ZSTD_compress2(context.get(), &packed[kHeaderBytes], packed.size() - kHeaderBytes,
+                     message.data(), message.size());
+  if (ZSTD_isError(size)) throw std::bad_alloc();  // The output has room for the worst case.
+  packed.resize(kHeaderBytes + size);
+  return packed;
+}
+
+std::uint32_t base_of(std::string_view packed) {
+  return is_packed(packed) ? from_ordered<std::uint32_t>(packed.substr(1)) : 0;
+}
+
+std::string unpack_estimate(std::string_view packed, std::string_view base_message) {
+  if (!is_packed(packed)) return std::string(packed);
+  const std::string_view frame = packed.substr(kHeaderBytes);
+  const auto size = ZSTD_getFrameContentSize(frame.data(), frame.size());
+  if (size > INT_MAX) damaged("a revision");
+  const std::unique_ptr<ZSTD_DCtx, decltype(&ZSTD_freeDCtx)> context(ZSTD_createDCtx(),
+                                                                     ZSTD_freeDCtx);
+  if (!context) throw std::bad_alloc();
+  ZSTD_DCtx_refPrefix(context.get(), base_message.data(), base_message.size());
+  std::string message(size, '\0');
+  if (ZSTD_decompressDCtx(context.get(), message.data(), size, frame.data(), frame.size()) != size)
+    damaged("a revision");
+  return message;
+}
+
+}  // namespace palemap::daemon
