@@ -121,8 +121,7 @@ Exit run_check(Request& request) {
                               exports::check_figure(check, exports::format_of(*request.out)));
     note("wrote " + *request.out);
   }
-  const Exit of_rows = request.observed.bad_rows.exit_code();
-  return of_rows == Exit::kSuccess && !check.passed() ? Exit::kCheckFailed : of_rows;
+  return check.passed() ? request.observed.bad_rows.exit_code() : Exit::kCheckFailed;
 }
 
 }  // namespace

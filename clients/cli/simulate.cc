@@ -9,6 +9,7 @@
 #include "palemap/clients/cli/threads.h"
 #include "palemap/clients/cli/truth.h"
 #include "palemap/clients/export/atomic_file.h"
+#include "palemap/clients/input/input_record.h"
 #include "palemap/clients/input/target_file.h"
 #include "palemap/core/estimation/estimator.h"
 #include "palemap/core/estimation/fit_details.h"
@@ -57,11 +58,11 @@ void settle_files(Simulate& request) {
   }
 }
 
-void keep_inputs(const Simulate& request, const std::vector<std::optional<std::string>>& inputs) {
+void keep_inputs(const Simulate& request, const std::vector<std::string>& inputs) {
   for (const auto& output : {request.out, request.target_out, request.truth}) {
-    for (const auto& input : inputs) {
+    for (const std::string& path : inputs) {
       std::error_code missing;
-      if (output && input && std::filesystem::equivalent(*output, *input, missing)) {
+      if (output && std::filesystem::equivalent(*output, path, missing)) {
         throw UsageError(*output +
                          " is read, and would be overwritten; give the output another name");
       }
@@ -100,8 +101,10 @@ std::vector<Option> unless_like(std::vector<Option> options) {
 
 Exit run_simulate(Simulate& request) {
   settle_files(request);
-  keep_inputs(request, {request.like, request.target, request.planet.planet_file()});
+  if (request.like) keep_inputs(request, {*request.like, request.target.value()});
+  const input::InputRecord record;  // Of the planet, its map, the telescope and the schedule.
   const auto [target, exposures, truth] = request.like ? like_log(request) : from_options(request);
+  keep_inputs(request, record.paths());
   if (request.target_out) {
     exports::write_atomically(*request.target_out, input::target_file_text(target));
   }

@@ -22,7 +22,6 @@ class SimulationOptions {
   Simulation simulation() const;
 
   const std::optional<std::string>& name() const { return name_; }
-  const std::optional<std::string>& planet_file() const { return planet_file_; }
   std::uint32_t seed() const { return given_.seed; }
 
  private:

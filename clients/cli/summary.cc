@@ -95,14 +95,16 @@ void add_found_surfaces(const v1::Target& target, const v1::Fit& fit, Rows& rows
   for (const v1::FoundSurface& surface : fit.surfaces()) {
     std::vector<std::string>& cells = spectra.emplace_back();
     for (const exports::BandGroup& group : groups) {
-      double albedo = 0, error = 0;
+      double albedo = 0, error = 0, count = 0;
       for (int band = 0; band < std::min(surface.albedo_size(), target.band_size()); ++band) {
-        if (std::ranges::count(group.bands, target.band(band).name()) == 0) continue;
+        if (std::ranges::count(group.bands, target.band(band).name()) == 0 ||
+            std::isnan(surface.albedo(band)))
+          continue;
+        ++count;
         albedo += surface.albedo(band);
         error += surface.albedo_error().at(band);
       }
-      const auto count = static_cast<double>(group.bands.size());
-      cells.push_back(measured_text(albedo / count, error / count, 3));
+      cells.push_back(count > 0 ? measured_text(albedo / count, error / count, 3) : "unseen");
     }
   }
   std::istringstream lines(aligned(spectra));

@@ -13,7 +13,7 @@ thread_local InputRecord* living = nullptr;
 }  // namespace
 
 struct InputRecord::Watched {
-  Watched(std::string file, ByteStream stream) : name(std::move(file)), bytes(std::move(stream)) {}
+  Watched(std::string file, ByteStream stream) : path(std::move(file)), bytes(std::move(stream)) {}
 
   std::string read() {
     std::string chunk = bytes.read();
@@ -21,7 +21,7 @@ struct InputRecord::Watched {
     return chunk;
   }
 
-  std::string name;
+  std::string path;
   ByteStream bytes;
   Sha256 hash;
 };
@@ -35,15 +35,23 @@ std::vector<InputRecord::File> InputRecord::files() {
   for (const std::shared_ptr<Watched>& file : watched_) {
     while (!file->read().empty()) {
     }
-    files.push_back({file->name, hexadecimal(file->hash.digest())});
+    files.push_back(
+        {std::filesystem::path(file->path).filename(), hexadecimal(file->hash.digest())});
   }
   return files;
 }
 
+std::vector<std::string> InputRecord::paths() const {
+  std::vector<std::string> paths;
+  paths.reserve(watched_.size());
+  for (const std::shared_ptr<Watched>& file : watched_) paths.push_back(file->path);
+  return paths;
+}
+
 ByteStream InputRecord::watched(const std::string& path, ByteStream bytes) {
   if (living == nullptr) return bytes;
-  const auto file = living->watched_.emplace_back(
-      std::make_shared<Watched>(std::filesystem::path(path).filename(), std::move(bytes)));
+  const auto file =
+      living->watched_.emplace_back(std::make_shared<Watched>(path, std::move(bytes)));
   return {file->bytes.name(), [file] { return file->read(); }};
 }
 

@@ -22,6 +22,7 @@ class InputRecord {
   };
   // In the order of opening. It first reads whatever their readers left. Throws InputError.
   std::vector<File> files();
+  std::vector<std::string> paths() const;  // As they were opened.
 
   // The same bytes, which the living record sees, if there is one.
   static ByteStream watched(const std::string& path, ByteStream bytes);

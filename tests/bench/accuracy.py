@@ -87,7 +87,7 @@ def unknown_rows() -> Rows:
         (planets.mistaken, "A mistake in the target file", [gates.mistakes, slow], 100),
     ]
     for planet, title, checks, count in rows:
-        skipped = 3000 * (planet is planets.bright_visits)
+        skipped = {planets.bright_visits: 3000, planets.mistaken: 2000}.get(planet, 0)
         yield planet.__name__, Row(title, planet, checks, count, skipped=skipped)
 
 

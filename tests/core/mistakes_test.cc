@@ -27,6 +27,26 @@ TEST(Mistakes, TheSolarDayIsCaughtAndTheSiderealOneOffered) {
   expect_advice(target, "solar day");
 }
 
+// With a tilt near 90°, seasons and another axis make up for most of each of these mistakes.
+TEST(Mistakes, ThoseThatPassForSeasonsAreCaught) {
+  Simulation sideways{.seed = 21024, .axis = {102.95, 83.17}, .spin_period_hours = 15.01215};
+  sideways.orbit = {365, 1, 60.06, 0.157, 143.1, 2461306.53};
+  Simulation slow{.world = World::kRandom,
+                  .seed = 20021,
+                  .axis = {122.23, 345.26},
+                  .spin_period_hours = 49.06634};
+  slow.orbit = {365, 1, 64.47, 0.295, 323.94, 2461066.44};
+  sideways.noise_scale = slow.noise_scale = 0.2;
+  Target solar = simulated_target(sideways), in_radians = simulated_target(slow);
+  solar.planet.spin_period_hours = 14.986468;
+  in_radians.orbit.inclination_deg = radians(slow.orbit.inclination_deg);
+  in_radians.orbit.periastron_deg = radians(slow.orbit.periastron_deg);
+  EXPECT_TRUE(
+      mentions(solve(solar, simulate(sideways), kPosterior).posterior.value().reason, "solar day"));
+  EXPECT_TRUE(
+      mentions(solve(in_radians, simulate(slow), kPosterior).posterior.value().reason, "radians"));
+}
+
 TEST(Mistakes, RadiansAreCaught) {
   Target target = simulated_target(eccentric_earth());
   target.orbit.inclination_deg = radians(55);

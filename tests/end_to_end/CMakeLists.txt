@@ -1,5 +1,5 @@
 foreach(name solve days check provenance planet_files telescope plan formats log_rules pipeline_files
-    stream reproduce tutorial)
+    stream reproduce readme tutorial)
   add_test(NAME end_to_end.${name}
     COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider
             ${CMAKE_CURRENT_SOURCE_DIR}/test_${name}.py)

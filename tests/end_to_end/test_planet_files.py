@@ -128,3 +128,10 @@ def test_the_target_file_never_overwrites_the_planet_file(tmp_path):
     planet = planet_file(tmp_path, '[map]\ngrid = "1"').rename(tmp_path / "log.toml")
     assert "would be overwritten" in simulate(tmp_path, planet, code=2).stderr
     assert "[map]" in planet.read_text()
+
+
+def test_the_log_never_overwrites_the_map(tmp_path):
+    (tmp_path / "log.csv").write_text("0,1")
+    planet = planet_file(tmp_path, '[map]\nfile = "log.csv"')
+    assert "would be overwritten" in simulate(tmp_path, planet, code=2).stderr
+    assert (tmp_path / "log.csv").read_text() == "0,1"

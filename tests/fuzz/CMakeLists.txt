@@ -14,4 +14,5 @@ function(palemap_fuzzer name)
 endfunction()
 
 palemap_fuzzer(log_fuzzer palemap_input)
+palemap_fuzzer(planet_fuzzer palemap_input)
 palemap_fuzzer(request_fuzzer palemap_pipeline)

@@ -1,13 +1,15 @@
-"""usage: seeds.py FOLDER. Writes small logs in the binary formats, for the fuzzer to start from."""
+"""usage: seeds.py LOGS MAPS. Writes small logs and maps there, for the fuzzers to start from."""
 import sys
 import warnings
 from pathlib import Path
 
 import h5py
+import healpy
 import numpy as np
 from astropy.io import fits, votable
 from astropy.table import Table
 from astropy.time import Time
+from PIL import Image
 
 warnings.simplefilter("ignore")
 folder = Path(sys.argv[1])
@@ -41,3 +43,9 @@ with h5py.File(folder / "columns.hdf5", "w") as file:
     file["wavelength"] = [0.45, 0.65, 0.9]
     file["source"] = ["x", "y"]
     file["time"].attrs.update(units="d", time_scale="tt", _FillValue=-1.0)
+
+maps, classes = Path(sys.argv[2]), np.arange(12) % 5 // 3
+(maps / "grid.txt").write_text("0 1 1\n1 0 0\n")
+Image.fromarray(255 * classes.reshape(3, 4).astype("u1")).convert("RGB").save(maps / "grid.png")
+healpy.write_map(maps / "classes.fits", classes, dtype="i2", nest=True, overwrite=True)
+healpy.write_map(maps / "shares.fits", classes / 2, column_names=["sand"], overwrite=True)

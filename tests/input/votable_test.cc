@@ -1,5 +1,6 @@
 #include <gmock/gmock.h>
 
+#include "palemap/clients/input/votable_binary.h"
 #include "samples.h"
 
 namespace palemap::input {
@@ -83,6 +84,22 @@ TEST(VoTable, TheScaleOfItsTimeSystemIsConverted) {
 TEST(VoTable, EveryFileThatIsCutShortIsRefused) {
   for (std::size_t size = 0; size < kFile.size() - 1; size += 3) {
     EXPECT_NE(read_log(kFile.substr(0, size)).error, "") << size;
+  }
+}
+
+// RFC 4648 gives "Zg==", "Zm8=" and "Zm9v" for "f", "fo" and "foo".
+TEST(VoTable, Base64MayComeInAnyPiecesAndBePaddedAnywhereOrNowhere) {
+  for (const std::string_view text : {"Zg==Zm8=\nZm9vZm8", "ZmZv Zm9vZm8="}) {
+    for (std::size_t cut = 0; cut <= text.size(); ++cut) {
+      VoBinaryRows rows({{"char", "8"}}, false, {});
+      rows.add_base64(text.substr(0, cut));
+      rows.add_base64(text.substr(cut));
+      rows.finish();
+      std::vector<std::string> cells;
+      ASSERT_TRUE(rows.next({0}, cells));
+      EXPECT_EQ(cells.at(0), "ffofoofo");
+      EXPECT_FALSE(rows.has_remainder());
+    }
   }
 }
 

@@ -22,6 +22,7 @@ struct Neighbour {
   // Whether its peaks may lie anywhere. Otherwise they are climbed to from the given values' own.
   bool far = true;
   std::function<std::string(const PlanetModel&, const Parameters&)> advice;
+  bool frees_rate = false;
 };
 
 auto words(std::string text) {
@@ -44,7 +45,7 @@ void add_periods(const PlanetModel& model, std::vector<Neighbour>& neighbours) {
            (solar ? "; it must be the sidereal day, and the value given looks like the solar day"
                   : ", or give spin_period_error_hours");
   };
-  neighbours.push_back({{model.hypothesis().orbit, {0, reach, reach}}, true, advice});
+  neighbours.push_back({{model.hypothesis().orbit, {0, reach, reach}}, true, advice, true});
 }
 
 void add_orbits(const PlanetModel& model, std::vector<Neighbour>& neighbours) {
@@ -102,6 +103,28 @@ void add_obliquities(const PlanetModel& model, std::vector<Neighbour>& neighbour
   }
 }
 
+bool map_changes(const PlanetModel& model, const Selection& selection) {
+  for (std::size_t e = 0; e < model.effects().size(); ++e) {
+    if (model.effects()[e].changes_map && selection.log_bayes_factors[e] > kDetection) return true;
+  }
+  return false;
+}
+
+// The first scan had the colours and the weather of a fit that the mistake had bent. If the
+// neighbour leads by far, those of its own best peak may show a better one.
+std::vector<Solution> full_peaks(const PlanetModel& model, const Neighbour& neighbour,
+                                 std::vector<Solution> starts, const Solution& given, int threads) {
+  if (neighbour.far && starts.front().log_evidence() > given.log_evidence() + kSearch.idle_gain) {
+    const std::vector<Solution> again =
+        rival_solutions(model.with(neighbour.hypothesis), starts.front(), true, threads);
+    if (!again.empty() && again.front().log_evidence() > starts.front().log_evidence())
+      starts.insert(starts.begin(), again.begin(), again.end());
+  }
+  StartQueue queue = refined(model, starts, {}, threads);
+  queue.push_mirrors();
+  return queue.climb_all();
+}
+
 }  // namespace
 
 std::optional<Mistake> find_mistake(const PlanetModel& model, const std::vector<Solution>& rough,
@@ -111,10 +134,15 @@ std::optional<Mistake> find_mistake(const PlanetModel& model, const std::vector<
   add_orbits(model, neighbours);
   add_obliquities(model, neighbours);
 
+  // Under a wrong period the map drifts, which passes for seasons and bends the other
+  // parameters. The periods then get a whole search of their own.
+  const bool drifts = selection && map_changes(model, *selection);
   std::vector<std::vector<Solution>> rivals(neighbours.size());
   parallel_for(static_cast<int>(neighbours.size()), threads, [&](int k, int) {
-    rivals[k] = rival_solutions(model.with(neighbours[k].hypothesis), rough.front(),
-                                neighbours[k].far, threads);
+    const PlanetModel other = model.with(neighbours[k].hypothesis);
+    rivals[k] = drifts && neighbours[k].frees_rate
+                    ? rough_solutions(other, threads)
+                    : rival_solutions(other, rough.front(), neighbours[k].far, threads);
   });
 
   std::optional<Mistake> mistake;
@@ -132,9 +160,18 @@ std::optional<Mistake> find_mistake(const PlanetModel& model, const std::vector<
       selection = select_effects(model, queue.peaks(), threads);
     }
     const Solution& given = selection->fullest;
-    const Solution rival = refined(model, starts, {}, threads).peaks().front();
+    const std::vector<Solution> peaks =
+        full_peaks(model, neighbour, starts, rough.front(), threads);
+    const Solution& rival = peaks.front();
+    const double gain = rival.log_evidence() - given.log_evidence();
+    if (gain <= highest) continue;
     // What the model leaves out can pass for a shift of the orbit, as it can for one of the axis.
-    const double lead = (rival.log_evidence() - given.log_evidence()) / square(selection->widening);
+    // But a mistake also passes for seasons, so the widening counts only if it outlasts the
+    // correction.
+    double widening = selection->widening;
+    if (gain <= highest * square(widening))
+      widening = std::min(widening, select_effects(model, peaks, threads).widening);
+    const double lead = gain / square(widening);
     if (lead <= highest) continue;
     highest = lead;
     const Eigen::Vector2d step = step_between(given.peak.at.axis, rival.peak.at.axis);

@@ -20,7 +20,7 @@ from ._errors import (
 from ._estimate import Estimate
 from ._solve import solve
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 __all__ = [
     "Client",
     "Conflict",
