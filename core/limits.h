@@ -1,6 +1,6 @@
 #pragma once
 
-// The largest problems that core accepts. docs/operations.md lists them for users.
+// The largest problems that core accepts. docs/daemon.md lists them for users.
 namespace palemap {
 
 inline constexpr int kMaxNameBytes = 128;

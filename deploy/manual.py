@@ -17,7 +17,7 @@ FILES = {
         ("/var/lib/palemap/store", "That service's store."),
     ]
 }
-PAGES = {"palemap": "commands.md", "palemapd": "operations.md", "palemap-campaign": "campaigns.md"}
+PAGES = {"palemap": "commands.md", "palemapd": "daemon.md", "palemap-campaign": "campaigns.md"}
 
 
 def output(*command: str) -> str:

@@ -49,12 +49,10 @@ void run_in_pool(int threads, int workers, const std::function<void(int)>& run) 
     run(worker);
     in_pool = before;
   };
-  // Isolated, a thread that waits for these takes up no work of an outer loop.
-  const auto share = [&] {
-    tbb::this_task_arena::isolate(
-        [&] { tbb::parallel_for(0, workers, marked, tbb::simple_partitioner()); });
-  };
-  if (in_pool) return share();
+  const auto share = [&] { tbb::parallel_for(0, workers, marked, tbb::simple_partitioner()); };
+  // Isolated, a thread that waits for these takes up no work of an outer loop. The outermost loop
+  // is not, or its caller could not help with the inner loops of other threads.
+  if (in_pool) return tbb::this_task_arena::isolate(share);
   thread_local std::map<int, tbb::task_arena> arenas;
   const int size = std::min(threads, tbb::info::default_concurrency());
   arenas.try_emplace(size, size).first->second.execute(share);

@@ -7,7 +7,7 @@
 
 namespace palemap::http {
 
-// Serves the page, the JSON routes, /healthz and /metrics (docs/page.md) from its construction to
+// Serves the page, the JSON routes, /healthz and /metrics (docs/daemon.md) from its construction to
 // its destruction, on a few threads of its own that run at lowered priority. It only reads.
 class HttpServer {
  public:

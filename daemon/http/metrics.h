@@ -6,7 +6,7 @@
 
 namespace palemap::http {
 
-// The status in Prometheus's text format. docs/page.md lists the metrics.
+// The status in Prometheus's text format. docs/daemon.md lists the metrics.
 std::string prometheus_text(const v1::Status& status);
 
 }  // namespace palemap::http

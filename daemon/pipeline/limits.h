@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-// The most that the daemon accepts, beyond core's limits. docs/operations.md lists them for users.
+// The most that the daemon accepts, beyond core's limits. docs/daemon.md lists them for users.
 namespace palemap::daemon {
 
 inline constexpr std::size_t kMaxBatchBytes = 8 << 20;

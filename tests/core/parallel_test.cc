@@ -48,6 +48,24 @@ void expect_two_threads_at_the_callers_priority() {
   });
 }
 
+TEST(ParallelFor, ACallerThatHasFinishedHelpsWithTheInnerLoopOfAnotherThread) {
+  if (thread_count(0) < 2) GTEST_SKIP() << "the pool has no thread to spare on one core";
+  const auto caller = std::this_thread::get_id();
+  std::latch both(2);
+  std::atomic<int> begun = 0, met = 0;
+  parallel_for(2, 2, [&](int, int) {
+    both.arrive_and_wait();
+    if (std::this_thread::get_id() == caller) return;
+    parallel_for(2, 2, [&](int, int) {
+      ++begun;
+      for (int waits = 0; begun < 2 && waits < 10000; ++waits)
+        std::this_thread::sleep_for(std::chrono::milliseconds(1));
+      met += begun == 2 ? 1 : 0;
+    });
+  });
+  EXPECT_EQ(met, 2);
+}
+
 TEST(ParallelFor, EndsWithinNestedLoopsOnceStopped) {
   for (const int threads : {1, 2}) {
     const std::stop_source source;

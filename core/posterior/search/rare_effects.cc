@@ -17,7 +17,8 @@ bool can_be_added(const PlanetModel& model, int effect) {
 
 // The peak that is reached from `from` with one more effect. The climb gives up if it seems unable
 // to come near the evidence of `to_beat`.
-Solution climb_with(const PlanetModel& model, int effect, Solution from, const Solution& to_beat) {
+Solution climb_with(const PlanetModel& model, int effect, Solution from, const Solution& to_beat,
+                    int threads = 1) {
   const PlanetModel wider = model.including(EffectSet().set(effect)).with(from.hypothesis);
   Evidence evidence(model.observations());
   for (int index = model.first_parameter(effect); index < model.first_parameter(effect + 1);
@@ -34,7 +35,7 @@ Solution climb_with(const PlanetModel& model, int effect, Solution from, const S
     from.peak.at = tried[std::ranges::max_element(values) - values.begin()];
   }
   const double floor = from.peak.log_density + to_beat.log_evidence() - from.log_evidence();
-  return climb(wider, from, from.hypothesis.features, floor + kSearch.rare_gain);
+  return climb(wider, from, from.hypothesis.features, floor + kSearch.rare_gain, threads);
 }
 
 // How much a rare effect can gain from the faults of the seasons' model alone.
@@ -67,7 +68,7 @@ RareTrials try_rare_effects(const PlanetModel& model, const Solution& best, int 
   std::vector<Solution> peaks(count);
   parallel_for(count, threads, [&](int e, int) {
     if (model.effects()[e].use != Use::kRare || !can_be_added(model, e)) return;
-    peaks[e] = climb_with(model, e, best, best);
+    peaks[e] = climb_with(model, e, best, best, threads);
     const auto is_credible = model.effects()[e].is_credible;
     if (is_credible && !is_credible(model.with(best.hypothesis).scene(peaks[e].peak.at))) return;
     trials.gains[e] = gain_over(model, e, peaks[e], best);
@@ -86,8 +87,9 @@ RareTrials try_rivals_elsewhere(const PlanetModel& model, const std::vector<Solu
     const Effect& effect = model.effects()[e];
     if (effect.use != Use::kRare || effect.rival_of.empty() || !can_be_added(model, e)) continue;
     std::vector<Solution> peaks(std::min(rough.size(), kSearch.rough.scan_starts));
-    parallel_for(static_cast<int>(peaks.size()), threads,
-                 [&](int k, int) { peaks[k] = climb_with(model, e, rough[k], rough.front()); });
+    parallel_for(static_cast<int>(peaks.size()), threads, [&](int k, int) {
+      peaks[k] = climb_with(model, e, rough[k], rough.front(), threads);
+    });
     const Solution& top = *std::ranges::max_element(peaks, {}, &Solution::log_evidence);
     if (top.log_evidence() < rough.front().log_evidence() + kSearch.idle_gain + kSearch.rare_gain)
       continue;
