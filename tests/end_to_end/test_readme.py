@@ -25,9 +25,10 @@ def test_the_commands_run_and_write_what_the_readme_says(tmp_path):
     # tests/install runs the demo, and this test is a part of the other.
     assert [line.split()[1] for line in lines if line.startswith("./dev")] == ["demo", "test"]
     script = OWN_DAEMON + "\n".join(line for line in lines if not line.startswith("./dev"))
+    # Unlike Python's timeout, this one ends the daemon too.
     done = subprocess.run(
-        ["bash", "-ec", script], cwd=tmp_path, env=os.environ | {"BIN": str(BIN)},
-        capture_output=True, text=True, timeout=5 * PATIENCE_S,
+        ["timeout", str(3 * PATIENCE_S), "bash", "-ec", script],
+        cwd=tmp_path, env=os.environ | {"BIN": str(BIN)}, capture_output=True, text=True,
     )
     assert done.returncode == 0, done.stderr
     tilts = re.findall(r"obliquity ζ +(\S+)° ± (\S+)°", done.stdout)
