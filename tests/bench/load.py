@@ -54,7 +54,7 @@ def rate_and_growth(exposures, days, rounds):
     print(f"  bare synced RocksDB {exposures / bare_s:.0f}, acknowledged {exposures / short_s:.0f}")
     print(f"  single rounds give {min(shares):.0%} to {max(shares):.0%}")
     return [
-        report("acknowledged rate / bare rate", f"{share:.0%}", "≥ 30%", share >= 0.3),
+        report("acknowledged rate / bare rate", f"{share:.0%}", "≥ 50%", share >= 0.5),
         report(
             "time for ten times the exposures",
             f"{short_s:.1f} → {long_s:.1f} s",
