@@ -10,7 +10,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 BIN = Path(os.environ.get("PALEMAP_BIN", ROOT / "build" / "bin"))
-# Only a hang takes this long, even on a loaded machine. A solve under the sanitizers is about 16
+# Only a hang takes this long, even on a loaded machine. A solve under the sanitizers is about six
 # times slower.
 PATIENCE_S = 1200 if os.environ.get("PALEMAP_SANITIZED") else 120
 

@@ -12,31 +12,19 @@
 #include <exception>
 #include <map>
 #include <thread>
+#include <tuple>
 #include <utility>
 #include <vector>
 
 namespace palemap {
 namespace {
 
-// ThreadSanitizer cannot see the locks inside oneTBB, and would report races that are none.
-#if defined(__SANITIZE_THREAD__)
-#define PALEMAP_THREAD_SANITIZER
-#elif defined(__has_feature)
-#if __has_feature(thread_sanitizer)
-#define PALEMAP_THREAD_SANITIZER
-#endif
-#endif
-
 // oneTBB has one pool in a process. Its threads inherit the priority of the thread that first needs
 // them, and Linux lets no thread raise its priority again. So the pool serves that priority alone.
 bool pool_has_callers_priority() {
-#ifdef PALEMAP_THREAD_SANITIZER
-  return false;
-#else
   const int niceness = getpriority(PRIO_PROCESS, gettid());
   static const int kPoolNiceness = niceness;
   return niceness == kPoolNiceness;
-#endif
 }
 
 // Whether this thread is at work in the pool. A loop within that work shares the outer one's
@@ -44,12 +32,21 @@ bool pool_has_callers_priority() {
 thread_local bool in_pool = false;
 
 void run_in_pool(int threads, int workers, const std::function<void(int)>& run) {
+  // oneTBB orders the work after its start and before its end. ThreadSanitizer cannot see into the
+  // library, so this counter shows it the same order.
+  std::atomic<int> finished;
   const auto marked = [&](int worker) {
+    std::ignore = finished.load();
     const bool before = std::exchange(in_pool, true);
     run(worker);
     in_pool = before;
+    ++finished;
   };
-  const auto share = [&] { tbb::parallel_for(0, workers, marked, tbb::simple_partitioner()); };
+  const auto share = [&] {
+    finished.store(0);
+    tbb::parallel_for(0, workers, marked, tbb::simple_partitioner());
+    std::ignore = finished.load();
+  };
   // Isolated, a thread that waits for these takes up no work of an outer loop. The outermost loop
   // is not, or its caller could not help with the inner loops of other threads.
   if (in_pool) return tbb::this_task_arena::isolate(share);

@@ -126,7 +126,7 @@ def run_rows(name: str, description: str, *in_order: Callable[[Bench], None]) ->
     add("names", nargs="*", metavar="ROW", help=", ".join(rows))
     add("--rounds", type=int, default=5, help="each time of a solve is the median of this many")
     add("--quick", action="store_const", const=1, dest="rounds", help="one round")
-    add("--baseline", type=Path, help=f"a folder with the programs of {RELEASE} (default: build it)")
+    add("--baseline", type=Path, help=f"a folder of the programs of {RELEASE} (default: build it)")
     arguments = parser.parse_args()
     for row in set(arguments.names) - set(rows):
         parser.error(f"no row is named {row!r}; there are {', '.join(rows)}")

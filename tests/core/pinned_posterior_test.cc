@@ -27,7 +27,9 @@ class PinnedPosterior : public testing::Test {
 };
 
 void expect_pinned(const Target& target, const Simulation& planet, const Pinned& pinned) {
-  const Fit fit = solve(target, simulate(planet), kPosterior).posterior.value();
+  auto options = kPosterior;
+  options.threads = 2;  // So that ThreadSanitizer sees each effect at work.
+  const Fit fit = solve(target, simulate(planet), options).posterior.value();
   EXPECT_NEAR(fit.prior.value().log_evidence, pinned.log_evidence, 0.1);
   EXPECT_LT(separation_deg(fit.axis.value(), pinned.axis), 0.1);
   EXPECT_NEAR(fit.obliquity_error_deg.value(), pinned.obliquity_error_deg, 0.03);
