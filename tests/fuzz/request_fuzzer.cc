@@ -86,15 +86,13 @@ class Subject {
   Pipeline pipeline_;
 };
 
-std::unique_ptr<Subject> subject;
-
 // Requests build on each other, up to a point: then the store is checked and begun anew.
 void take(std::string bytes) {
   constexpr int kRequestsPerStore = 2000;
   static int taken = 0;
+  // At exit this goes before every static, which its solves and its store may still be using.
+  thread_local std::unique_ptr<Subject> subject;
   if (!subject) subject = std::make_unique<Subject>();
-  // Registered after RocksDB has made its own statics, so that the store closes before they go.
-  [[maybe_unused]] static const int kAtExit = std::atexit([] { subject.reset(); });
   subject->take(std::move(bytes));
   if (++taken % kRequestsPerStore == 0) {
     subject->verify();
