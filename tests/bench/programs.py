@@ -55,4 +55,4 @@ class Report:
     def line(self, what, figure, target="", met=True):
         self.missed |= not met
         verdict = f"   target {target}" * bool(target) + "   MISSED" * (not met)
-        print(f"{what:<50}{figure}{verdict}", flush=True)
+        print(f"{what:<49} {figure}{verdict}", flush=True)
