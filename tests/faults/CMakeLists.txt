@@ -6,6 +6,6 @@ foreach(name access backup bad_data kill limits releases repeats replace setting
     upkeep vectors)
   add_test(NAME faults.${name}
     COMMAND /usr/bin/python3 -B -m pytest -q ${CMAKE_CURRENT_SOURCE_DIR}/test_${name}.py)
-  set_tests_properties(faults.${name} PROPERTIES COST 20
+  set_tests_properties(faults.${name} PROPERTIES TIMEOUT ${ten_minutes} COST 20
     ENVIRONMENT "PALEMAP_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY};PYTEST_DISABLE_PLUGIN_AUTOLOAD=1")
 endforeach()
