@@ -4,6 +4,7 @@
 #include <cmath>
 #include <vector>
 
+#include "palemap/core/infra/vector_kernels.h"
 #include "palemap/core/infra/vector_targets.h"
 
 // Highway includes this file once for each instruction set.
@@ -101,16 +102,6 @@ void inner(ComplexView a, ComplexView b, double* out, int out_length, bool lower
   }
 }
 
-double trace(ComplexView a, ComplexView b) {
-  Vector even = hn::Zero(Tag()), odd = even;
-  const std::ptrdiff_t count = std::ptrdiff_t{2} * a.length * a.columns;
-  for (std::ptrdiff_t k = 0; k < count; k += 2 * kStep) {
-    even = hn::MulAdd(load(a.data + k), load(b.data + k), even);
-    odd = hn::MulAdd(load(a.data + k + kStep), load(b.data + k + kStep), odd);
-  }
-  return total(hn::Add(even, odd));
-}
-
 void combine(ComplexView a, const Complex* coefficient, double* out, int first_row) {
   if (a.columns == 0) return;  // Its data may be null.
   int k = first_row;
@@ -142,16 +133,26 @@ bool cholesky(double* matrix, int length, int count, Complex* coefficient) {
   return true;
 }
 
+// Two vectors at a time, so that neither waits for its own sums. A run holds an even number of
+// vectors, unless it is a multiple of just one.
+constexpr int kPair = kStep < kDoubleVector ? 2 : 1;
+
 void multiply_places(Runs runs, const double* matrix, const double* in, int count, double* out) {
   const auto [size, run] = runs;
   for (int j = 0; j < count; ++j, in += size * run, out += size * run) {
     for (int a = 0; a < size; ++a) {
-      for (int k = 0; k < run; k += kStep) {
-        Vector sum = hn::Zero(Tag());
-        for (int b = 0; b < size; ++b) {
-          sum = hn::MulAdd(load(matrix + (a * size + b) * run + k), load(in + b * run + k), sum);
+      for (int k = 0; k < run; k += kPair * kStep) {
+        Vector sum[kPair];
+#pragma GCC unroll 2
+        for (Vector& one : sum) one = hn::Zero(Tag());
+        const double *x = matrix + a * size * run + k, *y = in + k;
+        for (int b = 0; b < size; ++b, x += run, y += run) {
+#pragma GCC unroll 2
+          for (int t = 0; t < kPair; ++t)
+            sum[t] = hn::MulAdd(load(x + t * kStep), load(y + t * kStep), sum[t]);
         }
-        store(sum, out + a * run + k);
+#pragma GCC unroll 2
+        for (int t = 0; t < kPair; ++t) store(sum[t], out + a * run + k + t * kStep);
       }
     }
   }
@@ -177,26 +178,81 @@ void outer_places(Runs runs, ComplexView columns, double* out) {
   }
 }
 
-void scale_places(Runs runs, const double* vectors, std::span<const double* const> factors,
-                  int columns, double* out) {
+// The vectors of up to three terms stay in registers while the columns go by.
+template <int kTerms, bool kAdd>
+HWY_INLINE void scale_terms(Runs runs, const double* vectors, const double* const* factors,
+                            int columns, double* out) {
   const auto [size, run] = runs;
-  const int length = size * run;
-  for (int j = 0; j < columns; ++j) {
-    for (int a = 0; a < size; ++a) {
-      for (int k = 0; k < run; k += kStep) {
-        const std::ptrdiff_t at = std::ptrdiff_t{2} * length * j + a * run + k;
-        Vector re = hn::Zero(Tag()), im = re;
-        const double* vector = vectors + a * run + k;
-        for (const double* factor : factors) {
-          re = hn::MulAdd(load(vector), load(factor + 2 * run * j + k), re);
-          im = hn::MulAdd(load(vector), load(factor + 2 * run * j + run + k), im);
-          vector += length;
-        }
-        store(re, out + at);
-        store(im, out + at + length);
+  const std::ptrdiff_t length = size * run;
+  for (int a = 0; a < size; ++a) {
+    for (int k = 0; k < run; k += kStep) {
+      Vector vector[kTerms];
+      const double* factor[kTerms];
+#pragma GCC unroll 4
+      for (int t = 0; t < kTerms; ++t) {
+        vector[t] = load(vectors + t * length + a * run + k);
+        factor[t] = factors[t] + k;
+      }
+      double* to = out + a * run + k;
+      for (std::ptrdiff_t half = 0; half < 2 * columns; ++half, to += length) {
+        Vector sum = kAdd ? load(to) : hn::Zero(Tag());
+#pragma GCC unroll 4
+        for (int t = 0; t < kTerms; ++t)
+          sum = hn::MulAdd(vector[t], load(factor[t] + half * run), sum);
+        store(sum, to);
       }
     }
   }
+}
+
+void scale_places(Runs runs, const double* vectors, std::span<const double* const> factors,
+                  int columns, double* out) {
+  const std::ptrdiff_t length = runs.size * runs.run, terms = std::ssize(factors);
+  if (terms == 0) std::fill_n(out, 2 * length * columns, 0);
+  if (terms == 1) scale_terms<1, false>(runs, vectors, factors.data(), columns, out);
+  if (terms == 2) scale_terms<2, false>(runs, vectors, factors.data(), columns, out);
+  if (terms >= 3) scale_terms<3, false>(runs, vectors, factors.data(), columns, out);
+  for (std::ptrdiff_t t = 3; t < terms; ++t)
+    scale_terms<1, true>(runs, vectors + t * length, &factors[t], columns, out);
+}
+
+void correlate_places(Runs runs, ComplexView columns, const double* factors, double* out) {
+  const auto [size, run] = runs;
+  const int length = columns.length;
+  for (int a = 0; a < size; ++a) {
+    for (int k = 0; k < run; k += kStep) {
+      Vector re = hn::Zero(Tag()), im = re;
+      const double *x = columns.data + a * run + k, *y = factors + k;
+      for (int j = 0; j < columns.columns; ++j, x += 2 * length, y += 2 * run) {
+        re = hn::MulAdd(load(x), load(y), re);
+        im = hn::MulAdd(load(x + length), load(y + run), im);
+      }
+      store(hn::Add(re, im), out + a * run + k);
+    }
+  }
+}
+
+double products_places(Runs runs, const double* vector, const PlaceProducts& with) {
+  const auto [size, run] = runs;
+  const auto [factor, scaled, other, dots, weights] = with;
+  const int length = size * run;
+  Vector sum = hn::Zero(Tag());
+  for (int k = 0; k < run; k += kStep) {
+    const Vector c = load(factor + k), s = load(factor + run + k);
+    Vector re = hn::Zero(Tag()), im = re, part = re;
+    for (int at = k; at < length; at += run) {
+      const Vector x = load(vector + at);
+      store(hn::MulAdd(x, c, load(scaled + at)), scaled + at);
+      store(hn::MulAdd(x, s, load(scaled + length + at)), scaled + length + at);
+      re = hn::MulAdd(x, load(other + at), re);
+      im = hn::MulAdd(x, load(other + length + at), im);
+      part = hn::MulAdd(x, load(weights + at), part);
+    }
+    store(re, dots + k);
+    store(im, dots + run + k);
+    sum = hn::Add(sum, part);
+  }
+  return total(sum);
 }
 
 }  // namespace palemap::HWY_NAMESPACE
@@ -206,18 +262,25 @@ HWY_AFTER_NAMESPACE();
 namespace palemap {
 
 HWY_EXPORT(inner);
-HWY_EXPORT(trace);
 HWY_EXPORT(combine);
 HWY_EXPORT(cholesky);
 HWY_EXPORT(multiply_places);
 HWY_EXPORT(outer_places);
 HWY_EXPORT(scale_places);
+HWY_EXPORT(correlate_places);
+HWY_EXPORT(products_places);
 
 void inner_products(ComplexView a, ComplexView b, ComplexColumns& out, bool lower_only) {
   HWY_DYNAMIC_DISPATCH(inner)(a, b, out[0], out.length(), lower_only);
 }
 
-double real_trace(ComplexView a, ComplexView b) { return HWY_DYNAMIC_DISPATCH(trace)(a, b); }
+Eigen::MatrixXd real_products(ComplexView a) {
+  std::vector<const double*> columns(a.columns);
+  for (std::ptrdiff_t j = 0; j < a.columns; ++j) columns[j] = a.data + 2 * j * a.length;
+  Eigen::MatrixXd products(a.columns, a.columns);
+  dot_columns_symmetric(columns, columns, 2 * a.length, products.data(), a.columns);
+  return products;
+}
 
 void add_combination(ComplexView a, const Complex* coefficient, double* out, int first_row) {
   HWY_DYNAMIC_DISPATCH(combine)(a, coefficient, out, first_row);
@@ -239,6 +302,14 @@ void outer_at_places(Runs runs, ComplexView a, double* out) {
 void scale_at_places(Runs runs, const double* vectors, std::span<const double* const> factors,
                      int columns, double* out) {
   HWY_DYNAMIC_DISPATCH(scale_places)(runs, vectors, factors, columns, out);
+}
+
+void correlate_at_places(Runs runs, ComplexView a, const double* factors, double* out) {
+  HWY_DYNAMIC_DISPATCH(correlate_places)(runs, a, factors, out);
+}
+
+double products_at_places(Runs runs, const double* vector, const PlaceProducts& with) {
+  return HWY_DYNAMIC_DISPATCH(products_places)(runs, vector, with);
 }
 
 }  // namespace palemap

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <Eigen/Core>
 #include <complex>
 #include <span>
 
@@ -59,8 +60,8 @@ class ComplexColumns {
 // is left undefined.
 void inner_products(ComplexView a, ComplexView b, ComplexColumns& out, bool lower_only = false);
 
-// Re Σ_j a_jᴴ b_j
-double real_trace(ComplexView a, ComplexView b);
+// Re a_iᴴ a_j
+Eigen::MatrixXd real_products(ComplexView a);
 
 // out += Σ_j coefficient[j] a_j, from `first_row` on, which is a multiple of kDoubleVector.
 void add_combination(ComplexView a, const Complex* coefficient, double* out, int first_row = 0);
@@ -87,5 +88,18 @@ void outer_at_places(Runs runs, ComplexView a, double* out);
 // real, and each factors[t] has complex columns of one run.
 void scale_at_places(Runs runs, const double* vectors, std::span<const double* const> factors,
                      int columns, double* out);
+
+// out = Re Σ_j ā_j · factors_j at each place. `factors` has complex columns of one run.
+void correlate_at_places(Runs runs, ComplexView a, const double* factors, double* out);
+
+// Three products of a real vector at each place, in one pass over it. All but `weights` are complex.
+struct PlaceProducts {
+  const double* factor;  // One run: `scaled` gains the vector times this.
+  double* scaled;
+  const double* other;  // `dots`, one run, becomes the vector's product with this at each place.
+  double* dots;
+  const double* weights;  // The result is the vector's product with these, over all places.
+};
+double products_at_places(Runs runs, const double* vector, const PlaceProducts& with);
 
 }  // namespace palemap

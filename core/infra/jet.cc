@@ -1,42 +1,11 @@
 #include "palemap/core/infra/jet.h"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 
+#include "palemap/core/infra/jet_rows.h"
+
 namespace palemap {
-namespace {
-
-// Makes a single number go with every element.
-struct Row {
-  const double* values;
-  int size;
-};
-
-void accumulate(Row a, Row b, int size, double* out) {
-  if (a.size < b.size) std::swap(a, b);
-  if (b.size == size) {
-#pragma omp simd
-    for (int k = 0; k < size; ++k) out[k] += a.values[k] * b.values[k];
-  } else if (const double factor = *b.values; a.size == size) {
-#pragma omp simd
-    for (int k = 0; k < size; ++k) out[k] += a.values[k] * factor;
-  } else {
-    for (int k = 0; k < size; ++k) out[k] += *a.values * factor;
-  }
-}
-
-// Visits the parameters in ascending order.
-template <class Visit>
-void for_each_in(const Jet::Mask& mask, Visit visit) {
-  constexpr Jet::Mask kWord(~0ULL);
-  for (int first = 0; first < Jet::kMostParameters; first += 64) {
-    for (auto bits = (mask >> first & kWord).to_ullong(); bits != 0; bits &= bits - 1)
-      visit(first + std::countr_zero(bits));
-  }
-}
-
-}  // namespace
 
 Jet Jet::parameter(double value, int index) {
   Jet jet;
@@ -55,37 +24,25 @@ double Jet::slope(int parameter, int k) const {
   return row ? row[size_ == 1 ? 0 : k] : 0;
 }
 
-void Jet::widen(int size, const Mask& parameters) {
-  if (size == size_ && parameters == parameters_) return;
-  std::vector<double> rows(size * (parameters.none() ? 1 : 1 + parameters.count()));
-  const double* from = values();
-  double* to = rows.data();
-  const auto copy_row = [&] {
-    size == size_ ? std::copy_n(from, size, to) : std::fill_n(to, size, *from);
-    from += size_;
+Jet& Jet::add_product(const Jet& a, const Jet& b) {
+  if (rows_.empty() && a.rows_.empty() && b.rows_.empty()) {
+    alone_ += a.alone_ * b.alone_;
+    return *this;
+  }
+  const auto rows_of = [](const Jet& jet) {
+    return JetRows{jet.values(), jet.size_, words_of(jet.parameters_)};
   };
-  copy_row();
-  for_each_in(parameters, [&](std::size_t p) {
-    to += size;
-    if (parameters_[p]) copy_row();
-  });
+  const int size = std::max({size_, a.size_, b.size_});
+  const Mask parameters = parameters_ | a.parameters_ | b.parameters_;
+  if (size == size_ && parameters == parameters_) {
+    multiply_add(rows_of(a), rows_of(b), rows_of(*this), size, first_row());
+    return *this;
+  }
+  Rows rows(size * (1 + count_of(words_of(parameters))));
+  multiply_add(rows_of(a), rows_of(b), rows_of(*this), size, rows.data());
   size_ = size;
   parameters_ = parameters;
   rows_ = std::move(rows);
-}
-
-Jet& Jet::add_product(const Jet& a, const Jet& b) {
-  widen(std::max({size_, a.size_, b.size_}), parameters_ | a.parameters_ | b.parameters_);
-  const Row of_a{a.values(), a.size_}, of_b{b.values(), b.size_};
-  double* out = first_row();
-  accumulate(of_a, of_b, size_, out);
-  if (a.parameters_.none() && b.parameters_.none()) return *this;
-  const double *next_a = a.values(), *next_b = b.values();
-  for_each_in(parameters_, [&](std::size_t p) {
-    out += size_;
-    if (a.parameters_[p]) accumulate({next_a += a.size_, a.size_}, of_b, size_, out);
-    if (b.parameters_[p]) accumulate(of_a, {next_b += b.size_, b.size_}, size_, out);
-  });
   return *this;
 }
 

@@ -1,6 +1,11 @@
 #pragma once
 
+#include <array>
+#include <bit>
 #include <bitset>
+#include <cstdint>
+#include <memory>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -19,8 +24,8 @@ class Jet {
 
   // Constants.
   Jet(double value = 0) : alone_(value) {}
-  explicit Jet(std::vector<double> values)
-      : size_(static_cast<int>(values.size())), rows_(std::move(values)) {}
+  explicit Jet(std::span<const double> values)
+      : size_(static_cast<int>(values.size())), rows_(values.begin(), values.end()) {}
   // The parameter with this index.
   static Jet parameter(double value, int index);
 
@@ -33,6 +38,17 @@ class Jet {
   // The derivative of each element; null where it does not depend on the parameter.
   const double* slopes(int parameter) const;
   double slope(int parameter, int k = 0) const;
+
+  // Calls visit(parameter, slopes) for each of its parameters, in ascending order.
+  template <class Visit>
+  void visit_slopes(Visit visit) const {
+    const double* row = values();
+    const Words words = words_of(parameters_);
+    for (int word = 0; word < kWords; ++word) {
+      for (auto bits = words[word]; bits != 0; bits &= bits - 1)
+        visit(64 * word + std::countr_zero(bits), row += size_);
+    }
+  }
 
   // Adds a · b. Neither may be this Jet.
   Jet& add_product(const Jet& a, const Jet& b);
@@ -53,13 +69,25 @@ class Jet {
   }
 
  private:
+  static constexpr int kWords = kMostParameters / 64;
+  using Words = std::array<std::uint64_t, kWords>;
+  static Words words_of(const Mask& mask) {
+    return {(mask << 64 >> 64).to_ullong(), (mask >> 64).to_ullong()};
+  }
+
+  // Leaves new numbers unset.
+  template <class T>
+  struct Uncleared : std::allocator<T> {
+    void construct(T* /*place*/) {}
+  };
+  using Rows = std::vector<double, Uncleared<double>>;
+
   double* first_row() { return rows_.empty() ? &alone_ : rows_.data(); }
-  void widen(int size, const Mask& parameters);
 
   int size_ = 1;
   double alone_ = 0;  // A single constant needs no heap.
   Mask parameters_;
-  std::vector<double> rows_;  // The values, and then the derivatives in order of the parameters.
+  Rows rows_;  // The values, and then the derivatives in order of the parameters.
 };
 
 Jet operator+(Jet a, const Jet& b);

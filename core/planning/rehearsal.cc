@@ -50,7 +50,7 @@ Unlinked unlinked(const Observations& data, const LinearModel& model, bool cloud
   const auto [colours, run] = data.runs;
   Unlinked result;
   double rate_precision = 0;
-  MatrixXd y(colours, 2), shared(colours, colours);
+  MatrixXd y(colours, 2);
   for (int m = 1; m <= model.highest_order; ++m) {
     const Whitening whitening(data, model, m);
     const ComplexColumns design = whitening.design(model.fields, *model.basis);
@@ -58,10 +58,8 @@ Unlinked unlinked(const Observations& data, const LinearModel& model, bool cloud
       for (int a = 0; a < colours; ++a) {
         const Complex value = data.data.at(a * run + row, m);
         y.row(a) << value.real(), value.imag();
-        for (int b = 0; b < colours; ++b)
-          shared(a, b) =
-              real_trace(design.view(row * colours + a, 1), design.view(row * colours + b, 1));
       }
+      const MatrixXd shared = real_products(design.view(row * colours, colours));
       const MatrixXd root = whitening.root(row),
                      stated = covariance_at(data.noise[m], data.runs, row);
       const MatrixXd lasting = root.lazyProduct(shared).eval().lazyProduct(root.transpose());

@@ -49,7 +49,7 @@ Jet zonal_variance(const Observations& data, const Jet& phase_angle) {
     }
     variances[row] = square(kZonalMisfit) * sum / weights;
   }
-  return Jet(std::move(variances));
+  return Jet(variances);
 }
 
 // The scatter of the turning light says only roughly how large that of order 0 is.

@@ -96,7 +96,7 @@ void add_frost(const Seasonal& seasons, Scene& scene) {
   const Kernels& kernels = *scene.kernels;
   const auto legendre = [&](int l) {
     const double* column = kernels.basis->column(0, kernels.index_of({}), l);
-    return Jet(std::vector(column, column + kernels.spans)) / kernels.deviation[l] *
+    return Jet(std::span(column, kernels.spans)) / kernels.deviation[l] *
            std::sqrt(4 * kPi / (2 * l + 1));
   };
   const Jet shape = sin(kernels.settings.obliquity) * (5 * legendre(2) / 8 + 9 * legendre(4) / 64) -

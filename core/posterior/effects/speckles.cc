@@ -22,7 +22,7 @@ void add(Scene& scene, Draws draws) {
   scene.scatter.push_back({covariance_of(changes), [decline, &data = scene.data](int m) {
                              const double* stated = data.noise[m].data();
                              return exp(-std::log(std::max(1, m)) * decline) * (m > 0 ? 1 : 2) *
-                                    Jet(std::vector(stated, stated + data.rows()));
+                                    Jet(std::span(stated, data.rows()));
                            }});
 }
 

@@ -1,13 +1,7 @@
 #include "palemap/core/posterior/gaussian/evidence.h"
 
-#include <numeric>
-
-#include "palemap/core/infra/parallel.h"
-
 namespace palemap {
 namespace {
-
-double order_weight(int order) { return order == 0 ? 0.5 : 1; }
 
 // Sets W = L⁻¹ at each block, where N = L Lᵀ, and returns Σ ln det N. The loops over the blocks are
 // innermost, so that they are vectorised.
@@ -53,7 +47,16 @@ std::optional<double> whiten(Runs runs, const AlignedVector& noise, AlignedVecto
   return std::isfinite(log_determinant) ? std::optional(log_determinant) : std::nullopt;
 }
 
-AlignedVector transposed(Runs runs, const AlignedVector& matrices) {
+void scale_column(ComplexColumns& matrix, int column, double factor) {
+  double* values = matrix[column];
+  const int count = 2 * matrix.length();
+#pragma omp simd
+  for (int k = 0; k < count; ++k) values[k] *= factor;
+}
+
+}  // namespace
+
+AlignedVector Evidence::transposed(Runs runs, const AlignedVector& matrices) {
   AlignedVector result(matrices.size());
   for (int a = 0; a < runs.size; ++a) {
     for (int b = 0; b < runs.size; ++b) {
@@ -64,29 +67,23 @@ AlignedVector transposed(Runs runs, const AlignedVector& matrices) {
   return result;
 }
 
-void scale_column(ComplexColumns& matrix, int column, double factor) {
-  double* values = matrix[column];
-  const int count = 2 * matrix.length();
-#pragma omp simd
-  for (int k = 0; k < count; ++k) values[k] *= factor;
-}
-
-}  // namespace
-
-// Adds a field's whitened loads and their kernels to the sum that build_columns writes out.
-void Evidence::gather(const Field& field, const Basis& basis, int order, Scratch& scratch) const {
-  const std::size_t used = scratch.kernels.size() * data_.data.length();
-  scratch.loads.resize(std::max(scratch.loads.size(), used + field.loads.size()));
-  multiply_at_places(data_.runs, orders_[order].whitening.data(), field.loads.data(),
-                     static_cast<int>(field.kernels.size()), scratch.loads.data() + used);
-  for (const int kernel : field.kernels) {
-    scratch.kernels.push_back(basis.column(order, kernel, field.first_degree(order)));
+void Evidence::fill_design(int m) {
+  Order& order = orders_[m];
+  order.count = unknowns_at(model_.fields, m);
+  order.design.reshape(data_.data.length(), order.count + 1);
+  int first = 0;
+  for (const Field& field : model_.fields) {
+    if (field.columns(m) == 0) continue;
+    matrices_.resize(std::max(matrices_.size(), field.loads.size()));
+    multiply_at_places(data_.runs, order.whitening.data(), field.loads.data(),
+                       static_cast<int>(field.kernels.size()), matrices_.data());
+    kernels_.clear();
+    for (const int kernel : field.kernels)
+      kernels_.push_back(model_.basis->column(m, kernel, field.first_degree(m)));
+    scale_at_places(data_.runs, matrices_.data(), kernels_, field.columns(m), order.design[first]);
+    first += field.columns(m);
   }
-}
-
-void Evidence::build_columns(int count, Scratch& scratch, double* out) const {
-  scale_at_places(data_.runs, scratch.loads.data(), scratch.kernels, count, out);
-  scratch.kernels.clear();
+  multiply_at_places(data_.runs, order.whitening.data(), data_.data[m], 2, order.design[first]);
 }
 
 std::optional<double> Evidence::evaluate(LinearModel model) {
@@ -97,17 +94,8 @@ std::optional<double> Evidence::evaluate(LinearModel model) {
     Order& order = orders_[m];
     const auto log_determinant = whiten(runs, model_.noise[m], matrices_, order.whitening);
     if (!log_determinant) return std::nullopt;
-    const int count = unknowns_at(model_.fields, m);
-    order.count = count;
-    order.design.reshape(runs.size * runs.run, count + 1);
-    int first = 0;
-    for (const Field& field : model_.fields) {
-      if (field.columns(m) == 0) continue;
-      gather(field, *model_.basis, m, scratches_[0]);
-      build_columns(field.columns(m), scratches_[0], order.design[first]);
-      first += field.columns(m);
-    }
-    multiply_at_places(runs, order.whitening.data(), data_.data[m], 2, order.design[count]);
+    fill_design(m);
+    const int count = order.count;
 
     // The last row holds yᴴ G, so factorising also gives L⁻¹ Gᴴ y.
     order.factor.reshape(count + 1, count + 1);
@@ -189,8 +177,8 @@ void Evidence::solve_order(Order& order) {
   for (int j = 0; j < count; ++j) coefficients_[j] = -order.mean[j];
   add_combination(order.design.view(0, count), coefficients_.data(), order.residual[0]);
   order.raw_residual.reshape(length, 1);
-  multiply_at_places(data_.runs, transposed(data_.runs, order.whitening).data(), order.residual[0],
-                     2, order.raw_residual[0]);
+  order.unwhitening = transposed(data_.runs, order.whitening);
+  multiply_at_places(data_.runs, order.unwhitening.data(), order.residual[0], 2, order.raw_residual[0]);
 }
 
 void Evidence::solve() {
@@ -230,98 +218,6 @@ std::vector<Complex> Evidence::innovations(int order, int blocks) const {
   if (!factorise_cholesky(factor, count)) return {};
   std::vector<Complex> result(count);
   for (int k = 0; k < count; ++k) result[k] = std::conj(factor.at(count, k));
-  return result;
-}
-
-// ∂/∂N = K⁻¹ y yᴴ K⁻¹ − K⁻¹, at each block. Whitened, K⁻¹ = 1 − (G L⁻ᴴ)(G L⁻ᴴ)ᴴ.
-void Evidence::find_noise_gradient(Order& order) {
-  const Runs runs = data_.runs;
-  AlignedVector& gradient = order.raw_noise_gradient;
-  gradient.resize(order.whitening.size());
-  matrices_.resize(gradient.size());
-  outer_at_places(runs, order.half_gain.view(), gradient.data());
-  outer_at_places(runs, order.residual.view(), matrices_.data());
-  for (std::size_t k = 0; k < gradient.size(); ++k) gradient[k] += matrices_[k];
-  for (int a = 0; a < runs.size; ++a) {
-    for (int k = 0; k < runs.run; ++k) gradient[(a * runs.size + a) * runs.run + k] -= 1;
-  }
-  const AlignedVector back = transposed(runs, order.whitening);
-  multiply_at_places(runs, back.data(), gradient.data(), runs.size, matrices_.data());
-  multiply_at_places(runs, back.data(), transposed(runs, matrices_).data(), runs.size,
-                     gradient.data());
-}
-
-// Returns the derivative of the log evidence, and adds ∂K K⁻¹ y to `out`.
-double Evidence::respond(int m, const LinearModel& tangent, Scratch& scratch, double* out) const {
-  const Runs runs = data_.runs;
-  const Order& order = orders_[m];
-  double change = 0;
-  if (!tangent.noise.empty() && !tangent.noise[m].empty()) {
-    const AlignedVector& noise = tangent.noise[m];
-    change =
-        std::transform_reduce(noise.begin(), noise.end(), order.raw_noise_gradient.begin(), 0.0);
-    scratch.work.reshape(order.design.length(), 1);
-    multiply_at_places(runs, noise.data(), order.raw_residual[0], 2, scratch.work[0]);
-    multiply_at_places(runs, order.whitening.data(), scratch.work[0], 2, out);
-  }
-  for (int f = 0, first = 0; f < std::ssize(model_.fields);
-       first += model_.fields[f++].columns(m)) {
-    const int count = model_.fields[f].columns(m);
-    if (count == 0 || (tangent.fields[f].kernels.empty() && !tangent.basis)) continue;
-    gather(tangent.fields[f], *model_.basis, m, scratch);
-    if (tangent.basis) gather(model_.fields[f], *tangent.basis, m, scratch);
-    build_columns(count, scratch, scratch.change[0]);
-    const ComplexView difference = scratch.change.view(0, count);
-    inner_products(difference, order.residual.view(), scratch.products);
-    for (int j = 0; j < count; ++j) {
-      scratch.coefficients[j] = scratch.products.at(j, 0);
-      change += 2 * std::real(std::conj(scratch.coefficients[j]) * order.mean[first + j]);
-    }
-    change -= 2 * real_trace(order.gain.view(first, count), difference);
-    add_combination(difference, &order.mean[first], out);
-    add_combination(order.design.view(first, count), scratch.coefficients.data(), out);
-  }
-  return change;
-}
-
-Evidence::Derivatives Evidence::differentiate(const std::vector<LinearModel>& tangents,
-                                              int threads) {
-  const int length = data_.data.length(), parameters = static_cast<int>(tangents.size());
-  const int widest = model_.basis ? model_.basis->degree + 1 : 1;
-  scratches_.resize(threads);
-  for (Scratch& scratch : scratches_) {
-    scratch.change.reshape(length, widest);
-    scratch.products.reshape(widest, 1);
-    scratch.coefficients.resize(widest);
-  }
-  for (int m = model_.lowest_order; m <= model_.highest_order; ++m) {
-    find_noise_gradient(orders_[m]);
-    orders_[m].responses.reset(length, parameters);
-  }
-
-  Derivatives result{Eigen::VectorXd::Zero(parameters),
-                     Eigen::MatrixXd::Zero(parameters, parameters)};
-
-  parallel_for(parameters, threads, [&](int i, int worker) {
-    for (int m = model_.lowest_order; m <= model_.highest_order; ++m) {
-      result.gradient[i] +=
-          order_weight(m) * respond(m, tangents[i], scratches_[worker], orders_[m].responses[i]);
-    }
-  });
-  ComplexColumns whole(parameters, parameters), explained(parameters, parameters), projected;
-  for (int m = model_.lowest_order; m <= model_.highest_order; ++m) {
-    const Order& order = orders_[m];
-    projected.reset(std::max(1, order.count), parameters);
-    inner_products(order.half_gain.view(), order.responses.view(), projected);
-    inner_products(order.responses.view(), order.responses.view(), whole, true);
-    inner_products(projected.view(), projected.view(), explained, true);
-    for (int j = 0; j < parameters; ++j) {
-      for (int i = j; i < parameters; ++i) {
-        result.information(i, j) += order_weight(m) * (whole[j][i] - explained[j][i]);
-        result.information(j, i) = result.information(i, j);
-      }
-    }
-  }
   return result;
 }
 

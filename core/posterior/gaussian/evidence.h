@@ -51,9 +51,20 @@ class Evidence {
   Derivatives differentiate(const std::vector<LinearModel>& tangents, int threads = 1);
 
  private:
+  static double order_weight(int order) { return order == 0 ? 0.5 : 1; }
+  static AlignedVector transposed(Runs runs, const AlignedVector& matrices);
+
+  // What a field shows through one kernel. It turns any change of those loads into that of the
+  // evidence, at a cost that does not grow with the field's degree.
+  struct Sight {
+    ComplexView kernel;
+    AlignedVector light;   // Of the field's posterior mean: complex, at each block.
+    AlignedVector volume;  // Half the derivative of ln det K with respect to each load.
+  };
+
   // All but `raw_` are whitened, by a matrix W with W N Wᵀ = 1.
   struct Order {
-    AlignedVector whitening;
+    AlignedVector whitening, unwhitening;  // W and Wᵀ
     int count = 0;              // Of z.
     ComplexColumns design;      // G, then y.
     ComplexColumns factor;      // L, with L Lᴴ = 1 + Gᴴ G.
@@ -63,28 +74,34 @@ class Evidence {
     ComplexColumns residual;    // K⁻¹ y
     ComplexColumns raw_residual;
     AlignedVector raw_noise_gradient;
-    ComplexColumns responses;  // u for each parameter.
+    std::vector<std::vector<Sight>> sights;  // For each field, and each of its kernels.
+    ComplexColumns responses;                // u for each parameter.
   };
 
   // The memory that one thread works in.
   struct Scratch {
-    AlignedVector loads;
-    std::vector<const double*> kernels;
-    ComplexColumns change, products, work;
+    AlignedVector raw_response, dots, volume;
+    Sight sight;
+    ComplexColumns products;
     std::vector<Complex> coefficients;
   };
 
-  void gather(const Field& field, const Basis& basis, int order, Scratch& scratch) const;
-  void build_columns(int count, Scratch& scratch, double* out) const;
+  void fill_design(int m);
   void find_half_gain(Order& order);
   void solve_order(Order& order);
-  void find_noise_gradient(Order& order);
+  void find_noise_gradient(Order& order) const;
+  void look(int m, int field, int first, const double* kernel, Scratch& scratch, Sight& out) const;
+  double add_loads(int m, const double* loads, const Sight& sight, int first,
+                   Scratch& scratch) const;
   double respond(int m, const LinearModel& tangent, Scratch& scratch, double* out) const;
+  void prepare_derivatives(int m, int parameters, Scratch& scratch);
+  Eigen::MatrixXd information_at(int m) const;
 
   const LinearData& data_;
   LinearModel model_;
   std::vector<Order> orders_;
   AlignedVector matrices_;
+  std::vector<const double*> kernels_;
   ComplexColumns work_;
   std::vector<Complex> coefficients_;
   std::vector<Scratch> scratches_{1};

@@ -46,7 +46,7 @@ inline int unknowns_at(const std::vector<Field>& fields, int order) {
 }
 
 // A model, or its derivative with respect to one parameter. A derivative has every field, and
-// leaves out the basis, the kernels and the noise that do not change.
+// leaves out the basis, the kernels and the noise that do not change. It has no further kernel.
 struct LinearModel {
   int lowest_order = 1;
   int highest_order = 0;

@@ -3,8 +3,6 @@
 namespace palemap {
 namespace {
 
-constexpr int kValues = -1;  // In place of a parameter's index.
-
 // The terms with their field's size, and the lower triangle of the noise at each order.
 struct Parts {
   std::vector<std::vector<SceneField::Term>> sized;  // For each field; empty where its size is 1.
@@ -31,8 +29,7 @@ Parts parts_of(const Scene& scene, bool with_noise) {
     for (int a = 0; a < colours; ++a) {
       for (int b = 0; b <= a; ++b) {
         const double* stated = &scene.data.noise[m][(a * colours + b) * run];
-        noise.push_back(scene.stated_variance *
-                        Jet(std::vector(stated, stated + scene.data.rows())));
+        noise.push_back(scene.stated_variance * Jet(std::span(stated, scene.data.rows())));
       }
     }
     for (const Scatter& scatter : scene.scatter) {
@@ -44,64 +41,64 @@ Parts parts_of(const Scene& scene, bool with_noise) {
   return parts;
 }
 
-const double* row_of(const Jet& jet, int parameter) {
-  return parameter == kValues ? jet.values() : jet.slopes(parameter);
-}
-
 void add_row(const Jet& jet, const double* row, int spans, double* out) {
-  const int step = jet.size() == 1 ? 0 : 1;
-  for (int k = 0; k < spans; ++k) out[k] += row[k * step];
+  if (jet.size() == 1) {
+    std::for_each_n(out, spans, [row](double& x) { x += *row; });
+    return;
+  }
+#pragma omp simd
+  for (int k = 0; k < spans; ++k) out[k] += row[k];
 }
 
-Field field_of(const Scene& scene, const Parts& parts, std::size_t f, int parameter) {
+// `rows(jet, add)` must call add(model, row) for each row of the Jet that is wanted.
+template <class Rows>
+void add_fields(const Scene& scene, const Parts& parts, Rows rows) {
   const int spans = scene.views().spans, run = padded_to_vector(spans),
             length = scene.colours() * run;
-  Field field{scene.fields[f].degree};
-  for (const auto& [kernel, colour] : parts.terms(scene, f)) {
-    for (int c = 0; c < scene.colours(); ++c) {
-      const double* row = row_of(colour[c], parameter);
-      if (!row) continue;
-      const int index = scene.kernels->index_of(kernel);
-      const auto slot = std::ranges::find(field.kernels, index) - field.kernels.begin();
-      if (slot == std::ssize(field.kernels)) {
-        field.kernels.push_back(index);
-        field.loads.resize(field.loads.size() + length);
+  for (std::size_t f = 0; f < scene.fields.size(); ++f) {
+    const std::vector<SceneField::Term>& terms = parts.terms(scene, f);
+    for (const SceneField::Term& term : terms) {
+      const int index = scene.kernels->index_of(term.kernel);
+      for (int c = 0; c < scene.colours(); ++c) {
+        rows(term.colour[c], [&](LinearModel& model, const double* row) {
+          Field& field = model.fields[f];
+          const auto slot = std::ranges::find(field.kernels, index) - field.kernels.begin();
+          if (slot == std::ssize(field.kernels)) {
+            field.kernels.reserve(terms.size());
+            field.kernels.push_back(index);
+            field.loads.reserve(terms.size() * length);
+            field.loads.resize(field.loads.size() + length);
+          }
+          add_row(term.colour[c], row, spans, &field.loads[slot * length + c * run]);
+        });
       }
-      add_row(colour[c], row, spans, &field.loads[slot * length + c * run]);
     }
   }
-  return field;
 }
 
-AlignedVector noise_of(const Scene& scene, const std::vector<Jet>& entries, int parameter) {
-  const auto [colours, run] = scene.data.runs;
-  const int spans = scene.data.rows();
-  AlignedVector noise;
-  auto entry = entries.begin();
-  for (int a = 0; a < colours && !entries.empty(); ++a) {
-    for (int b = 0; b <= a; ++b, ++entry) {
-      const double* row = row_of(*entry, parameter);
-      if (!row) continue;
-      noise.resize(colours * colours * run);
-      double* lower = &noise[(a * colours + b) * run];
-      add_row(*entry, row, spans, lower);
-      if (a != b) std::copy_n(lower, spans, &noise[(b * colours + a) * run]);
-      // The padding must add nothing to the evidence.
-      if (a == b && parameter == kValues) std::fill(lower + spans, lower + run, 1);
+template <class Rows>
+void add_noise(const Scene& scene, const Parts& parts, Rows rows) {
+  const int colours = scene.colours(), run = scene.data.runs.run, spans = scene.data.rows();
+  for (std::size_t m = 0; m < parts.noise.size(); ++m) {
+    auto entry = parts.noise[m].begin();
+    for (int a = 0; a < colours && !parts.noise[m].empty(); ++a) {
+      for (int b = 0; b <= a; ++b, ++entry) {
+        rows(*entry, [&](LinearModel& model, const double* row) {
+          AlignedVector& noise = model.noise[m];
+          noise.resize(colours * colours * run);
+          add_row(*entry, row, spans, &noise[(a * colours + b) * run]);
+          if (a != b) add_row(*entry, row, spans, &noise[(b * colours + a) * run]);
+        });
+      }
     }
   }
-  return noise;
 }
 
-LinearModel model_of(const Scene& scene, const Parts& parts, int parameter) {
-  const Kernels& kernels = *scene.kernels;
-  LinearModel model{kernels.settings.lowest_order, kernels.settings.highest_order};
-  if (parameter == kValues) model.basis = kernels.basis;
-  if (kernels.tangents.contains(parameter)) model.basis = kernels.tangents.at(parameter);
-  for (std::size_t f = 0; f < scene.fields.size(); ++f)
-    model.fields.push_back(field_of(scene, parts, f, parameter));
-  for (const std::vector<Jet>& entries : parts.noise)
-    model.noise.push_back(noise_of(scene, entries, parameter));
+LinearModel blank_model(const Scene& scene, const Parts& parts) {
+  LinearModel model{scene.kernels->settings.lowest_order, scene.kernels->settings.highest_order};
+  model.fields.reserve(scene.fields.size());
+  for (const SceneField& field : scene.fields) model.fields.push_back({field.degree});
+  model.noise.resize(parts.noise.size());
   return model;
 }
 
@@ -152,23 +149,37 @@ Eigen::MatrixXd Scene::ground_colours() const {
 }
 
 LinearModel linear_model(const Scene& scene, bool with_noise) {
-  return model_of(scene, parts_of(scene, with_noise), kValues);
+  const Parts parts = parts_of(scene, with_noise);
+  LinearModel model = blank_model(scene, parts);
+  model.basis = scene.kernels->basis;
+  const auto values = [&](const Jet& jet, const auto& add) { add(model, jet.values()); };
+  add_fields(scene, parts, values);
+  add_noise(scene, parts, values);
+  // The padding must add nothing to the evidence.
+  const auto [colours, run] = scene.data.runs;
+  for (AlignedVector& noise : model.noise) {
+    for (int c = 0; c < colours && !noise.empty(); ++c) {
+      double* diagonal = &noise[(c * colours + c) * run];
+      std::fill(diagonal + scene.data.rows(), diagonal + run, 1);
+    }
+  }
+  return model;
 }
 
 std::map<int, LinearModel> tangent_models(const Scene& scene) {
   const Parts parts = parts_of(scene, true);
-  Jet::Mask used;
-  const auto note = [&](const std::vector<Jet>& jets) {
-    for (const Jet& jet : jets) used |= jet.parameters();
-  };
-  for (std::size_t f = 0; f < scene.fields.size(); ++f) {
-    for (const SceneField::Term& term : parts.terms(scene, f)) note(term.colour);
-  }
-  std::ranges::for_each(parts.noise, note);
   std::map<int, LinearModel> tangents;
-  for (int p = 0; p < Jet::kMostParameters; ++p) {
-    if (used[p] || scene.kernels->tangents.contains(p)) tangents[p] = model_of(scene, parts, p);
-  }
+  std::array<LinearModel*, Jet::kMostParameters> made{};
+  const auto tangent = [&](int parameter) -> LinearModel& {
+    if (!made[parameter]) made[parameter] = &(tangents[parameter] = blank_model(scene, parts));
+    return *made[parameter];
+  };
+  const auto slopes = [&](const Jet& jet, const auto& add) {
+    jet.visit_slopes([&](int parameter, const double* row) { add(tangent(parameter), row); });
+  };
+  add_fields(scene, parts, slopes);
+  add_noise(scene, parts, slopes);
+  for (const auto& [parameter, basis] : scene.kernels->tangents) tangent(parameter).basis = basis;
   return tangents;
 }
 

@@ -110,6 +110,18 @@ bool map_changes(const PlanetModel& model, const Selection& selection) {
   return false;
 }
 
+// Under a wrong period the map drifts, which passes for seasons and bends the other parameters. So
+// this sets out afresh. The whole search is costly, and follows only if that finds another axis or
+// count of turns than the given values do.
+std::vector<Solution> rivals_in_rate(const PlanetModel& model, const Solution& given, int threads) {
+  const Solution first = first_solution(model, threads);
+  const double slip = model.turns_per_day(first.peak.at) - model.observations().blocks.turns_per_day;
+  const bool as_given =
+      std::abs(slip) * model.observations().span_days() < kSearch.same_count_turns &&
+      separation_deg(first.peak.at.axis, given.peak.at.axis) < kSearch.known_deg;
+  return as_given ? rival_solutions(model, first, true, threads) : rough_solutions(model, first, threads);
+}
+
 // The first scan had the colours and the weather of a fit that the mistake had bent. If the
 // neighbour leads by far, those of its own best peak may show a better one.
 std::vector<Solution> full_peaks(const PlanetModel& model, const Neighbour& neighbour,
@@ -134,14 +146,12 @@ std::optional<Mistake> find_mistake(const PlanetModel& model, const std::vector<
   add_orbits(model, neighbours);
   add_obliquities(model, neighbours);
 
-  // Under a wrong period the map drifts, which passes for seasons and bends the other
-  // parameters. The periods then get a whole search of their own.
   const bool drifts = selection && map_changes(model, *selection);
   std::vector<std::vector<Solution>> rivals(neighbours.size());
   parallel_for(static_cast<int>(neighbours.size()), threads, [&](int k, int) {
     const PlanetModel other = model.with(neighbours[k].hypothesis);
     rivals[k] = drifts && neighbours[k].frees_rate
-                    ? rough_solutions(other, threads)
+                    ? rivals_in_rate(other, rough.front(), threads)
                     : rival_solutions(other, rough.front(), neighbours[k].far, threads);
   });
 

@@ -115,7 +115,7 @@ Jet Kernels::power(const Kernel& kernel, int order) const {
 #pragma omp simd
       for (int k = 0; k < spans; ++k) sum[k] += a[k] * b[k] + a[run + k] * b[run + k];
     }
-    return Jet(std::move(sum));
+    return Jet(sum);
   };
   Jet power = product_with(*basis);
   for (const auto& [parameter, tangent] : tangents) {
@@ -142,7 +142,7 @@ KernelShapes::KernelShapes(Views views, std::vector<Kernel> list, int degree)
         std::vector<double> products(views_.spans);
         for (int k = 0; k < views_.spans; ++k)
           products[k] = shapes_.lambert_product(other, n * views_.spans + k, l);
-        return Jet(std::move(products));
+        return Jet(products);
       };
       Jet power = product_with(shapes_);
       if (shape_slopes_) power.add_product(2 * product_with(*shape_slopes_), change_of(angle));

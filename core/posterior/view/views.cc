@@ -32,7 +32,7 @@ template <class Items, class Function>
 Jet of_each(const Items& items, Function function) {
   std::vector<double> values(items.size());
   std::ranges::transform(items, values.begin(), function);
-  return Jet(std::move(values));
+  return Jet(values);
 }
 
 struct OnOrbit {
