@@ -200,9 +200,11 @@ std::optional<Orbit> Estimator::Memory::fit(Stacks stacks, const ExposureReader&
                                             Estimate& estimate) {
   const Target folded = estimate.folded_target();
   const std::vector<Outlier> outliers = remove_outliers(folded, read, stacks);
+  // This is the last use of the stacks, whose memory the series can then have.
   const auto binned = [&](const Binning& binning) {
-    return options.follow_posterior ? series.update(folded, stacks, read, binning)
-                                    : series_of(folded, stacks, read, binning);
+    const PhaseTotals totals = totals_by_phase(std::exchange(stacks, {}));
+    return options.follow_posterior ? series.update(folded, totals, read, binning)
+                                    : series_of(folded, totals, read, binning);
   };
   if (estimate.spin_search &&
       (!estimate.spin_search->period_hours || !folded.planet.spin_period_hours)) {

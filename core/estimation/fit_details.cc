@@ -45,7 +45,7 @@ Series series_of(const Estimate& estimate, std::vector<Exposure> exposures,
   Stacks stacks = fold_all(target, exposures);
   outliers = remove_outliers(target, read, stacks);
   Series series =
-      series_of(target, stacks, read, {fit_bin_days(target), area_scale_of(estimate), outliers});
+      series_of(target, totals_by_phase(stacks), read, {fit_bin_days(target), area_scale_of(estimate), outliers});
   series.orbit = estimate.adopted_orbit;
   return series;
 }

@@ -7,7 +7,9 @@ namespace palemap {
 namespace {
 
 void append_word(std::uint64_t word, std::string& bytes) {
-  for (int shift = 0; shift < 64; shift += 8) bytes += static_cast<char>(word >> shift);
+  std::array<char, sizeof word> lowest_first;
+  for (std::size_t k = 0; k < sizeof word; ++k) lowest_first[k] = static_cast<char>(word >> 8 * k);
+  bytes.append(lowest_first.data(), sizeof word);
 }
 
 // Every NaN has the same bits, and so has each zero.

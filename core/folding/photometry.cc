@@ -52,7 +52,7 @@ std::vector<double> mean_albedos(const Series& series, std::vector<double>& weig
   weights.assign(series.bands, 0);
   for (std::size_t k = 0; k < series.albedo.size(); ++k) {
     weights[k % series.bands] += series.weight[k];
-    means[k % series.bands] += series.weight[k] * series.albedo[k];
+    means[k % series.bands] += double{series.weight[k]} * series.albedo[k];
   }
   for (int band = 0; band < series.bands; ++band) {
     if (weights[band] > 0) means[band] /= weights[band];

@@ -106,8 +106,8 @@ void extend_series(const Target& target, const ExposureReader& read, const Inter
     series.smear_days.push_back(std::sqrt(12 * variance));
     for (int band = 0; band < series.bands; ++band) {
       const double weight = bin.band_weight[band];
-      series.albedo.push_back(weight > 0 ? bin.band_albedo[band] / weight / binning.area_scale : 0);
-      series.weight.push_back(weight * square(binning.area_scale));
+      series.add(weight > 0 ? bin.band_albedo[band] / weight / binning.area_scale : 0,
+                 weight * square(binning.area_scale));
     }
     if (target.geometry != Geometry::kOrbit) {
       series.directions.push_back(

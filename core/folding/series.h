@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <map>
 #include <numeric>
 #include <vector>
@@ -16,8 +17,9 @@ struct Series {
   std::vector<double> delay_days;  // How much later that is on the log's clock.
   // The length of one exposure that would blur the light curve as much as the sample's do together.
   std::vector<double> smear_days;
-  std::vector<double> albedo;          // [sample · bands + band]
-  std::vector<double> weight;          // 1/σ², likewise; 0 where the band was not measured.
+  // With many bands these two take most of a fit's memory. Seven digits are far below any noise.
+  std::vector<float> albedo;  // [sample · bands + band]
+  std::vector<float> weight;  // 1/σ², likewise; 0 where the band was not measured.
   std::vector<Directions> directions;  // Where the log gives them, in its frame.
   std::vector<std::size_t> sources;    // The source_key of each sample.
   std::map<std::size_t, std::string> source_names;
@@ -26,7 +28,13 @@ struct Series {
 
   int size() const { return static_cast<int>(days.size()); }
   double total_weight(int sample) const {
-    return std::reduce(weight.begin() + sample * bands, weight.begin() + (sample + 1) * bands);
+    return std::accumulate(weight.begin() + sample * bands, weight.begin() + (sample + 1) * bands, 0.0);
+  }
+  // Appends one band of a sample.
+  void add(double its_albedo, double its_weight) {
+    constexpr double kLargest = 1e30;
+    albedo.push_back(static_cast<float>(std::clamp(its_albedo, -kLargest, kLargest)));
+    weight.push_back(its_weight > 0 ? static_cast<float>(std::clamp(its_weight, 1 / kLargest, kLargest)) : 0);
   }
 };
 

@@ -31,15 +31,14 @@ void append(const Series& part, double area_scale, Series& series) {
   join(&Series::directions);
   join(&Series::sources);
   series.source_names.insert(part.source_names.begin(), part.source_names.end());
-  for (const double albedo : part.albedo) series.albedo.push_back(albedo / area_scale);
-  for (const double weight : part.weight) series.weight.push_back(weight * square(area_scale));
+  for (std::size_t k = 0; k < part.albedo.size(); ++k)
+    series.add(part.albedo[k] / area_scale, part.weight[k] * square(area_scale));
 }
 
 }  // namespace
 
-Series series_of(const Target& target, const Stacks& screened, const ExposureReader& read,
+Series series_of(const Target& target, const PhaseTotals& totals, const ExposureReader& read,
                  const Binning& binning) {
-  const std::map<std::int32_t, Cell> totals = totals_by_phase(screened);
   std::size_t most_values = 0;
   for (const auto& [phase, total] : totals) most_values += total.exposures * target.bands.size();
   Series series = empty_series(target, most_values);
@@ -48,12 +47,11 @@ Series series_of(const Target& target, const Stacks& screened, const ExposureRea
   return series;
 }
 
-Series SeriesCache::update(const Target& target, const Stacks& screened, const ExposureReader& read,
+Series SeriesCache::update(const Target& target, const PhaseTotals& totals, const ExposureReader& read,
                            const Binning& binning) {
   if (target != target_ || binning.bin_days != bin_days_) phases_.clear();
   target_ = target;
   bin_days_ = binning.bin_days;
-  const std::map<std::int32_t, Cell> totals = totals_by_phase(screened);
   std::erase_if(phases_, [&](const auto& entry) { return !totals.contains(entry.first); });
 
   std::size_t values = 0;

@@ -6,16 +6,16 @@
 
 namespace palemap {
 
-// The series of the exposures behind some stacks. `screened` must be the stacks without
+// The series of the exposures behind some stacks. `totals` must be those of the stacks without
 // binning.left_out.
-Series series_of(const Target& target, const Stacks& screened, const ExposureReader& read,
+Series series_of(const Target& target, const PhaseTotals& totals, const ExposureReader& read,
                  const Binning& binning);
 
 // The same, for twice the memory. It keeps each phase's part, and reads again only
 // the phases whose cells have changed. Not thread-safe.
 class SeriesCache {
  public:
-  Series update(const Target& target, const Stacks& screened, const ExposureReader& read,
+  Series update(const Target& target, const PhaseTotals& totals, const ExposureReader& read,
                 const Binning& binning);
 
  private:

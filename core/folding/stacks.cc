@@ -115,7 +115,7 @@ Cell total(const Stacks& stacks) {
   return all;
 }
 
-std::map<std::int32_t, Cell> totals_by_phase(const Stacks& stacks) {
+PhaseTotals totals_by_phase(const Stacks& stacks) {
   std::map<std::int32_t, Cell> totals;
   for (const auto& [key, cell] : stacks) merge(cell, totals[key.phase]);
   return totals;

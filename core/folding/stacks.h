@@ -65,7 +65,8 @@ void merge(const Cell& from, Cell& into);
 
 // All cells in one.
 Cell total(const Stacks& stacks);
-std::map<std::int32_t, Cell> totals_by_phase(const Stacks& stacks);
+using PhaseTotals = std::map<std::int32_t, Cell>;
+PhaseTotals totals_by_phase(const Stacks& stacks);
 
 Stacks fold_all(const Target& target, const std::vector<Exposure>& exposures);
 

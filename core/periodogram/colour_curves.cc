@@ -73,7 +73,7 @@ void add_residuals(const Series& series, const Span& span, double slowest_days,
       const double t = series.days[i] - series.days[span.first];
       for (int band = 0; band < series.bands; ++band) {
         const std::size_t k = static_cast<std::size_t>(i) * series.bands + band;
-        const double w = std::min(series.weight[k], 1 / square(kLeastError));
+        const double w = std::min<double>(series.weight[k], 1 / square(kLeastError));
         if (w > 0)
           visit(i, band, t, series.albedo[k] - known[(i - span.first) * series.bands + band], w);
       }

@@ -1,5 +1,6 @@
 #include "palemap/core/periodogram/power_spectrum.h"
 
+#include "palemap/core/infra/parallel.h"
 #include "palemap/core/infra/statistics.h"
 #include "palemap/core/infra/vector_kernels.h"
 
@@ -56,7 +57,7 @@ double sigmas_above_surroundings(const PowerSpectrum& spectrum, std::ptrdiff_t a
 
 }  // namespace
 
-std::vector<PowerSpectrum> power_spectra(const ColourCurves& curves, double highest_per_day) {
+std::vector<PowerSpectrum> power_spectra(const ColourCurves& curves, double highest_per_day, int threads) {
   double longest = 0;
   for (const CurveStretch& stretch : curves) longest = std::max(longest, stretch.length_days());
   const double rates =
@@ -65,7 +66,18 @@ std::vector<PowerSpectrum> power_spectra(const ColourCurves& curves, double high
       curves.front().colours(),
       PowerSpectrum{.step_per_day = highest_per_day / rates,
                     .power = std::vector<double>(static_cast<std::size_t>(rates) + 2)});
-  for (const CurveStretch& stretch : curves) add_power(stretch, spectra);
+  // Sums over fixed groups of stretches do not depend on the number of threads.
+  constexpr int kGroups = 6;
+  std::vector groups(kGroups, spectra);
+  parallel_for(kGroups, threads, [&](int group, int) {
+    for (std::size_t k = group; k < curves.size(); k += kGroups) add_power(curves[k], groups[group]);
+  });
+  for (const std::vector<PowerSpectrum>& group : groups) {
+    for (std::size_t c = 0; c < spectra.size(); ++c) {
+      spectra[c].spectra += group[c].spectra;
+      std::ranges::transform(spectra[c].power, group[c].power, spectra[c].power.begin(), std::plus());
+    }
+  }
   for (PowerSpectrum& spectrum : spectra) {
     for (double& power : spectrum.power) power /= std::max(1, spectrum.spectra);
   }

@@ -62,8 +62,7 @@ Series clear_view(const Simulation& planet, const Target& target, int orbits) {
     series.days.push_back(days);
     series.smear_days.push_back(0);
     for (const double contrast : light.mean_contrast({time, time + 1e-6})) {
-      series.albedo.push_back((contrast + flux_noise * normal(random)) / white);
-      series.weight.push_back(square(white / flux_noise));
+      series.add((contrast + flux_noise * normal(random)) / white, square(white / flux_noise));
     }
   }
   return series;

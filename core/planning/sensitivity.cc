@@ -152,9 +152,8 @@ Blocks Sensitivity::observe(const Interval& days) const {
     if (open == 0 || std::ranges::max(weights) == 0) continue;
     series.days.push_back(day);
     series.smear_days.push_back(exposure_days);
-    for (const double weight : weights) series.weight.push_back(weight * step * open);
+    for (const double weight : weights) series.add(kTypicalAlbedo, weight * step * open);
   }
-  series.albedo.assign(series.weight.size(), kTypicalAlbedo);
   return series.size() == 0 ? Blocks() : reduce_to_blocks(target_, series, turns_per_day);
 }
 

@@ -1,5 +1,7 @@
 #include "palemap/daemon/store/packed_estimate.h"
 
+#include <google/protobuf/io/coded_stream.h>
+#include <google/protobuf/io/zero_copy_stream_impl_lite.h>
 #include <zstd.h>
 
 #include <climits>
@@ -7,6 +9,8 @@
 #include <new>
 
 #include "palemap/daemon/store/encoding.h"
+#include "palemap/daemon/store/float_planes.h"
+#include "palemap/daemon/store/records.h"
 
 namespace palemap::daemon {
 namespace {
@@ -20,16 +24,44 @@ bool is_packed(std::string_view bytes) {
   return true;
 }
 
+// Left to itself, protobuf gives each epoch's areas another order each time, and they then differ
+// from the base's.
+std::string in_fixed_order(const v1::Estimate& estimate) {
+  std::string bytes;
+  google::protobuf::io::StringOutputStream stream(&bytes);
+  google::protobuf::io::CodedOutputStream out(&stream);
+  out.SetSerializationDeterministic(true);
+  if (!estimate.SerializeToCodedStream(&out)) throw StoreError("an estimate is too large to store");
+  out.Trim();
+  return bytes;
+}
+
+std::string decompressed(std::string_view packed, std::string_view prefix = {}) {
+  if (!is_packed(packed)) return std::string(packed);
+  const std::string_view frame = packed.substr(kHeaderBytes);
+  const auto size = ZSTD_getFrameContentSize(frame.data(), frame.size());
+  if (size > INT_MAX) damaged("a revision");
+  const std::unique_ptr<ZSTD_DCtx, decltype(&ZSTD_freeDCtx)> context(ZSTD_createDCtx(),
+                                                                     ZSTD_freeDCtx);
+  if (!context) throw std::bad_alloc();
+  ZSTD_DCtx_refPrefix(context.get(), prefix.data(), prefix.size());
+  std::string message(size, '\0');
+  if (ZSTD_decompressDCtx(context.get(), message.data(), size, frame.data(), frame.size()) != size)
+    damaged("a revision");
+  return message;
+}
+
 }  // namespace
 
-std::string pack_estimate(std::string_view message, std::uint32_t base,
-                          std::string_view base_message) {
+std::string pack_estimate(v1::Estimate estimate, std::uint32_t base, std::string_view packed_base) {
+  to_float_planes(estimate);
+  const std::string message = in_fixed_order(estimate), prefix = decompressed(packed_base);
   const std::unique_ptr<ZSTD_CCtx, decltype(&ZSTD_freeCCtx)> context(ZSTD_createCCtx(),
                                                                      ZSTD_freeCCtx);
   if (!context) throw std::bad_alloc();
   ZSTD_CCtx_setParameter(context.get(), ZSTD_c_checksumFlag, 1);
   ZSTD_CCtx_setParameter(context.get(), ZSTD_c_enableLongDistanceMatching, 1);
-  ZSTD_CCtx_refPrefix(context.get(), base_message.data(), base_message.size());
+  ZSTD_CCtx_refPrefix(context.get(), prefix.data(), prefix.size());
   std::string packed = kMark + ordered(base);
   packed.resize(kHeaderBytes + ZSTD_compressBound(message.size()));
   const std::size_t size =
@@ -44,19 +76,12 @@ std::uint32_t base_of(std::string_view packed) {
   return is_packed(packed) ? from_ordered<std::uint32_t>(packed.substr(1)) : 0;
 }
 
-std::string unpack_estimate(std::string_view packed, std::string_view base_message) {
-  if (!is_packed(packed)) return std::string(packed);
-  const std::string_view frame = packed.substr(kHeaderBytes);
-  const auto size = ZSTD_getFrameContentSize(frame.data(), frame.size());
-  if (size > INT_MAX) damaged("a revision");
-  const std::unique_ptr<ZSTD_DCtx, decltype(&ZSTD_freeDCtx)> context(ZSTD_createDCtx(),
-                                                                     ZSTD_freeDCtx);
-  if (!context) throw std::bad_alloc();
-  ZSTD_DCtx_refPrefix(context.get(), base_message.data(), base_message.size());
-  std::string message(size, '\0');
-  if (ZSTD_decompressDCtx(context.get(), message.data(), size, frame.data(), frame.size()) != size)
-    damaged("a revision");
-  return message;
+v1::Estimate unpack_estimate(std::string_view packed, std::string_view packed_base) {
+  v1::Estimate estimate;
+  parse(decompressed(packed, decompressed(packed_base)), estimate);
+  if (!is_packed(packed)) return estimate;
+  from_float_planes(estimate);
+  return estimate;
 }
 
 }  // namespace palemap::daemon

@@ -4,16 +4,18 @@
 #include <string>
 #include <string_view>
 
+#include "palemap/v1/estimate.pb.h"
+
 // The bytes of a stored revision. Revisions share most of their epochs and all their grids, so each
-// is compressed against an earlier one, its base, which has no base itself.
+// is compressed against an earlier one, its base, which has no base itself. All throw StoreError.
 namespace palemap::daemon {
 
-// `message` is the serialised estimate, and `base_message` that of the base; 0 and empty for none.
-std::string pack_estimate(std::string_view message, std::uint32_t base,
-                          std::string_view base_message);
+// `packed_base` is what is stored for revision `base`.
+std::string pack_estimate(v1::Estimate estimate, std::uint32_t base = 0,
+                          std::string_view packed_base = {});
 
-// These also take the bare message that format 1 stored. They throw StoreError.
+// These also take the bare message that format 1 stored. 0 stands for no base.
 std::uint32_t base_of(std::string_view packed);
-std::string unpack_estimate(std::string_view packed, std::string_view base_message);
+v1::Estimate unpack_estimate(std::string_view packed, std::string_view packed_base = {});
 
 }  // namespace palemap::daemon

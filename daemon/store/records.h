@@ -100,7 +100,7 @@ class Snapshot {
   // A revision's bytes as they are stored, and the serialised estimate in them.
   std::optional<std::string> packed_estimate(const std::string& target,
                                              std::uint32_t revision) const;
-  std::string unpacked(const std::string& target, std::string_view packed) const;
+  v1::Estimate unpacked(const std::string& target, std::string_view packed) const;
 
   Reader reader_;
 

@@ -141,7 +141,7 @@ std::optional<v1::Estimate> Snapshot::estimate(const std::string& target,
                                                std::uint32_t revision) const {
   std::optional<v1::Estimate> estimate;
   if (const auto packed = packed_estimate(target, revision))
-    parse(unpacked(target, *packed), estimate.emplace());
+    estimate = unpacked(target, *packed);
   return estimate;
 }
 
@@ -153,11 +153,11 @@ std::optional<std::string> Snapshot::packed_estimate(const std::string& target,
   return packed;
 }
 
-std::string Snapshot::unpacked(const std::string& target, std::string_view packed) const {
-  if (base_of(packed) == 0) return unpack_estimate(packed, {});
+v1::Estimate Snapshot::unpacked(const std::string& target, std::string_view packed) const {
+  if (base_of(packed) == 0) return unpack_estimate(packed);
   const std::optional<std::string> base = packed_estimate(target, base_of(packed));
   if (!base) damaged("a revision's base");
-  return unpack_estimate(packed, unpack_estimate(*base, {}));
+  return unpack_estimate(packed, *base);
 }
 
 std::optional<v1::Estimate> Snapshot::summary(const std::string& target,

@@ -92,11 +92,10 @@ void Transaction::put_estimate(const v1::Estimate& estimate, const v1::StoredSel
   const std::uint32_t base = (estimate.revision() - 1) / kRevisionsPerBase * kRevisionsPerBase + 1;
   // The base may be this very revision, or may have been pruned.
   const std::optional<std::string> found = packed_estimate(estimate.target(), base);
-  if (!estimate.SerializeToString(&buffer_)) throw StoreError("an estimate is too large to store");
   put_bytes(prefix_of(kEstimates, estimate.target()) + revision,
             found && base < estimate.revision()
-                ? pack_estimate(buffer_, base, unpack_estimate(*found, {}))
-                : pack_estimate(buffer_, 0, {}));
+                ? pack_estimate(estimate, base, *found)
+                : pack_estimate(estimate));
   put(prefix_of(kSummaries, estimate.target()) + revision, summary_of(estimate));
   if (selection.changes() > 0) put(prefix_of(kSelections, estimate.target()) + revision, selection);
 }
@@ -131,7 +130,7 @@ void Transaction::remove_estimates(const std::string& target, std::uint32_t last
     const std::optional<std::string> packed = packed_estimate(target, next);
     if (!packed || base_of(*packed) == 0 || base_of(*packed) > last_revision) continue;
     put_bytes(prefix_of(kEstimates, target) + ordered(next),
-              pack_estimate(unpacked(target, *packed), 0, {}));
+              pack_estimate(unpacked(target, *packed)));
   }
   for (const Table table : {kEstimates, kSummaries, kSelections}) {
     const std::string prefix = prefix_of(table, target);

@@ -30,8 +30,7 @@ Series sampled(double days, double exposure_days, double noise, double stated) {
     for (int k = 0; k < 200; ++k) mean.add(curve((i + (k + 0.5) / 200) * exposure_days));
     series.days.push_back((i + 0.5) * exposure_days);
     series.smear_days.push_back(exposure_days);
-    series.albedo.push_back(mean.mean() + noise * normal(random));
-    series.weight.push_back(1 / square(stated));
+    series.add(mean.mean() + noise * normal(random), 1 / square(stated));
   }
   return series;
 }

@@ -24,8 +24,7 @@ Series visits(int bands, int count, int samples) {
     for (int i = 0; i < samples; ++i) {
       series.days.push_back(50.0 * visit + static_cast<double>(i) / samples);
       for (int band = 0; band < bands; ++band) {
-        series.albedo.push_back(visit + band / 100.0);
-        series.weight.push_back(100);
+        series.add(visit + band / 100.0, 100);
       }
     }
   }

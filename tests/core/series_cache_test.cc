@@ -18,17 +18,17 @@ TEST(SeriesCache, ReadsOnlyThePhasesThatChangedAndGivesWhatAFreshOneDoes) {
     reader_of(exposures)(begin, end, visit);
   };
   SeriesCache cache;
-  EXPECT_EQ(cache.update(target, fold_all(target, exposures), counted, {0.02}).size(), 100);
+  EXPECT_EQ(cache.update(target, totals_by_phase(fold_all(target, exposures)), counted, {0.02}).size(), 100);
 
   reads = 0;
   exposures.push_back(flat(40.5, 0.3, 0.01));
   std::erase_if(exposures, [&](const Exposure& e) { return e.time >= phase_start(target, 6); });
-  const Stacks stacks = fold_all(target, exposures);
-  const Series series = cache.update(target, stacks, counted, {0.02, 2});
+  const PhaseTotals totals = totals_by_phase(fold_all(target, exposures));
+  const Series series = cache.update(target, totals, counted, {0.02, 2});
   EXPECT_EQ(reads, 1);
   EXPECT_EQ(series.size(), std::ssize(exposures));
-  EXPECT_DOUBLE_EQ(series.albedo[0], 0.1);
-  const Series fresh = series_of(target, stacks, counted, {0.02, 2});
+  EXPECT_FLOAT_EQ(series.albedo[0], 0.1F);
+  const Series fresh = series_of(target, totals, counted, {0.02, 2});
   EXPECT_EQ(series.albedo, fresh.albedo);
   EXPECT_EQ(series.days, fresh.days);
 }

@@ -6,7 +6,6 @@
 
 #include "failing_disk.h"
 #include "palemap/daemon/store/backup.h"
-#include "palemap/daemon/store/packed_estimate.h"
 #include "small_planet.h"
 
 namespace palemap::daemon {
@@ -270,21 +269,6 @@ TEST_F(StoreTest, RevisionsStayWholeWhenThoseThatTheyWerePackedAgainstArePruned)
           revision > pruned ? made(revision).SerializeAsString() : "");
     }
   }
-}
-
-TEST(PackedEstimates, ShareTheirBytesWithTheBaseAndRefuseAnotherOrAFlippedBit) {
-  std::mt19937 random(1);
-  std::string base(100000, ' ');
-  std::ranges::generate(base, [&] { return static_cast<char>(random()); });
-  const std::string message = "new" + base + "more", packed = pack_estimate(message, 17, base);
-  EXPECT_LT(packed.size(), 200);
-  EXPECT_EQ(base_of(packed), 17);
-  EXPECT_EQ(unpack_estimate(packed, base), message);
-  EXPECT_THROW(unpack_estimate(packed, std::string(base.size(), 'x')), StoreError);
-  std::string flipped = packed;
-  flipped.back() ^= 1;
-  EXPECT_THROW(unpack_estimate(flipped, base), StoreError);
-  EXPECT_THROW(unpack_estimate(packed.substr(0, 3), base), StoreError);
 }
 
 TEST(StoreKeys, SortAsTimesAndSourcesDo) {

@@ -339,8 +339,9 @@ std::vector<double> mean_albedos(const Series& series) {
   std::vector<double> sums(series.bands), weights(series.bands);
   for (int i = 0; i < series.size(); ++i) {
     for (int band = 0; band < series.bands; ++band) {
-      sums[band] += series.weight[i * series.bands + band] * series.albedo[i * series.bands + band];
-      weights[band] += series.weight[i * series.bands + band];
+      const double weight = series.weight[i * series.bands + band];
+      sums[band] += weight * series.albedo[i * series.bands + band];
+      weights[band] += weight;
     }
   }
   for (int band = 0; band < series.bands; ++band)

@@ -1,11 +1,15 @@
 #include "palemap/core/posterior/gaussian/evidence.h"
 
+#include <numeric>
+
+#include "palemap/core/infra/parallel.h"
+
 namespace palemap {
 namespace {
 
 // Sets W = L⁻¹ at each block, where N = L Lᵀ, and returns Σ ln det N. The loops over the blocks are
 // innermost, so that they are vectorised.
-std::optional<double> whiten(Runs runs, const AlignedVector& noise, AlignedVector& lower,
+double whiten(Runs runs, const AlignedVector& noise, AlignedVector& lower,
                              AlignedVector& whitening) {
   const int size = runs.size, run = runs.run;
   const auto at = [&](AlignedVector& matrix, int a, int b) {
@@ -44,7 +48,7 @@ std::optional<double> whiten(Runs runs, const AlignedVector& noise, AlignedVecto
     for (int a = 0; a < size; ++a) product *= at(whitening, a, a)[k];
     log_determinant -= 2 * std::log(product);
   }
-  return std::isfinite(log_determinant) ? std::optional(log_determinant) : std::nullopt;
+  return log_determinant;
 }
 
 void scale_column(ComplexColumns& matrix, int column, double factor) {
@@ -74,52 +78,54 @@ void Evidence::fill_design(int m) {
   int first = 0;
   for (const Field& field : model_.fields) {
     if (field.columns(m) == 0) continue;
-    matrices_.resize(std::max(matrices_.size(), field.loads.size()));
+    order.work.resize(std::max(order.work.size(), field.loads.size()));
     multiply_at_places(data_.runs, order.whitening.data(), field.loads.data(),
-                       static_cast<int>(field.kernels.size()), matrices_.data());
-    kernels_.clear();
+                       static_cast<int>(field.kernels.size()), order.work.data());
+    order.kernels.clear();
     for (const int kernel : field.kernels)
-      kernels_.push_back(model_.basis->column(m, kernel, field.first_degree(m)));
-    scale_at_places(data_.runs, matrices_.data(), kernels_, field.columns(m), order.design[first]);
+      order.kernels.push_back(model_.basis->column(m, kernel, field.first_degree(m)));
+    scale_at_places(data_.runs, order.work.data(), order.kernels, field.columns(m), order.design[first]);
     first += field.columns(m);
   }
   multiply_at_places(data_.runs, order.whitening.data(), data_.data[m], 2, order.design[first]);
 }
 
-std::optional<double> Evidence::evaluate(LinearModel model) {
-  model_ = std::move(model);
-  const Runs runs = data_.runs;
-  double log_evidence = 0;
-  for (int m = model_.lowest_order; m <= model_.highest_order; ++m) {
-    Order& order = orders_[m];
-    const auto log_determinant = whiten(runs, model_.noise[m], matrices_, order.whitening);
-    if (!log_determinant) return std::nullopt;
-    fill_design(m);
-    const int count = order.count;
+// yᴴ K⁻¹ y + ln det K, or NaN.
+double Evidence::misfit_at(int m) {
+  Order& order = orders_[m];
+  const double log_determinant = whiten(data_.runs, model_.noise[m], order.work, order.whitening);
+  fill_design(m);
+  const int count = order.count;
+  // The last row holds yᴴ G, so factorising also gives L⁻¹ Gᴴ y.
+  order.factor.reshape(count + 1, count + 1);
+  inner_products(order.design.view(), order.design.view(), order.factor, true);
+  double misfit = order.factor[count][count] + log_determinant;
+  for (int j = 0; j < count; ++j) order.factor[j][j] += 1;
+  if (!factorise_cholesky(order.factor, count)) return NAN;
+  for (int j = 0; j < count; ++j)
+    misfit += 2 * std::log(order.factor[j][j]) - std::norm(order.factor.at(count, j));
+  return misfit;
+}
 
-    // The last row holds yᴴ G, so factorising also gives L⁻¹ Gᴴ y.
-    order.factor.reshape(count + 1, count + 1);
-    inner_products(order.design.view(), order.design.view(), order.factor, true);
-    double misfit = order.factor[count][count] + *log_determinant;
-    for (int j = 0; j < count; ++j) order.factor[j][j] += 1;
-    if (!factorise_cholesky(order.factor, count)) return std::nullopt;
-    for (int j = 0; j < count; ++j) {
-      misfit += 2 * std::log(order.factor[j][j]) - std::norm(order.factor.at(count, j));
-    }
-    log_evidence -= order_weight(m) * misfit;
-  }
+std::optional<double> Evidence::evaluate(LinearModel model, int threads) {
+  model_ = std::move(model);
+  const int lowest = model_.lowest_order;
+  std::vector<double> parts(model_.highest_order + 1 - lowest);
+  parallel_for(static_cast<int>(parts.size()), threads,
+               [&](int k, int) { parts[k] = -order_weight(lowest + k) * misfit_at(lowest + k); });
+  const double log_evidence = std::accumulate(parts.begin(), parts.end(), 0.0);
   return std::isfinite(log_evidence) ? std::optional(log_evidence) : std::nullopt;
 }
 
 void Evidence::find_half_gain(Order& order) {
   const int count = order.count, length = order.design.length();
   const ComplexColumns& factor = order.factor;
-  coefficients_.resize(count);
+  order.coefficients.resize(count);
   order.half_gain.reshape(length, count);
   for (int j = 0; j < count; ++j) {
     std::copy_n(order.design[j], 2 * length, order.half_gain[j]);
-    for (int k = 0; k < j; ++k) coefficients_[k] = -std::conj(factor.at(j, k));
-    add_combination(order.half_gain.view(0, j), coefficients_.data(), order.half_gain[j]);
+    for (int k = 0; k < j; ++k) order.coefficients[k] = -std::conj(factor.at(j, k));
+    add_combination(order.half_gain.view(0, j), order.coefficients.data(), order.half_gain[j]);
     scale_column(order.half_gain, j, 1 / factor[j][j]);
   }
 }
@@ -154,7 +160,7 @@ PhasedSums Evidence::gains_with_phases(const std::vector<PhaseTable>& phases) {
   return gains;
 }
 
-void Evidence::solve_order(Order& order) {
+void Evidence::solve_order(Order& order) const {
   const int count = order.count, length = order.design.length();
   const ComplexColumns& factor = order.factor;
   find_half_gain(order);
@@ -164,25 +170,26 @@ void Evidence::solve_order(Order& order) {
     std::copy_n(order.half_gain[j], 2 * length, order.gain[j]);
     Complex sum = std::conj(factor.at(count, j));
     for (int k = j + 1; k < count; ++k) {
-      coefficients_[k] = -factor.at(k, j);
-      sum += std::conj(coefficients_[k]) * order.mean[k];
+      order.coefficients[k] = -factor.at(k, j);
+      sum += std::conj(order.coefficients[k]) * order.mean[k];
     }
-    add_combination(order.gain.view(j + 1, count - j - 1), coefficients_.data() + j + 1,
+    add_combination(order.gain.view(j + 1, count - j - 1), order.coefficients.data() + j + 1,
                     order.gain[j]);
     scale_column(order.gain, j, 1 / factor[j][j]);
     order.mean[j] = sum / factor[j][j];
   }
   order.residual.reshape(length, 1);
   std::copy_n(order.design[count], 2 * length, order.residual[0]);
-  for (int j = 0; j < count; ++j) coefficients_[j] = -order.mean[j];
-  add_combination(order.design.view(0, count), coefficients_.data(), order.residual[0]);
+  for (int j = 0; j < count; ++j) order.coefficients[j] = -order.mean[j];
+  add_combination(order.design.view(0, count), order.coefficients.data(), order.residual[0]);
   order.raw_residual.reshape(length, 1);
   order.unwhitening = transposed(data_.runs, order.whitening);
   multiply_at_places(data_.runs, order.unwhitening.data(), order.residual[0], 2, order.raw_residual[0]);
 }
 
-void Evidence::solve() {
-  for (int m = model_.lowest_order; m <= model_.highest_order; ++m) solve_order(orders_[m]);
+void Evidence::solve(int threads) {
+  parallel_for(model_.highest_order + 1 - model_.lowest_order, threads,
+               [&](int k, int) { solve_order(orders_[model_.lowest_order + k]); });
 }
 
 // (1 + Gᴴ G)⁻¹ = 1 − Gᴴ K⁻¹ G

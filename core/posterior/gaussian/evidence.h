@@ -19,11 +19,11 @@ class Evidence {
 
   // Nothing where rounding defeats the factorisation. The other methods refer to the model of the
   // last call, which must have succeeded.
-  std::optional<double> evaluate(LinearModel model);
+  std::optional<double> evaluate(LinearModel model, int threads = 1);
   const LinearModel& model() const { return model_; }
 
   // Finds the fields' posterior, which the methods below need.
-  void solve();
+  void solve(int threads = 1);
 
   // The posterior mean and covariance of z at one order, field after field. Each has a prior
   // variance of 1.
@@ -76,6 +76,9 @@ class Evidence {
     AlignedVector raw_noise_gradient;
     std::vector<std::vector<Sight>> sights;  // For each field, and each of its kernels.
     ComplexColumns responses;                // u for each parameter.
+    AlignedVector work;
+    std::vector<const double*> kernels;
+    std::vector<Complex> coefficients;
   };
 
   // The memory that one thread works in.
@@ -87,8 +90,9 @@ class Evidence {
   };
 
   void fill_design(int m);
-  void find_half_gain(Order& order);
-  void solve_order(Order& order);
+  double misfit_at(int m);
+  static void find_half_gain(Order& order);
+  void solve_order(Order& order) const;
   void find_noise_gradient(Order& order) const;
   void look(int m, int field, int first, const double* kernel, Scratch& scratch, Sight& out) const;
   double add_loads(int m, const double* loads, const Sight& sight, int first,
@@ -100,10 +104,7 @@ class Evidence {
   const LinearData& data_;
   LinearModel model_;
   std::vector<Order> orders_;
-  AlignedVector matrices_;
-  std::vector<const double*> kernels_;
   ComplexColumns work_;
-  std::vector<Complex> coefficients_;
   std::vector<Scratch> scratches_{1};
 };
 

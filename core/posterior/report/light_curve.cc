@@ -269,7 +269,7 @@ Series LightCurve::taken_from(Series series) const {
     std::ranges::fill(turning, 0);
     add_turning(of_sample(i), false, turning);
     for (int band = 0; band < series.bands; ++band)
-      series.albedo[i * series.bands + band] -= turning[band];
+      series.albedo[i * series.bands + band] -= static_cast<float>(turning[band]);
   }
   return series;
 }

@@ -70,7 +70,7 @@ std::string reversed_vector(const Target& target, const Series& series) {
     Mean& mean = cosine < 0 ? crescent : gibbous;
     for (int k = i * series.bands; k < (i + 1) * series.bands; ++k) {
       mean.weight += series.weight[k] / square(light);
-      mean.sum += series.weight[k] * series.albedo[k] / light;
+      mean.sum += series.weight[k] / light * series.albedo[k];
     }
   }
   const bool brighter = crescent.sum / crescent.weight - gibbous.sum / gibbous.weight >

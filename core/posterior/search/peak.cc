@@ -51,7 +51,7 @@ class Climb {
   }
 
   std::optional<double> log_density(const Parameters& at) {
-    std::optional<double> value = evidence_.evaluate(objective_.model(at));
+    std::optional<double> value = evidence_.evaluate(objective_.model(at), threads_);
     for (int i = 0; i < free_ && value; ++i) *value -= square(at.x[indices_[i]]) / 2;
     return value;
   }
@@ -59,8 +59,10 @@ class Climb {
   // `at` must be the point that was evaluated last, and `taken` the step that led there.
   void differentiate(const Parameters& at, const VectorXd& taken) {
     const VectorXd before = gradient_;
-    evidence_.solve();
-    if (tangents_.empty()) tangents_ = objective_.tangents(at);
+    parallel_for(2, threads_, [&](int task, int) {
+      if (task == 0 && tangents_.empty()) tangents_ = objective_.tangents(at);
+      if (task == 1) evidence_.solve(threads_);
+    });
     std::vector<LinearModel> in_order;
     for (auto& [index, tangent] : std::exchange(tangents_, {}))
       in_order.push_back(std::move(tangent));

@@ -34,7 +34,7 @@ RateTrial refined(RateTrial trial) {
 
 // The lines of the residuals' spectrum that are no overtone of the ground's, nor an alias of one.
 std::vector<double> foreign_lines(const Observations& data, const Series& series,
-                                  const LightCurve& curve) {
+                                  const LightCurve& curve, int threads) {
   const double rate = data.blocks.turns_per_day, cadence = 1 / usual_step_days(series.days);
   const double longest_days =
       std::min(data.target.orbit.period_days / kStretchesPerOrbit, kMostTurns / rate);
@@ -54,7 +54,7 @@ std::vector<double> foreign_lines(const Observations& data, const Series& series
   };
   // The deck has one colour, so the others would only add noise to its line.
   const PowerSpectrum spectrum =
-      power_spectra(curves, std::min(kRates.high * rate, cadence / 2)).front();
+      power_spectra(curves, std::min(kRates.high * rate, cadence / 2), threads).front();
   std::vector<double> lines;
   for (const auto& [line, sigmas] : spectral_lines(spectrum, kRates.low * rate)) {
     if (sigmas > kLeastSigmas && !is_grounds(line) && lines.size() < kMostLines)
@@ -81,7 +81,7 @@ std::unique_ptr<const Deck> find_deck(const PlanetModel& ground, const Parameter
   const Observations& data = ground.observations();
   if (!can_show_deck(data.target)) return nullptr;
   const LightCurve curve(ground, at, series);
-  const std::vector<double> lines = foreign_lines(data, series, curve);
+  const std::vector<double> lines = foreign_lines(data, series, curve, threads);
   if (lines.empty()) return nullptr;
   const Series residuals = curve.taken_from(series);
   const double apart = 4 / std::min(data.target.orbit.period_days, data.span_days());
