@@ -17,16 +17,35 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initial
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 
-# palemap_library(NAME [RECURSE] [PUBLIC deps...] [PRIVATE deps...] [PRECOMPILE headers...])
+# Compiles a folder's files ten at a time, as one unit, which halves the time to build. So the names
+# that a file keeps to itself must be unique in its folder. Files that match `apart` are left out.
+function(palemap_join_sources target apart)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source ${sources})
+    file(STRINGS ${source} includes_itself REGEX "hwy/foreach_target.h")
+    if(includes_itself OR (apart AND source MATCHES "${apart}"))
+      continue()
+    endif()
+    file(RELATIVE_PATH path ${PROJECT_SOURCE_DIR} ${source})
+    cmake_path(GET path PARENT_PATH folder)
+    string(MAKE_C_IDENTIFIER ${folder} folder)
+    list(LENGTH in_${folder} earlier)
+    list(APPEND in_${folder} ${source})
+    math(EXPR unit "${earlier} / 10")
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder}_${unit})
+  endforeach()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  # GCC takes every file of a unit for a header, where a private member type would be a fault.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+endfunction()
+
+# palemap_library(NAME [RECURSE] [APART regex] [PUBLIC deps...] [PRIVATE deps...])
 #
 # Makes a static library of the current folder's .cc files, apart from main.cc. Its headers are
 # included as "palemap/<folder>/<file>.h" and are visible only to targets that link it, so an
 # include against the direction of the dependencies fails to compile.
-#
-# PRECOMPILE parses those headers and the standard library's once for all the files. That pays from
-# about ten files on.
 function(palemap_library name)
-  cmake_parse_arguments(arg RECURSE "" "PUBLIC;PRIVATE;PRECOMPILE" ${ARGN})
+  cmake_parse_arguments(arg RECURSE APART "PUBLIC;PRIVATE" ${ARGN})
   if(arg_RECURSE)
     file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
   else()
@@ -41,10 +60,7 @@ function(palemap_library name)
   add_library(${name} STATIC ${sources})
   target_include_directories(${name} PUBLIC $<BUILD_INTERFACE:${root}>)
   target_link_libraries(${name} PUBLIC ${arg_PUBLIC} PRIVATE ${arg_PRIVATE})
-  if(arg_PRECOMPILE)
-    target_precompile_headers(${name} PRIVATE <algorithm> <cmath> <functional> <map> <memory>
-      <optional> <set> <span> <sstream> <string> <vector> ${arg_PRECOMPILE})
-  endif()
+  palemap_join_sources(${name} "${arg_APART}")
 endfunction()
 
 # Adds every folder below the current one that has a CMakeLists.txt.

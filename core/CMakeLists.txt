@@ -9,10 +9,12 @@ pkg_check_modules(healpix REQUIRED IMPORTED_TARGET GLOBAL healpix_cxx)
 find_library(PALEMAP_HEALPIX_ARCHIVE libhealpix_cxx.a REQUIRED)
 set_property(TARGET PkgConfig::healpix PROPERTY INTERFACE_LINK_LIBRARIES ${PALEMAP_HEALPIX_ARCHIVE})
 
-palemap_library(palemap_core RECURSE
+# The effects all name their parts alike.
+palemap_library(palemap_core RECURSE APART /posterior/effects/
   PRIVATE Eigen3::Eigen PkgConfig::erfa PkgConfig::hwy PkgConfig::nlopt PkgConfig::healpix
-    PkgConfig::sodium TBB::tbb Threads::Threads
-  PRECOMPILE <Eigen/Core> <bitset> <complex> <random>)
+    PkgConfig::sodium TBB::tbb Threads::Threads)
+target_precompile_headers(palemap_core PRIVATE <Eigen/Core> <algorithm> <bitset> <cmath> <complex>
+  <functional> <map> <memory> <optional> <random> <set> <span> <sstream> <string> <vector>)
 target_compile_options(palemap_core PRIVATE -O2 -fno-math-errno -fopenmp-simd)
 target_compile_definitions(palemap_core PRIVATE EIGEN_NO_DEBUG EIGEN_DONT_PARALLELIZE)
 

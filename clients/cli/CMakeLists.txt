@@ -2,8 +2,7 @@ find_package(CLI11 REQUIRED)
 
 palemap_library(palemap_cli
   PUBLIC palemap_core
-  PRIVATE palemap_check palemap_client palemap_export palemap_input palemap_proto palemap_reproduce
-  PRECOMPILE <chrono> <filesystem> <palemap/v1/service.pb.h>)
+  PRIVATE palemap_check palemap_client palemap_export palemap_input palemap_proto palemap_reproduce)
 
 add_executable(palemap main.cc)
 target_link_libraries(palemap PRIVATE palemap_cli CLI11::CLI11)

@@ -16,7 +16,7 @@ namespace {
 
 using Rows = std::vector<std::vector<std::string>>;
 
-struct Request {
+struct CheckRequest {
   ObservedOptions observed;
   check::Effort effort;
   std::optional<std::string> out;
@@ -93,7 +93,7 @@ std::string text_of(const v1::Check& check) {
   return aligned(refits) + aligned(trial_rows(check)) + aligned(verdicts);
 }
 
-Exit run_check(Request& request) {
+Exit run_check(CheckRequest& request) {
   check::Effort& effort = request.effort;
   if (effort.injections < 0 || effort.injections > check::kMostInjections) {
     throw UsageError("--injections: is " + std::to_string(effort.injections) +
@@ -127,7 +127,7 @@ Exit run_check(Request& request) {
 }  // namespace
 
 Command check_command() {
-  const auto request = std::make_shared<Request>();
+  const auto request = std::make_shared<CheckRequest>();
   return {"check", "Test a result on parts of the data, on injected planets and under wider priors",
           request->observed.options(
               {{"--injections", "N", &request->effort.injections,

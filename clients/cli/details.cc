@@ -19,7 +19,7 @@ using exports::Format;
 
 constexpr int kParameterDraws = 4000, kMapDraws = 20;
 
-struct Request {
+struct DetailsRequest {
   ObservedOptions observed;
   std::optional<std::string> out;
   std::optional<int> count;
@@ -29,13 +29,13 @@ struct Request {
   Threads threads;
 };
 
-std::vector<Option> options_of(Request& request, std::vector<Option> own) {
+std::vector<Option> options_of(DetailsRequest& request, std::vector<Option> own) {
   own.push_back({"--json", "", &request.json, "Print the columns as one line of JSON"});
   own.push_back(request.threads.option());
   return request.observed.options(std::move(own));
 }
 
-Format format_of(const Request& request, bool may_draw) {
+Format format_of(const DetailsRequest& request, bool may_draw) {
   if (!request.out) return request.json ? Format::kJson : Format::kCsv;
   if (request.json) throw UsageError("--json prints; for a file, end --out in .json");
   const std::string wanted =
@@ -50,7 +50,7 @@ Format format_of(const Request& request, bool may_draw) {
   throw UsageError("--out: " + out + " must end in " + wanted);
 }
 
-Estimate solved(const Observed& observed, const Request& request) {
+Estimate solved(const Observed& observed, const DetailsRequest& request) {
   const SolveOptions options{
       .bvls = false, .seed = request.seed, .threads = request.threads.count()};
   ProgressBar bar;
@@ -70,7 +70,7 @@ std::string bytes_of(exports::Table table, Format format, const v1::Estimate& es
                                  : exports::table_csv(table);
 }
 
-Exit finish(const Request& request, const v1::Estimate& estimate, const std::string& bytes) {
+Exit finish(const DetailsRequest& request, const v1::Estimate& estimate, const std::string& bytes) {
   const v1::Fit& fit = estimate.posterior();
   for (const std::string& warning : estimate.warnings()) note("warning: " + warning);
   for (const std::string& warning : fit.warnings()) note("warning: " + warning);
@@ -85,7 +85,7 @@ Exit finish(const Request& request, const v1::Estimate& estimate, const std::str
   return request.observed.bad_rows.exit_code();
 }
 
-Exit run_samples(Request& request) {
+Exit run_samples(DetailsRequest& request) {
   const Format format = format_of(request, /*may_draw=*/false);
   const int count = request.count.value_or(request.maps ? kMapDraws : kParameterDraws);
   if (count < 1 || count > kMostSamples) {
@@ -102,7 +102,7 @@ Exit run_samples(Request& request) {
   return finish(request, message, bytes_of(std::move(table), format, message));
 }
 
-Exit run_model(Request& request) {
+Exit run_model(DetailsRequest& request) {
   const Format format = format_of(request, /*may_draw=*/true);
   const Observed observed = request.observed.read();
   const std::vector<Exposure>& exposures = observed.exposures;
@@ -120,7 +120,7 @@ Exit run_model(Request& request) {
 }  // namespace
 
 Command samples_command() {
-  const auto request = std::make_shared<Request>();
+  const auto request = std::make_shared<DetailsRequest>();
   return {
       "samples", "Draw the axis, the period and the orbit, or maps, from the posterior",
       options_of(*request, {{"--maps", "", &request->maps, "Draw maps of the albedo in each band"},
@@ -135,7 +135,7 @@ Command samples_command() {
 }
 
 Command model_command() {
-  const auto request = std::make_shared<Request>();
+  const auto request = std::make_shared<DetailsRequest>();
   return {
       "model", "Give the posterior's model and residual at each exposure",
       options_of(

@@ -32,24 +32,24 @@ struct PlanOptions {
   Connection connection;
 };
 
-struct Observed {
+struct SoFar {
   Target target;
   std::vector<Exposure> exposures;
 };
 
-Observed from_daemon(const PlanOptions& options, const std::string& name) {
+SoFar from_daemon(const PlanOptions& options, const std::string& name) {
   if (options.target || options.log) {
     throw UsageError("--name takes the target and its log from the daemon; leave out the files");
   }
   client::Client client = options.connection.connect();
-  Observed observed{from_proto(client.status(name).targets().at(0).settings())};
+  SoFar observed{from_proto(client.status(name).targets().at(0).settings())};
   client.read_exposures(name, [&](const v1::Exposure& exposure) {
     observed.exposures.push_back(from_proto(exposure));
   });
   return observed;
 }
 
-Observed from_files(PlanOptions& options) {
+SoFar from_files(PlanOptions& options) {
   if (!options.target) throw UsageError("give --target FILE, or --name for a daemon's target");
   const input::TargetFile file = input::read_target_file(*options.target);
   if (!options.log) return {file.target};

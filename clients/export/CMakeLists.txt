@@ -6,8 +6,7 @@ find_file(PALEMAP_FONT DejaVuSans.ttf REQUIRED
 palemap_library(palemap_export
   PUBLIC palemap_messages
   PRIVATE palemap_proto palemap_web palemap_cfitsio PkgConfig::cairo ZLIB::ZLIB
-    palemap_healpix
-  PRECOMPILE <filesystem> <palemap/v1/estimate.pb.h>)
+    palemap_healpix)
 set_source_files_properties(canvas.cc PROPERTIES COMPILE_DEFINITIONS PALEMAP_FONT="${PALEMAP_FONT}")
 
 # The file lies in the Python package, which pip has to be able to install by itself.

@@ -8,7 +8,7 @@ namespace palemap::exports {
 namespace {
 
 constexpr double kLongestBarEms = 28;
-constexpr double kSmall = 0.85;  // The size of a legend's text, in ems.
+constexpr double kLegendSize = 0.85;  // The size of a legend's text, in ems.
 
 // 1, 2 or 5 times a power of ten, such that a range has three to six steps.
 double tick_step(double range) {
@@ -52,8 +52,8 @@ void add_colour_bar(Canvas& canvas, const ColourBar& bar) {
   const double left = (canvas.width() - length) / 2;
   if (!bar.low_label.empty()) {
     const double y = canvas.add_space(1.2 * em) + 0.85 * em;
-    canvas.text({left, y}, bar.low_label, {kSmall});
-    canvas.text({left + length, y}, bar.high_label, {kSmall, kInk, Align::kRight});
+    canvas.text({left, y}, bar.low_label, {kLegendSize});
+    canvas.text({left + length, y}, bar.high_label, {kLegendSize, kInk, Align::kRight});
   }
   const double top = canvas.add_space(2.1 * em), base = top + 0.7 * em;
   std::vector<Path> lines = {rectangle({left, top}, length, base - top)};
@@ -61,14 +61,14 @@ void add_colour_bar(Canvas& canvas, const ColourBar& bar) {
   for (const double value : round_values(bar.low, bar.high)) {
     const double x = left + (value - bar.low) / (bar.high - bar.low) * length;
     lines.push_back({{x, base}, {x, base + 0.25 * em}});
-    canvas.text({x, base + 1.15 * em}, tick_text(value), {kSmall, kInk, Align::kCentre});
+    canvas.text({x, base + 1.15 * em}, tick_text(value), {kLegendSize, kInk, Align::kCentre});
   }
   canvas.stroke(std::move(lines), em / 16, kFaintInk);
-  canvas.add_paragraph(bar.unit, {kSmall, kInk, Align::kCentre});
+  canvas.add_paragraph(bar.unit, {kLegendSize, kInk, Align::kCentre});
 }
 
 void add_key(Canvas& canvas, std::vector<KeyEntry> entries) {
-  const double size = kSmall * canvas.em(), room = canvas.width();
+  const double size = kLegendSize * canvas.em(), room = canvas.width();
   for (KeyEntry& entry : entries) {
     const auto lines = wrap(entry.name, size, room / 2);
     if (lines.size() > 1) entry.name = lines[0] + "…";
@@ -89,7 +89,7 @@ void add_key(Canvas& canvas, std::vector<KeyEntry> entries) {
         canvas.hatch(swatch);
       }
       canvas.stroke({swatch}, size / 16, kFaintInk);
-      canvas.text({x + 1.35 * size, top + 0.87 * size}, entries[i].name, {kSmall});
+      canvas.text({x + 1.35 * size, top + 0.87 * size}, entries[i].name, {kLegendSize});
     }
   }
 }

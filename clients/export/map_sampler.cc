@@ -11,7 +11,7 @@
 namespace palemap::exports {
 namespace {
 
-constexpr double kDegree = std::numbers::pi / 180;
+constexpr double kRadiansPerDegree = std::numbers::pi / 180;
 constexpr std::uint32_t kLargestSide = 8192;  // Keeps every count of pixels within an int.
 
 }  // namespace
@@ -68,7 +68,7 @@ std::optional<Sample> MapSampler::at(double lat_deg, double lon_deg) const {
   if (healpix_) {
     fix_arr<int, 4> pixels;
     fix_arr<double, 4> weights;
-    const double colatitude = std::clamp((90 - lat_deg) * kDegree, 0.0, std::numbers::pi);
+    const double colatitude = std::clamp((90 - lat_deg) * kRadiansPerDegree, 0.0, std::numbers::pi);
     const double longitude = turns < 1 ? turns * 2 * std::numbers::pi : 0;
     healpix_->grid.get_interpol(pointing(colatitude, longitude), pixels, weights);
     double seen = 0;
@@ -98,7 +98,7 @@ std::vector<std::array<double, 2>> healpix_centres(int nside) {
   std::vector<std::array<double, 2>> centres(grid.Npix());
   for (int pixel = 0; pixel < grid.Npix(); ++pixel) {
     const pointing centre = grid.pix2ang(pixel);
-    centres[pixel] = {90 - centre.theta / kDegree, centre.phi / kDegree};
+    centres[pixel] = {90 - centre.theta / kRadiansPerDegree, centre.phi / kRadiansPerDegree};
   }
   return centres;
 }

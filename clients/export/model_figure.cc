@@ -9,7 +9,7 @@ namespace palemap::exports {
 namespace {
 
 constexpr int kMostBands = 4;
-constexpr double kHeightEms = 11, kPixelsPerPoint = 2;
+constexpr double kHeightEms = 11, kModelPixelsPerPoint = 2;
 constexpr double kCloseUpTurns = 3;
 constexpr Colour kModelInk = rgb(0xd55e00);
 
@@ -96,7 +96,7 @@ std::string model_figure(const Estimate& estimate, const std::vector<Exposure>& 
     }
     sheet.add_row(row);
   }
-  return sheet.render(format, kPixelsPerPoint, provenance);
+  return sheet.render(format, kModelPixelsPerPoint, provenance);
 }
 
 }  // namespace palemap::exports

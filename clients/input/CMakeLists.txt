@@ -12,8 +12,7 @@ string(REGEX MATCH "libhdf5[^/]*\\.so\\.[0-9]+" hdf5_soname ${hdf5_file})
 palemap_library(palemap_input
   PUBLIC palemap_core
   PRIVATE palemap_cfitsio palemap_proto PkgConfig::erfa PkgConfig::expat PkgConfig::toml
-    PkgConfig::yaml PNG::PNG palemap_healpix ZLIB::ZLIB ${CMAKE_DL_LIBS}
-  PRECOMPILE <filesystem>)
+    PkgConfig::yaml PNG::PNG palemap_healpix ZLIB::ZLIB ${CMAKE_DL_LIBS})
 set_source_files_properties(hdf5_columns.cc hdf5_file.cc hdf5_library.cc hdf5_table.cc PROPERTIES
   COMPILE_OPTIONS "-isystem;${hdf5_INCLUDE_DIRS}"
   COMPILE_DEFINITIONS PALEMAP_HDF5_LIBRARY="${hdf5_soname}")

@@ -7,7 +7,6 @@
 namespace palemap::input {
 namespace {
 
-constexpr auto kNone = std::string_view::npos;
 
 bool is_blank(char c) { return c == ' ' || c == '\t'; }
 
@@ -22,7 +21,7 @@ bool take_quoted(std::string_view& rest, std::string& cell) {
   cell.clear();
   while (true) {
     const std::size_t close = rest.find('"', 1);
-    if (close == kNone) return false;
+    if (close == std::string_view::npos) return false;
     cell += rest.substr(1, close - 1);
     rest.remove_prefix(close + 1);
     if (!rest.starts_with('"')) return true;
@@ -33,7 +32,7 @@ bool take_quoted(std::string_view& rest, std::string& cell) {
 // Apostrophes that were there already count too, or they could not be told from the added one.
 bool looks_like_formula(std::string_view text) {
   const std::size_t first = text.find_first_not_of("' ");
-  return first != kNone && std::string_view("=+-@").find(text[first]) != kNone;
+  return first != std::string_view::npos && std::string_view("=+-@").find(text[first]) != std::string_view::npos;
 }
 
 }  // namespace
@@ -71,7 +70,7 @@ bool is_list(std::string_view cell) { return cell.starts_with('[') && cell.ends_
 std::vector<std::string> list_items(std::string_view cell) {
   const std::string_view inside = cell.substr(1, cell.size() - 2);
   std::vector<std::string> items;
-  if (split_cells(inside, inside.find(',') == kNone ? kWhitespace : ',', items)) return items;
+  if (split_cells(inside, inside.find(',') == std::string_view::npos ? kWhitespace : ',', items)) return items;
   return {std::string(inside)};
 }
 
@@ -85,7 +84,7 @@ std::string list_cell(const std::vector<std::string>& numbers) {
 
 std::string text_cell(std::string_view text) {
   std::string cell = (looks_like_formula(text) ? "'" : "") + std::string(text);
-  if (cell.find_first_of(",;|\"#") == kNone && trimmed(cell) == cell) return cell;
+  if (cell.find_first_of(",;|\"#") == std::string_view::npos && trimmed(cell) == cell) return cell;
   std::string quoted = "\"";
   for (const char c : cell) quoted.append(c == '"' ? 2 : 1, c);
   return quoted + '"';

@@ -14,13 +14,12 @@
 namespace palemap::input {
 namespace {
 
-constexpr auto kNone = std::string_view::npos;
 
 // What stands in the brackets of "flux (2)" or "flux (469 nm)" tells columns apart, and is no unit.
 bool is_label(std::string_view text) {
   const std::size_t end = text.find_first_not_of("0123456789. ");
   if (end == 0) return false;
-  if (end == kNone) return !trimmed(text).starts_with('0');
+  if (end == std::string_view::npos) return !trimmed(text).starts_with('0');
   const std::string_view unit = text.substr(end);
   return unit == "nm" || unit == "um" || unit == "µm" || unit == "μm";
 }

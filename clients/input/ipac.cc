@@ -8,23 +8,22 @@
 namespace palemap::input {
 namespace {
 
-constexpr auto kNone = std::string_view::npos;
 
-struct Field {
+struct IpacField {
   std::string text;
   std::size_t begin = 0;  // In characters.
   std::size_t end = 0;
 };
 
 // What stands between each bar and the next.
-std::vector<Field> fields_of(std::string_view line) {
-  std::vector<Field> fields;
+std::vector<IpacField> fields_of(std::string_view line) {
+  std::vector<IpacField> fields;
   std::size_t characters = 0;
-  std::size_t bar = kNone;
+  std::size_t bar = std::string_view::npos;
   std::size_t begin = 0;
   for (std::size_t at = 0; at < line.size() && fields.size() <= kMaxColumns; ++characters) {
     if (line[at] == '|') {
-      if (bar != kNone) {
+      if (bar != std::string_view::npos) {
         fields.push_back(
             {std::string(trimmed(line.substr(bar + 1, at - bar - 1))), begin, characters});
       }
@@ -39,11 +38,11 @@ std::vector<Field> fields_of(std::string_view line) {
 // Older tables pad names and types with dashes.
 std::string without_dashes(const std::string& text) {
   const std::size_t first = text.find_first_not_of("- ");
-  return first == kNone ? "" : text.substr(first, text.find_last_not_of("- ") - first + 1);
+  return first == std::string_view::npos ? "" : text.substr(first, text.find_last_not_of("- ") - first + 1);
 }
 
 // A type may be cut down to its first letter.
-bool is_type(const Field& field) {
+bool is_type(const IpacField& field) {
   constexpr std::array<std::string_view, 7> kTypes = {"double", "float", "real", "integer",
                                                       "long",   "char",  "date"};
   const std::string type = lowercase(without_dashes(field.text));
@@ -57,18 +56,18 @@ bool is_type(const Field& field) {
 bool begins_ipac_table(std::string_view names, std::string_view next_line) {
   names = trimmed(names);
   if (!names.starts_with('|') || !names.ends_with('|') || fields_of(names).size() < 2) return false;
-  if (next_line.find('|') == kNone) {
+  if (next_line.find('|') == std::string_view::npos) {
     // Not below a ruler or a comment, which other tables between bars have.
-    return next_line.starts_with(' ') && next_line.find_first_of("0123456789") != kNone &&
+    return next_line.starts_with(' ') && next_line.find_first_of("0123456789") != std::string_view::npos &&
            !trimmed(next_line).starts_with('#');
   }
-  const std::vector<Field> types = fields_of(next_line);
+  const std::vector<IpacField> types = fields_of(next_line);
   return !types.empty() && std::all_of(types.begin(), types.end(), is_type);
 }
 
 FixedHeader read_ipac_header(std::string_view names, const Place& place, LineReader& lines) {
   FixedHeader header{.place = place};
-  for (const Field& field : fields_of(names)) {
+  for (const IpacField& field : fields_of(names)) {
     header.columns.push_back({without_dashes(field.text), field.begin, field.end});
     header.columns.back().null = "null";
   }
@@ -81,7 +80,7 @@ FixedHeader read_ipac_header(std::string_view names, const Place& place, LineRea
       lines.put_back();
       break;
     }
-    const std::vector<Field> fields = fields_of(*line);
+    const std::vector<IpacField> fields = fields_of(*line);
     if (fields.size() != header.columns.size()) {
       throw InputError(lines.place(), "the IPAC header has " +
                                           std::to_string(header.columns.size()) +

@@ -19,12 +19,11 @@
 namespace palemap::input {
 namespace {
 
-constexpr auto kNone = std::string_view::npos;
 
 // A rule within a note is indented.
 bool is_rule(std::string_view line) {
   return (line.starts_with("------") || line.starts_with("======")) &&
-         trimmed(line).find_first_not_of("-=") == kNone;
+         trimmed(line).find_first_not_of("-=") == std::string_view::npos;
 }
 
 bool begins_notes(std::string_view line) {
@@ -54,9 +53,9 @@ std::optional<std::size_t> take_count(std::string_view& text) {
 // A Fortran format: F14.6, E10.3, I4 or A12, perhaps with a count in front.
 bool is_format(std::string_view word) {
   const std::size_t letter = word.find_first_not_of("0123456789");
-  return letter != kNone && letter + 1 < word.size() &&
-         std::string_view("AIFED").find(word[letter]) != kNone &&
-         word.find_first_not_of("0123456789.", letter + 1) == kNone;
+  return letter != std::string_view::npos && letter + 1 < word.size() &&
+         std::string_view("AIFED").find(word[letter]) != std::string_view::npos &&
+         word.find_first_not_of("0123456789.", letter + 1) == std::string_view::npos;
 }
 
 // An explanation may begin with * for a note, [limits], and ?=VALUE for the null.
@@ -64,7 +63,7 @@ void read_explanation(std::string_view text, FixedColumn& column) {
   text = trimmed(text);
   if (text.starts_with('*')) text.remove_prefix(1);
   if (text.starts_with('[') || text.starts_with(']')) {
-    if (const std::size_t close = text.find_first_of("[]", 1); close != kNone) {
+    if (const std::size_t close = text.find_first_of("[]", 1); close != std::string_view::npos) {
       text = trimmed(text.substr(close + 1));
     }
   }
@@ -87,7 +86,7 @@ std::optional<FixedColumn> read_column(std::string_view line, const Place& place
     throw InputError(place, "no column can lie in bytes " + std::to_string(*first) + " to " +
                                 std::to_string(*last));
   }
-  FixedColumn column{.begin = *first - 1, .end = *last, .is_text = format.find('A') != kNone};
+  FixedColumn column{.begin = *first - 1, .end = *last, .is_text = format.find('A') != std::string_view::npos};
   column.null = "---";
   column.declared.unit = take_word(line);
   column.name = take_word(line);

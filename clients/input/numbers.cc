@@ -12,7 +12,6 @@
 namespace palemap::input {
 namespace {
 
-constexpr auto kNone = std::string::npos;
 
 std::optional<double> plain_number(std::string_view text) {
   double value = 0;
@@ -53,7 +52,7 @@ bool is_same_number(std::string_view cell, std::string_view null, bool is_float3
 std::optional<double> NumberReader::read(std::string_view cell) {
   if (!decimal_comma_seen_) {
     if (const std::optional<double> value = plain_number(cell)) {
-      decimal_point_seen_ = decimal_point_seen_ || cell.find('.') != kNone;
+      decimal_point_seen_ = decimal_point_seen_ || cell.find('.') != std::string_view::npos;
       return value;
     }
   }
@@ -74,8 +73,8 @@ std::optional<double> NumberReader::read_unusual(std::string_view cell) {
 
   // The last mark is the decimal one, unless it also stands earlier.
   std::size_t decimal = text.find_last_of(".,");
-  if (decimal != kNone && text.find(text[decimal]) != decimal) decimal = kNone;
-  const char mark = decimal == kNone ? '\0' : text[decimal];
+  if (decimal != std::string_view::npos && text.find(text[decimal]) != decimal) decimal = std::string_view::npos;
+  const char mark = decimal == std::string_view::npos ? '\0' : text[decimal];
   if (mark != '\0' && is_grouped(text, mark) &&
       (mark == ',' ? !decimal_comma_seen_ || decimal_point_seen_ : decimal_comma_seen_)) {
     problem_ =
@@ -85,13 +84,13 @@ std::optional<double> NumberReader::read_unusual(std::string_view cell) {
   }
 
   std::string whole = text.substr(0, decimal);
-  if (const std::size_t group = whole.find_first_of(".,' "); group != kNone) {
+  if (const std::size_t group = whole.find_first_of(".,' "); group != std::string_view::npos) {
     const char group_mark = whole[group];
     if (!is_grouped(whole, group_mark)) return std::nullopt;
     std::erase(whole, group_mark);
   }
   const std::optional<double> value =
-      plain_number(sign + whole + (decimal == kNone ? "" : "." + text.substr(decimal + 1)));
+      plain_number(sign + whole + (decimal == std::string_view::npos ? "" : "." + text.substr(decimal + 1)));
   if (value && mark != '\0') (mark == ',' ? decimal_comma_seen_ : decimal_point_seen_) = true;
   return value;
 }

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <optional>
 
+#include "palemap/clients/input/calendar.h"
 #include "palemap/clients/input/cells.h"
 #include "palemap/clients/input/hdf5_file.h"
 #include "palemap/clients/input/line_reader.h"
@@ -22,7 +23,6 @@ namespace {
 
 constexpr double kGaussianYearDays = 365.2568983;  // The period at 1 au from one solar mass.
 constexpr double kDefaultTauEpochMjd = 58849;
-constexpr double kMjdZero = 2400000.5;
 constexpr std::size_t kMaxTextRows = 5'000'000;
 // As dynesty, UltraNest, nautilus, anesthetic and bilby name them.
 constexpr std::array kWeightColumns{"weight", "weights"};

@@ -13,8 +13,7 @@
 namespace palemap::input {
 namespace {
 
-using Value = MeanWatch::Value;
-using Visit = std::span<const Value>;
+using Visit = std::span<const MeanWatch::Value>;
 
 // Fewer values give no scatter to compare their mean with.
 constexpr double kLeastValues = 4;
@@ -87,7 +86,7 @@ struct Verdict {
 Verdict verdict_on(Visit visit, double level) {
   if (static_cast<double>(visit.size()) < kLeastValues) return {};
   std::vector<Sums> bands;
-  for (const Value& value : visit) {
+  for (const MeanWatch::Value& value : visit) {
     if (value.band >= bands.size()) bands.resize(value.band + 1);
     bands[value.band].add(value.flux - level, value.error);
   }
@@ -100,7 +99,7 @@ Verdict verdict_on(Visit visit, double level) {
   if (!may_be_close) return verdict;
 
   std::vector<std::vector<double>> offsets(bands.size());
-  for (const Value& value : visit) offsets[value.band].push_back(value.flux - level);
+  for (const MeanWatch::Value& value : visit) offsets[value.band].push_back(value.flux - level);
   // Pipelines take off the mean, the weighted mean or the median. Rounding may have made one exact,
   // and most easily the median, which is one of the values.
   std::array farthest{1e-5, 1e-5, 1e-3};
@@ -123,7 +122,7 @@ Verdict verdict_on(Visit visit, double level) {
 }
 
 // `values` are in order of source and time. Without `at_gaps`, each source is one visit.
-std::vector<Visit> visits_in(const std::vector<Value>& values, bool at_gaps) {
+std::vector<Visit> visits_in(const std::vector<MeanWatch::Value>& values, bool at_gaps) {
   std::vector<double> steps;
   for (std::size_t i = 1; at_gaps && i < values.size(); ++i) {
     if (values[i].time > values[i - 1].time) steps.push_back(values[i].time - values[i - 1].time);
@@ -179,12 +178,12 @@ std::optional<RemovedMeans> judge_visits(const std::vector<Visit>& visits, doubl
   return RemovedMeans{false, message_on(straddling, visits.size(), level)};
 }
 
-std::optional<RemovedMeans> judge_values(std::vector<Value>& values, FluxUnit unit) {
-  const auto key = [](const Value& value) {
+std::optional<RemovedMeans> judge_values(std::vector<MeanWatch::Value>& values, FluxUnit unit) {
+  const auto key = [](const MeanWatch::Value& value) {
     return std::tie(value.source, value.time, value.band);
   };
   if (!std::ranges::is_sorted(values, {}, key)) std::ranges::stable_sort(values, {}, key);
-  const auto is_repeat = [&](const Value& a, const Value& b) { return key(a) == key(b); };
+  const auto is_repeat = [&](const MeanWatch::Value& a, const MeanWatch::Value& b) { return key(a) == key(b); };
   values.erase(std::unique(values.begin(), values.end(), is_repeat), values.end());
 
   std::optional<RemovedMeans> found;

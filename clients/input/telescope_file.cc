@@ -71,7 +71,7 @@ std::vector<TelescopeBand> read_spectrograph(TableReader& reader, const toml::no
   return spectrograph_bands(low_um, high_um, resolving_power);
 }
 
-Telescope read_tables(TableReader& reader, const toml::table& top) {
+Telescope read_telescope_tables(TableReader& reader, const toml::table& top) {
   Telescope telescope;
   const toml::node *coronagraph = nullptr, *detector = nullptr, *counts = nullptr;
   const toml::node *bands = nullptr, *spectrograph = nullptr, *observing = nullptr;
@@ -102,7 +102,7 @@ Telescope read_tables(TableReader& reader, const toml::table& top) {
 Telescope read_telescope(ByteStream bytes) {
   TableReader reader(bytes.name());
   try {
-    return read_tables(reader, read_toml(std::move(bytes), "telescope file"));
+    return read_telescope_tables(reader, read_toml(std::move(bytes), "telescope file"));
   } catch (const InvalidInput& error) {
     reader.fail(error.field(), error.reason());
   }

@@ -19,7 +19,6 @@
 namespace palemap::input {
 namespace {
 
-constexpr auto kNone = std::string_view::npos;
 constexpr int kMaxTitleLines = 1000;
 
 // Where two split a header equally well, the first is taken.
@@ -110,7 +109,7 @@ bool gives_units(const Header& header, const std::vector<std::string>& cells) {
 bool gives_types(const std::vector<std::string>& cells) {
   return std::all_of(cells.begin(), cells.end(), [](const std::string& cell) {
     const std::size_t letter = cell.find_first_not_of("0123456789");
-    return letter != kNone && (cell.substr(letter) == "N" || cell.substr(letter) == "S");
+    return letter != std::string_view::npos && (cell.substr(letter) == "N" || cell.substr(letter) == "S");
   });
 }
 
@@ -181,7 +180,7 @@ class TextTable : public Table {
   }
 
  private:
-  static bool has_digit(std::string_view cell) { return cell.find_first_of("0123456789") != kNone; }
+  static bool has_digit(std::string_view cell) { return cell.find_first_of("0123456789") != std::string_view::npos; }
 
   static bool begins_as_value(std::string_view cell) { return has_digit(cell.substr(0, 1)); }
 
@@ -220,7 +219,7 @@ class TextTable : public Table {
       while (header.named > 0 && names[header.named - 1].empty()) --header.named;
       // Two tabs together in a header are there to line it up, and name no empty column.
       const bool lined_up =
-          separator == kWhitespace && best.separator == '\t' && trimmed(line).find("\t\t") != kNone;
+          separator == kWhitespace && best.separator == '\t' && trimmed(line).find("\t\t") != std::string_view::npos;
       if (lined_up ? !best.better_than(header) : header.better_than(best)) best = std::move(header);
     }
     return best;
@@ -244,7 +243,7 @@ class TextTable : public Table {
     int titles = 0;
     std::optional<std::string_view> first_row;
     while (const auto line = lines_.next()) {
-      if (line->find('\0') != kNone) {
+      if (line->find('\0') != std::string_view::npos) {
         throw InputError(place(), "this is neither a text table nor a FITS file");
       }
       if (const auto note = note_on_unread_time_keyword(*line)) {

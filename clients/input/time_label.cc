@@ -13,7 +13,6 @@
 namespace palemap::input {
 namespace {
 
-constexpr auto kNone = std::string_view::npos;
 constexpr std::string_view kDigits = "0123456789";
 constexpr std::string_view kPunctuation = " \t_-+.,;:=/()[]{}\"'";
 
@@ -69,7 +68,7 @@ void read_word(std::string_view word, TimeLabel& label) {
     if (word == "unix") label.days_per_unit = 1.0 / 86400;
   } else if (!meaning_of("time_word", word)) {
     label.understood = false;
-    if (word.find("mjd") == kNone) return;
+    if (word.find("mjd") == std::string_view::npos) return;
     label.names_date = true;  // As in "obsmjd".
     set_zero(kMjdZero, label);
   }
@@ -104,7 +103,7 @@ void read_number(const Number& number, TimeLabel& label) {
 std::optional<TimeLabel> read_elapsed(std::string_view text) {
   constexpr std::string_view kSince = " since ";
   const std::size_t since = text.find(kSince);
-  if (since == kNone) return std::nullopt;
+  if (since == std::string_view::npos) return std::nullopt;
   const std::optional<double> seconds = seconds_in(text.substr(0, since));
   std::string_view start = text.substr(since + kSince.size());
   TimeLabel label{.has_offset = true};
@@ -140,7 +139,7 @@ TimeLabel read_time_label(std::string_view text) {
   std::vector<Number> numbers;
   bool after_sign = false;
   for (std::string_view rest = plain; !rest.empty();) {
-    if (kPunctuation.find(rest[0]) != kNone) {
+    if (kPunctuation.find(rest[0]) != std::string_view::npos) {
       after_sign = after_sign || rest[0] == '-' || rest[0] == '+';
       rest.remove_prefix(1);
       continue;

@@ -18,7 +18,6 @@
 namespace palemap::input {
 namespace {
 
-constexpr auto kNone = std::string_view::npos;
 
 constexpr std::array<std::pair<std::string_view, std::size_t>, 12> kBits = {
     {{"bit", 1},
@@ -61,7 +60,7 @@ VoBinaryRows::Shape VoBinaryRows::shape_of(const VoField& field) const {
   }
   std::string_view sizes = field.arraysize;
   // Writers disagree on what the count of a "3x*" array counts.
-  if (sizes.ends_with('*') && sizes.find('x') == kNone) {
+  if (sizes.ends_with('*') && sizes.find('x') == std::string_view::npos) {
     return {field.datatype, type->second, std::nullopt, field.is_list()};
   }
   std::size_t items = 1;
@@ -83,7 +82,7 @@ VoBinaryRows::Shape VoBinaryRows::shape_of(const VoField& field) const {
 void VoBinaryRows::add_base64(std::string_view text) {
   bytes_.erase(0, std::exchange(start_, 0));
   std::ranges::copy_if(text, std::back_inserter(digits_),
-                       [](char c) { return std::string_view(" \t\r\n").find(c) == kNone; });
+                       [](char c) { return std::string_view(" \t\r\n").find(c) == std::string_view::npos; });
   std::string_view rest = digits_;
   for (std::string decoded; rest.size() >= 4;) {
     const std::size_t groups = std::min(rest.size() / 4 - 1, rest.find('=') / 4) + 1;

@@ -12,7 +12,6 @@ namespace {
 
 using namespace std::string_view_literals;
 
-constexpr auto kNone = std::string_view::npos;
 constexpr int kMaxDepth = 200;
 constexpr std::size_t kParsedAtOnce = 1 << 16;
 
@@ -32,7 +31,7 @@ bool starts_as_xml(ByteStream& bytes) {
   for (std::size_t at = 0; at < kLongestLead && start.size() < 2; ++at) {
     const std::string_view lead = bytes.peek(at + 1);
     if (lead.size() <= at) return false;
-    if (kPassedOver.find(lead[at]) == kNone) start += lead[at];
+    if (kPassedOver.find(lead[at]) == std::string_view::npos) start += lead[at];
     if (!start.empty() && start[0] != '<') return false;
   }
   return start == "<?" || start == "<!" || start == "<V" || start == "<v";
@@ -45,7 +44,7 @@ std::string XmlEvent::attribute(const std::string& name) const {
 
 XmlReader::XmlReader(ByteStream bytes) : bytes_(std::move(bytes)) {
   // An editor that saves as UTF-16 leaves the declaration as it was.
-  const bool is_utf16 = bytes_.peek(2).find_first_of("\xFF\0"sv) != kNone;
+  const bool is_utf16 = bytes_.peek(2).find_first_of("\xFF\0"sv) != std::string_view::npos;
   bytes_ = as_utf8(std::move(bytes_));
   parser_ = XML_ParserCreate(is_utf16 ? "UTF-8" : nullptr);
   if (parser_ == nullptr) throw std::bad_alloc();

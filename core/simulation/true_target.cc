@@ -11,13 +11,12 @@ namespace {
 
 // Land may have taken the place of the surface that an option needs.
 void check_own_planet(const Simulation& simulation) {
-  using Kind = OwnSurface::Kind;
   const auto own = surfaces_by_cover(*simulation.own);
-  if (simulation.wind_m_per_s > 0 && (!own[kSea] || own[kSea]->kind != Kind::kOcean)) {
+  if (simulation.wind_m_per_s > 0 && (!own[kSea] || own[kSea]->kind != OwnSurface::Kind::kOcean)) {
     throw InvalidInput("wind_m_per_s", "needs a surface with kind = \"ocean\"");
   }
   if (std::max(simulation.seasons, simulation.morning_frost) > 0 &&
-      (!own[kSnow] || own[kSnow]->kind != Kind::kIce)) {
+      (!own[kSnow] || own[kSnow]->kind != OwnSurface::Kind::kIce)) {
     throw InvalidInput(simulation.seasons > 0 ? "seasons" : "morning_frost",
                        "needs a surface with kind = \"ice\"");
   }

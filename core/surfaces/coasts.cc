@@ -23,7 +23,7 @@ constexpr double kContrastWidth = 0.15;
 // This share of each harmonic's prior variance is added to its error, for what is not land.
 constexpr double kModelError = 0.01;
 
-constexpr int kChains = 4, kLeapfrogs = 40;
+constexpr int kCoastChains = 4, kLeapfrogs = 40;
 constexpr double kAcceptance = 0.75;
 
 // x holds standard normals: the sea level, the field's harmonics from 1 on, and the contrast.
@@ -89,9 +89,9 @@ Measurements measurements_of(const LandHarmonics& land) {
   return data;
 }
 
-class Chain {
+class CoastChain {
  public:
-  Chain(const Columns& field, const Measurements& data, std::mt19937_64 random)
+  CoastChain(const Columns& field, const Measurements& data, std::mt19937_64 random)
       : field_(field), data_(data), work_(field.rows(), 2), random_(random) {
     x_ = 0.5 * normals();
     energy_ = energy(x_, gradient_);
@@ -192,9 +192,9 @@ Coasts summary_of(const std::vector<std::vector<Moments>>& halves) {
 Coasts sample_coasts(const LandHarmonics& land, const CoastSampling& sampling) {
   const Measurements data = measurements_of(land);
   const Columns field = field_columns(kSampledNside), drawn = field_columns(sampling.nside);
-  std::vector halves(2 * kChains, std::vector<Moments>(drawn.rows()));
-  parallel_for(kChains, sampling.threads, [&](int c, int) {
-    Chain chain(field, data, random_stream(sampling.seed, Stream::kPosterior, 100 + c));
+  std::vector halves(2 * kCoastChains, std::vector<Moments>(drawn.rows()));
+  parallel_for(kCoastChains, sampling.threads, [&](int c, int) {
+    CoastChain chain(field, data, random_stream(sampling.seed, Stream::kPosterior, 100 + c));
     for (int k = 0; k < sampling.iterations / 2; ++k) chain.advance(1 / std::sqrt(2.0 + k));
     Columns map(drawn.rows(), 1);
     for (int k = 0; k < sampling.iterations; ++k) {

@@ -11,7 +11,7 @@
 namespace palemap::daemon {
 namespace {
 
-struct Span {
+struct RetractedSpan {
   std::int64_t first_ms = 0;
   std::int64_t last_ms = 0;
   std::optional<std::string> source;
@@ -21,7 +21,7 @@ struct Span {
   }
 };
 
-Span span_of(const Target& target, const v1::RetractRequest& request) {
+RetractedSpan span_of(const Target& target, const v1::RetractRequest& request) {
   if (!request.has_first_time() || !request.has_last_time() ||
       !(request.first_time() <= request.last_time())) {
     throw Refused(v1::Error::INVALID,
@@ -31,7 +31,7 @@ Span span_of(const Target& target, const v1::RetractRequest& request) {
     constexpr double kReach = kMaxDaysFromEpoch + 1;
     return time_ms(std::clamp(time, target.epoch - kReach, target.epoch + kReach));
   };
-  Span span{bounded_ms(request.first_time()), bounded_ms(request.last_time())};
+  RetractedSpan span{bounded_ms(request.first_time()), bounded_ms(request.last_time())};
   if (request.has_source()) span.source = request.source();
   return span;
 }
@@ -68,7 +68,7 @@ void check_reason(const std::string& reason) {
 v1::RetractReply preview_retraction(const Snapshot& snapshot, const Stream& stream,
                                     const v1::RetractRequest& request) {
   check_reason(request.reason());
-  const Span span = span_of(stream.target, request);
+  const RetractedSpan span = span_of(stream.target, request);
   v1::Retraction found;
   const auto count = [&](const ExposureId& id, const v1::StoredExposure& record) {
     if (span.holds(id)) count_in(found, record.exposure().time());
@@ -91,7 +91,7 @@ v1::RetractReply retract(Transaction& transaction, Stream& stream,
                          const v1::RetractRequest& request) {
   v1::RetractReply reply = preview_retraction(transaction, stream, request);
   if (reply.retracted() == 0) return reply;
-  const Span span = span_of(stream.target, request);
+  const RetractedSpan span = span_of(stream.target, request);
   const auto leaves = [&](const ExposureId& id, const v1::StoredExposure&) {
     return span.holds(id);
   };

@@ -16,11 +16,11 @@ namespace palemap::daemon {
 namespace {
 
 constexpr char kMark = 0;  // No message begins with this.
-constexpr std::size_t kHeaderBytes = 1 + sizeof(std::uint32_t);
+constexpr std::size_t kBeforeFrame = 1 + sizeof(std::uint32_t);
 
 bool is_packed(std::string_view bytes) {
   if (!bytes.starts_with(kMark)) return false;
-  if (bytes.size() < kHeaderBytes) damaged("a revision");
+  if (bytes.size() < kBeforeFrame) damaged("a revision");
   return true;
 }
 
@@ -38,7 +38,7 @@ std::string in_fixed_order(const v1::Estimate& estimate) {
 
 std::string decompressed(std::string_view packed, std::string_view prefix = {}) {
   if (!is_packed(packed)) return std::string(packed);
-  const std::string_view frame = packed.substr(kHeaderBytes);
+  const std::string_view frame = packed.substr(kBeforeFrame);
   const auto size = ZSTD_getFrameContentSize(frame.data(), frame.size());
   if (size > INT_MAX) damaged("a revision");
   const std::unique_ptr<ZSTD_DCtx, decltype(&ZSTD_freeDCtx)> context(ZSTD_createDCtx(),
@@ -63,12 +63,12 @@ std::string pack_estimate(v1::Estimate estimate, std::uint32_t base, std::string
   ZSTD_CCtx_setParameter(context.get(), ZSTD_c_enableLongDistanceMatching, 1);
   ZSTD_CCtx_refPrefix(context.get(), prefix.data(), prefix.size());
   std::string packed = kMark + ordered(base);
-  packed.resize(kHeaderBytes + ZSTD_compressBound(message.size()));
+  packed.resize(kBeforeFrame + ZSTD_compressBound(message.size()));
   const std::size_t size =
-      ZSTD_compress2(context.get(), &packed[kHeaderBytes], packed.size() - kHeaderBytes,
+      ZSTD_compress2(context.get(), &packed[kBeforeFrame], packed.size() - kBeforeFrame,
                      message.data(), message.size());
   if (ZSTD_isError(size)) throw std::bad_alloc();  // The output has room for the worst case.
-  packed.resize(kHeaderBytes + size);
+  packed.resize(kBeforeFrame + size);
   return packed;
 }
 

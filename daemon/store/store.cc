@@ -20,7 +20,7 @@ namespace {
 using Clock = std::chrono::steady_clock;
 using std::chrono::milliseconds;
 
-constexpr std::size_t kMiB = 1 << 20;
+constexpr std::size_t kProbeBytes = 1 << 20;
 constexpr milliseconds kRecoveryInterval{500};
 constexpr milliseconds kWaitForReaders{100};
 
@@ -202,7 +202,7 @@ std::string Store::write_error() const {
 
 bool Store::disk_takes_data() const {
   const std::string path = directory_ / "PROBE";
-  const bool written = rocksdb::WriteStringToFile(env_, std::string(kMiB, 'x'), path, true).ok();
+  const bool written = rocksdb::WriteStringToFile(env_, std::string(kProbeBytes, 'x'), path, true).ok();
   env_->DeleteFile(path).PermitUncheckedError();
   return written;
 }

@@ -23,6 +23,7 @@ JOBS = int(os.environ.get("JOBS") or len(os.sched_getaffinity(0)))
 TIDY = ["clang-tidy", "-p", "build/tidy", "--quiet", "--extra-arg=-w"]
 # Clang cannot read GCC's precompiled headers. Without them it also finds a missing include.
 PRECOMPILED = re.compile(r" -Winvalid-pch -include (\S+)")
+JOINED = re.compile(r'#include "(.+)"')
 
 
 def output(*command: str) -> str:
@@ -72,10 +73,22 @@ def is_clean(source: str, command: str) -> bool:
     return True
 
 
+def entry_for_each_source(entries: list[dict[str, str]]) -> list[dict[str, str]]:
+    """The build joins sources into units. Each is checked alone, which shows a missing include."""
+    alone = []
+    for entry in entries:
+        unit = entry["file"]
+        joined = JOINED.findall(Path(unit).read_text()) if "/Unity/" in unit else [unit]
+        for source in joined:
+            command = entry["command"].replace(f" -c {unit}", f" -c {source}")
+            alone.append({**entry, "file": source, "command": command})
+    return alone
+
+
 def main(sources: list[str]) -> int:
     if not build("build.ninja"):
         return 1
-    entries = json.loads((BUILD / "compile_commands.json").read_text())
+    entries = entry_for_each_source(json.loads((BUILD / "compile_commands.json").read_text()))
     known = {os.path.relpath(entry["file"], ROOT): entry["command"] for entry in entries}
     plain = [{**entry, "command": PRECOMPILED.sub("", entry["command"])} for entry in entries]
     (BUILD / "tidy").mkdir(exist_ok=True)

@@ -5,14 +5,14 @@
 namespace palemap {
 namespace {
 
-constexpr int kMostGroups = 6;
+constexpr int kMostBandGroups = 6;
 constexpr double kFewestDifferences = 20;
 
 }  // namespace
 
 NeighbourScatter::NeighbourScatter(int bands)
     : bands_(bands),
-      products_(Eigen::MatrixXd::Zero(std::min(bands, kMostGroups), std::min(bands, kMostGroups))),
+      products_(Eigen::MatrixXd::Zero(std::min(bands, kMostBandGroups), std::min(bands, kMostBandGroups))),
       counts_(Eigen::VectorXd::Zero(products_.rows())) {}
 
 void NeighbourScatter::begin_block(int samples) {
