@@ -16,15 +16,15 @@ Target target_of(int bands) {
   return target;
 }
 
-// Visits of one day, 50 days apart. The albedo is the visit's number plus a hundredth of the
-// band's.
+// Visits of one day, 50 days apart. The albedo is the visit's number plus the band's over 128,
+// which a float holds exactly.
 Series visits(int bands, int count, int samples) {
   Series series{.bands = bands};
   for (int visit = 0; visit < count; ++visit) {
     for (int i = 0; i < samples; ++i) {
       series.days.push_back(50.0 * visit + static_cast<double>(i) / samples);
       for (int band = 0; band < bands; ++band) {
-        series.add(visit + band / 100.0, 100);
+        series.add(visit + band / 128.0, 100);
       }
     }
   }
@@ -39,7 +39,7 @@ TEST(Photometry, AShortSeriesIsKeptWholeWithoutItsEmptyBands) {
   EXPECT_EQ(curves[0].band, "b1");
   ASSERT_EQ(curves[0].time.size(), 10);
   EXPECT_NEAR(curves[0].time[6], 1050.2, 1e-9);
-  EXPECT_NEAR(curves[0].albedo[6], 1.01, 1e-12);
+  EXPECT_NEAR(curves[0].albedo[6], 1 + 1.0 / 128, 1e-12);
   EXPECT_THAT(curves[0].error, Each(DoubleNear(0.1, 1e-12)));
   EXPECT_TRUE(binned_photometry(target_of(2), {}).empty());
 }
@@ -64,7 +64,7 @@ TEST(Photometry, ChannelsShareGroupsAndAMissingOneMakesNoStep) {
   ASSERT_EQ(curves.size(), 8);
   EXPECT_EQ(curves[0].band, "b0–b11");
   EXPECT_NEAR(curves[0].albedo[3], curves[0].albedo[2], 1e-12);
-  EXPECT_NEAR(curves[7].albedo[0], 0.895, 1e-12);
+  EXPECT_NEAR(curves[7].albedo[0], 89.5 / 128, 1e-12);
 }
 
 }  // namespace
