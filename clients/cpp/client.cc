@@ -11,7 +11,8 @@ namespace {
 constexpr int kBatchExposures = 2000;
 constexpr std::size_t kBatchBytes = 1 << 20;
 constexpr std::size_t kLargestExposureBytes = 1 << 20;
-constexpr std::chrono::milliseconds kFlushPoll{20};
+// Each question costs the daemon time, so the pause grows as the wait goes on.
+constexpr std::chrono::milliseconds kFirstPoll{20}, kPollGrowth{1}, kLongestPoll{250};
 
 v1::Request registration(const v1::Target& target, bool correct) {
   v1::Request request;
@@ -135,7 +136,7 @@ v1::TargetStatus Client::flush(const std::string& target) {
 v1::Estimate Client::flush_and_wait(const std::string& target, const Wait& wait) {
   v1::TargetStatus now = flush(target);
   const std::uint64_t wanted = now.changes();
-  for (;;) {
+  for (auto pause = kFirstPoll;; pause = std::min(pause + kPollGrowth, kLongestPoll)) {
     if (wait.progress) wait.progress(now);
     const bool idle = now.revisions_due() == 0;
     if (now.changes_covered() >= wanted) {
@@ -146,7 +147,7 @@ v1::Estimate Client::flush_and_wait(const std::string& target, const Wait& wait)
       throw Error(v1::Error::INTERNAL, "the daemon has gone back to an older store; send \"" +
                                            target + "\" its exposures again");
     }
-    state_->pause(kFlushPoll);
+    state_->pause(pause);
     const v1::Status latest = status(target);
     if (latest.targets_size() == 1) now = latest.targets(0);
   }

@@ -7,7 +7,6 @@
 namespace palemap::input {
 namespace {
 
-
 bool is_blank(char c) { return c == ' ' || c == '\t'; }
 
 void skip_padding(std::string_view& rest, char separator) {
@@ -32,7 +31,8 @@ bool take_quoted(std::string_view& rest, std::string& cell) {
 // Apostrophes that were there already count too, or they could not be told from the added one.
 bool looks_like_formula(std::string_view text) {
   const std::size_t first = text.find_first_not_of("' ");
-  return first != std::string_view::npos && std::string_view("=+-@").find(text[first]) != std::string_view::npos;
+  return first != std::string_view::npos &&
+         std::string_view("=+-@").find(text[first]) != std::string_view::npos;
 }
 
 }  // namespace
@@ -70,7 +70,8 @@ bool is_list(std::string_view cell) { return cell.starts_with('[') && cell.ends_
 std::vector<std::string> list_items(std::string_view cell) {
   const std::string_view inside = cell.substr(1, cell.size() - 2);
   std::vector<std::string> items;
-  if (split_cells(inside, inside.find(',') == std::string_view::npos ? kWhitespace : ',', items)) return items;
+  if (split_cells(inside, inside.find(',') == std::string_view::npos ? kWhitespace : ',', items))
+    return items;
   return {std::string(inside)};
 }
 

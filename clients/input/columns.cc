@@ -14,7 +14,6 @@
 namespace palemap::input {
 namespace {
 
-
 // What stands in the brackets of "flux (2)" or "flux (469 nm)" tells columns apart, and is no unit.
 bool is_label(std::string_view text) {
   const std::size_t end = text.find_first_not_of("0123456789. ");

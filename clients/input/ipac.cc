@@ -8,7 +8,6 @@
 namespace palemap::input {
 namespace {
 
-
 struct IpacField {
   std::string text;
   std::size_t begin = 0;  // In characters.
@@ -38,7 +37,9 @@ std::vector<IpacField> fields_of(std::string_view line) {
 // Older tables pad names and types with dashes.
 std::string without_dashes(const std::string& text) {
   const std::size_t first = text.find_first_not_of("- ");
-  return first == std::string_view::npos ? "" : text.substr(first, text.find_last_not_of("- ") - first + 1);
+  return first == std::string_view::npos
+             ? ""
+             : text.substr(first, text.find_last_not_of("- ") - first + 1);
 }
 
 // A type may be cut down to its first letter.
@@ -58,7 +59,8 @@ bool begins_ipac_table(std::string_view names, std::string_view next_line) {
   if (!names.starts_with('|') || !names.ends_with('|') || fields_of(names).size() < 2) return false;
   if (next_line.find('|') == std::string_view::npos) {
     // Not below a ruler or a comment, which other tables between bars have.
-    return next_line.starts_with(' ') && next_line.find_first_of("0123456789") != std::string_view::npos &&
+    return next_line.starts_with(' ') &&
+           next_line.find_first_of("0123456789") != std::string_view::npos &&
            !trimmed(next_line).starts_with('#');
   }
   const std::vector<IpacField> types = fields_of(next_line);

@@ -19,7 +19,6 @@
 namespace palemap::input {
 namespace {
 
-
 // A rule within a note is indented.
 bool is_rule(std::string_view line) {
   return (line.starts_with("------") || line.starts_with("======")) &&
@@ -86,7 +85,8 @@ std::optional<FixedColumn> read_column(std::string_view line, const Place& place
     throw InputError(place, "no column can lie in bytes " + std::to_string(*first) + " to " +
                                 std::to_string(*last));
   }
-  FixedColumn column{.begin = *first - 1, .end = *last, .is_text = format.find('A') != std::string_view::npos};
+  FixedColumn column{
+      .begin = *first - 1, .end = *last, .is_text = format.find('A') != std::string_view::npos};
   column.null = "---";
   column.declared.unit = take_word(line);
   column.name = take_word(line);

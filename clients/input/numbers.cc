@@ -12,7 +12,6 @@
 namespace palemap::input {
 namespace {
 
-
 std::optional<double> plain_number(std::string_view text) {
   double value = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
@@ -73,7 +72,8 @@ std::optional<double> NumberReader::read_unusual(std::string_view cell) {
 
   // The last mark is the decimal one, unless it also stands earlier.
   std::size_t decimal = text.find_last_of(".,");
-  if (decimal != std::string_view::npos && text.find(text[decimal]) != decimal) decimal = std::string_view::npos;
+  if (decimal != std::string_view::npos && text.find(text[decimal]) != decimal)
+    decimal = std::string_view::npos;
   const char mark = decimal == std::string_view::npos ? '\0' : text[decimal];
   if (mark != '\0' && is_grouped(text, mark) &&
       (mark == ',' ? !decimal_comma_seen_ || decimal_point_seen_ : decimal_comma_seen_)) {
@@ -89,8 +89,8 @@ std::optional<double> NumberReader::read_unusual(std::string_view cell) {
     if (!is_grouped(whole, group_mark)) return std::nullopt;
     std::erase(whole, group_mark);
   }
-  const std::optional<double> value =
-      plain_number(sign + whole + (decimal == std::string_view::npos ? "" : "." + text.substr(decimal + 1)));
+  const std::optional<double> value = plain_number(
+      sign + whole + (decimal == std::string_view::npos ? "" : "." + text.substr(decimal + 1)));
   if (value && mark != '\0') (mark == ',' ? decimal_comma_seen_ : decimal_point_seen_) = true;
   return value;
 }

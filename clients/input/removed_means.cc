@@ -183,7 +183,9 @@ std::optional<RemovedMeans> judge_values(std::vector<MeanWatch::Value>& values, 
     return std::tie(value.source, value.time, value.band);
   };
   if (!std::ranges::is_sorted(values, {}, key)) std::ranges::stable_sort(values, {}, key);
-  const auto is_repeat = [&](const MeanWatch::Value& a, const MeanWatch::Value& b) { return key(a) == key(b); };
+  const auto is_repeat = [&](const MeanWatch::Value& a, const MeanWatch::Value& b) {
+    return key(a) == key(b);
+  };
   values.erase(std::unique(values.begin(), values.end(), is_repeat), values.end());
 
   std::optional<RemovedMeans> found;

@@ -109,7 +109,8 @@ bool gives_units(const Header& header, const std::vector<std::string>& cells) {
 bool gives_types(const std::vector<std::string>& cells) {
   return std::all_of(cells.begin(), cells.end(), [](const std::string& cell) {
     const std::size_t letter = cell.find_first_not_of("0123456789");
-    return letter != std::string_view::npos && (cell.substr(letter) == "N" || cell.substr(letter) == "S");
+    return letter != std::string_view::npos &&
+           (cell.substr(letter) == "N" || cell.substr(letter) == "S");
   });
 }
 
@@ -180,7 +181,9 @@ class TextTable : public Table {
   }
 
  private:
-  static bool has_digit(std::string_view cell) { return cell.find_first_of("0123456789") != std::string_view::npos; }
+  static bool has_digit(std::string_view cell) {
+    return cell.find_first_of("0123456789") != std::string_view::npos;
+  }
 
   static bool begins_as_value(std::string_view cell) { return has_digit(cell.substr(0, 1)); }
 
@@ -218,8 +221,8 @@ class TextTable : public Table {
       Header header{settings_.find_columns(names), separator, names.size(), place()};
       while (header.named > 0 && names[header.named - 1].empty()) --header.named;
       // Two tabs together in a header are there to line it up, and name no empty column.
-      const bool lined_up =
-          separator == kWhitespace && best.separator == '\t' && trimmed(line).find("\t\t") != std::string_view::npos;
+      const bool lined_up = separator == kWhitespace && best.separator == '\t' &&
+                            trimmed(line).find("\t\t") != std::string_view::npos;
       if (lined_up ? !best.better_than(header) : header.better_than(best)) best = std::move(header);
     }
     return best;

@@ -18,7 +18,6 @@
 namespace palemap::input {
 namespace {
 
-
 constexpr std::array<std::pair<std::string_view, std::size_t>, 12> kBits = {
     {{"bit", 1},
      {"boolean", 8},
@@ -81,8 +80,9 @@ VoBinaryRows::Shape VoBinaryRows::shape_of(const VoField& field) const {
 // The text comes in pieces of any length, and a writer may pad each of its own.
 void VoBinaryRows::add_base64(std::string_view text) {
   bytes_.erase(0, std::exchange(start_, 0));
-  std::ranges::copy_if(text, std::back_inserter(digits_),
-                       [](char c) { return std::string_view(" \t\r\n").find(c) == std::string_view::npos; });
+  std::ranges::copy_if(text, std::back_inserter(digits_), [](char c) {
+    return std::string_view(" \t\r\n").find(c) == std::string_view::npos;
+  });
   std::string_view rest = digits_;
   for (std::string decoded; rest.size() >= 4;) {
     const std::size_t groups = std::min(rest.size() / 4 - 1, rest.find('=') / 4) + 1;

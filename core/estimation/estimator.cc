@@ -190,14 +190,20 @@ struct Estimator::Memory {
   Target target;
   std::optional<Orbit> adopted_orbit;  // For that target.
 
-  // Fits the stacks of estimate.folded_target(). Returns a better orbit, if it finds one.
-  std::optional<Orbit> fit(Stacks stacks, const ExposureReader& read, const SolveOptions& options,
-                           const WarmStart& warm, Estimate& estimate);
+  // Why the fit must be made again.
+  struct Redo {
+    std::optional<Orbit> orbit;  // A better one.
+    bool without_period = false;
+  };
+
+  // Fits the stacks of estimate.folded_target().
+  Redo fit(Stacks stacks, const ExposureReader& read, const SolveOptions& options,
+           const WarmStart& warm, Estimate& estimate);
 };
 
-std::optional<Orbit> Estimator::Memory::fit(Stacks stacks, const ExposureReader& read,
-                                            const SolveOptions& options, const WarmStart& warm,
-                                            Estimate& estimate) {
+Estimator::Memory::Redo Estimator::Memory::fit(Stacks stacks, const ExposureReader& read,
+                                               const SolveOptions& options, const WarmStart& warm,
+                                               Estimate& estimate) {
   const Target folded = estimate.folded_target();
   const std::vector<Outlier> outliers = remove_outliers(folded, read, stacks);
   // This is the last use of the stacks, whose memory the series can then have.
@@ -209,7 +215,7 @@ std::optional<Orbit> Estimator::Memory::fit(Stacks stacks, const ExposureReader&
   if (estimate.spin_search &&
       (!estimate.spin_search->period_hours || !folded.planet.spin_period_hours)) {
     add_early_results(binned({search_bin_days(folded), 1, outliers}), options, estimate);
-    return std::nullopt;
+    return {};
   }
 
   list_outliers(outliers, estimate);
@@ -238,7 +244,7 @@ std::optional<Orbit> Estimator::Memory::fit(Stacks stacks, const ExposureReader&
   for (std::optional<Fit>* one : wanted_fits(options, estimate))
     add_doubt(fitted.doubt, one->value());
   note_doubtful_period(fitted.spin_period_hours, estimate);
-  return fitted.orbit;
+  return {fitted.orbit, fitted.refutes_period};
 }
 
 Estimator::Estimator() : memory_(std::make_unique<Memory>()) {}
@@ -262,11 +268,13 @@ Estimate Estimator::update(const Target& target, Stacks stacks, const ExposureRe
   for (int refolds = 0;; ++refolds) {
     Estimate estimate = blank;
     // Relative fluxes have been scaled since they were folded.
-    if (estimate.adopted_orbit || target.flux_unit == FluxUnit::kRelative)
+    if (refolds > 0 || estimate.adopted_orbit || target.flux_unit == FluxUnit::kRelative)
       stacks = refolded(estimate.folded_target(), within);
-    blank.adopted_orbit = memory_->fit(
+    const Memory::Redo redo = memory_->fit(
         std::exchange(stacks, {}), estimate.adopted_orbit ? within : read, options, warm, estimate);
-    if (blank.adopted_orbit && refolds < kMostRefolds) continue;
+    blank.adopted_orbit = redo.orbit;
+    if (redo.without_period) withdraw_period(blank.spin_search.value());
+    if (redo.without_period || (redo.orbit && refolds < kMostRefolds)) continue;
     memory_->target = target;
     memory_->adopted_orbit = estimate.adopted_orbit;
     return estimate;

@@ -44,8 +44,8 @@ Series series_of(const Estimate& estimate, std::vector<Exposure> exposures,
   const ExposureReader read = reader_of(exposures);
   Stacks stacks = fold_all(target, exposures);
   outliers = remove_outliers(target, read, stacks);
-  Series series =
-      series_of(target, totals_by_phase(stacks), read, {fit_bin_days(target), area_scale_of(estimate), outliers});
+  Series series = series_of(target, totals_by_phase(stacks), read,
+                            {fit_bin_days(target), area_scale_of(estimate), outliers});
   series.orbit = estimate.adopted_orbit;
   return series;
 }

@@ -18,8 +18,8 @@ struct Series {
   // The length of one exposure that would blur the light curve as much as the sample's do together.
   std::vector<double> smear_days;
   // With many bands these two take most of a fit's memory. Seven digits are far below any noise.
-  std::vector<float> albedo;  // [sample · bands + band]
-  std::vector<float> weight;  // 1/σ², likewise; 0 where the band was not measured.
+  std::vector<float> albedo;           // [sample · bands + band]
+  std::vector<float> weight;           // 1/σ², likewise; 0 where the band was not measured.
   std::vector<Directions> directions;  // Where the log gives them, in its frame.
   std::vector<std::size_t> sources;    // The source_key of each sample.
   std::map<std::size_t, std::string> source_names;
@@ -28,13 +28,15 @@ struct Series {
 
   int size() const { return static_cast<int>(days.size()); }
   double total_weight(int sample) const {
-    return std::accumulate(weight.begin() + sample * bands, weight.begin() + (sample + 1) * bands, 0.0);
+    return std::accumulate(weight.begin() + sample * bands, weight.begin() + (sample + 1) * bands,
+                           0.0);
   }
   // Appends one band of a sample.
   void add(double its_albedo, double its_weight) {
     constexpr double kLargest = 1e30;
     albedo.push_back(static_cast<float>(std::clamp(its_albedo, -kLargest, kLargest)));
-    weight.push_back(its_weight > 0 ? static_cast<float>(std::clamp(its_weight, 1 / kLargest, kLargest)) : 0);
+    weight.push_back(
+        its_weight > 0 ? static_cast<float>(std::clamp(its_weight, 1 / kLargest, kLargest)) : 0);
   }
 };
 

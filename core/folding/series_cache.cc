@@ -47,8 +47,8 @@ Series series_of(const Target& target, const PhaseTotals& totals, const Exposure
   return series;
 }
 
-Series SeriesCache::update(const Target& target, const PhaseTotals& totals, const ExposureReader& read,
-                           const Binning& binning) {
+Series SeriesCache::update(const Target& target, const PhaseTotals& totals,
+                           const ExposureReader& read, const Binning& binning) {
   if (target != target_ || binning.bin_days != bin_days_) phases_.clear();
   target_ = target;
   bin_days_ = binning.bin_days;

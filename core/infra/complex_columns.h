@@ -92,7 +92,8 @@ void scale_at_places(Runs runs, const double* vectors, std::span<const double* c
 // out = Re Σ_j ā_j · factors_j at each place. `factors` has complex columns of one run.
 void correlate_at_places(Runs runs, ComplexView a, const double* factors, double* out);
 
-// Three products of a real vector at each place, in one pass over it. All but `weights` are complex.
+// Three products of a real vector at each place, in one pass over it. All but `weights` are
+// complex.
 struct PlaceProducts {
   const double* factor;  // One run: `scaled` gains the vector times this.
   double* scaled;

@@ -22,7 +22,7 @@ HWY_INLINE auto element(Tag d, const double* row, int k) {
 }
 
 struct Row {
-  const double *a, *b;              // The values.
+  const double *a, *b;               // The values.
   const double *of_a, *of_b, *of_c;  // The derivatives, or null.
 };
 
@@ -52,15 +52,16 @@ void fill_rows(const JetRows& a, const JetRows& b, const JetRows& c, int size, d
     const auto in_a = a.parameters[word], in_b = b.parameters[word], in_c = c.parameters[word];
     for (auto bits = in_a | in_b | in_c; bits != 0; bits &= bits - 1) {
       const auto bit = bits & -bits;
-      const Row row{a.rows, b.rows, in_a & bit ? of_a += a.size : nullptr,
-                    in_b & bit ? of_b += b.size : nullptr, in_c & bit ? of_c += c.size : nullptr};
+      const Row row{a.rows, b.rows, in_a& bit ? of_a += a.size : nullptr,
+                    in_b& bit ? of_b += b.size : nullptr, in_c& bit ? of_c += c.size : nullptr};
       fill_row<kA, kB, kC>(row, size, out += size);
     }
   }
 }
 
 template <bool kC>
-HWY_INLINE void by_factors(const JetRows& a, const JetRows& b, const JetRows& c, int size, double* out) {
+HWY_INLINE void by_factors(const JetRows& a, const JetRows& b, const JetRows& c, int size,
+                           double* out) {
   if (a.size > 1 && b.size > 1) return fill_rows<true, true, kC>(a, b, c, size, out);
   if (a.size > 1) return fill_rows<true, false, kC>(a, b, c, size, out);
   if (b.size > 1) return fill_rows<true, false, kC>(b, a, c, size, out);

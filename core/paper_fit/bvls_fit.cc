@@ -6,6 +6,7 @@
 #include "palemap/core/infra/statistics.h"
 #include "palemap/core/infra/text.h"
 #include "palemap/core/paper_fit/assumptions.h"
+#include "palemap/core/paper_fit/stacked_orbits.h"
 #include "palemap/core/paper_fit/uniqueness.h"
 
 namespace palemap {
@@ -154,7 +155,8 @@ Fit fit_and_judge(const Target& target, const std::vector<Epoch>& epochs,
   Fit fit{.axis = target.planet.axis};
   AxisFit search{.land = warm.land};
   if (fits_axis(target)) {
-    search = fit_axis(target, data, warm, threads, most_evaluations);
+    search = fit_axis(target, area_data(target, stacked_orbits(target, epochs)), warm, threads,
+                      most_evaluations);
     fit.axis = search.minima[0].axis;
   }
   const Axis axis = fit.axis.value_or(Axis{});
@@ -187,7 +189,8 @@ Fit fit_and_judge(const Target& target, const std::vector<Epoch>& epochs,
   }
   fit.constrained = fit.reason.empty();
   for (const auto& [rival, rival_chi2] : search.minima) {
-    if (rival != axis && rival_chi2 - chi2 < kBootstrapRivalChi2 * scatter.variance) {
+    if (rival != axis &&
+        rival_chi2 - search.minima[0].value < kBootstrapRivalChi2 * scatter.variance) {
       fit.rival_minima.push_back(rival);
     }
   }

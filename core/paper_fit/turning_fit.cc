@@ -6,6 +6,7 @@
 #include "palemap/core/infra/statistics.h"
 #include "palemap/core/paper_fit/design_matrix.h"
 #include "palemap/core/paper_fit/phase_means.h"
+#include "palemap/core/paper_fit/stacked_orbits.h"
 #include "palemap/core/solver/axis_search.h"
 #include "palemap/core/solver/updated_cholesky.h"
 
@@ -236,17 +237,18 @@ std::optional<TurningFit> fit_turning(const Target& target, const std::vector<Ep
   }
   const double strength = best_strength(evidence);
   const double at_start = evidence.deviance(strength);
-  const auto deviance = [&](const Axis& axis) {
-    evidence.turn_to(axis);
-    return evidence.deviance(strength);
+  const auto deviance = [&](TurningEvidence& of, const Axis& axis) {
+    of.turn_to(axis);
+    return of.deviance(strength);
   };
   TurningFit fit{
       .axis = start, .signal = evidence.data_squared() / evidence.dof(), .dof = evidence.dof()};
   if (fits_axis(target)) {
-    const AxisMinimum best =
-        refine_axis(deviance, target.planet.obliquity_range_deg, start, 3, 0.2);
+    TurningEvidence stacked(target, stacked_orbits(target, epochs));
+    const AxisMinimum best = refine_axis([&](const Axis& axis) { return deviance(stacked, axis); },
+                                         target.planet.obliquity_range_deg, start, 3, 0.2);
     fit.axis = best.axis;
-    fit.gain = at_start - deviance(best.axis);
+    fit.gain = at_start - deviance(evidence, best.axis);
     fit.stop = best.stop;
   }
   fit.variance = evidence.misfit() / evidence.dof();

@@ -57,7 +57,8 @@ double sigmas_above_surroundings(const PowerSpectrum& spectrum, std::ptrdiff_t a
 
 }  // namespace
 
-std::vector<PowerSpectrum> power_spectra(const ColourCurves& curves, double highest_per_day, int threads) {
+std::vector<PowerSpectrum> power_spectra(const ColourCurves& curves, double highest_per_day,
+                                         int threads) {
   double longest = 0;
   for (const CurveStretch& stretch : curves) longest = std::max(longest, stretch.length_days());
   const double rates =
@@ -70,12 +71,14 @@ std::vector<PowerSpectrum> power_spectra(const ColourCurves& curves, double high
   constexpr int kGroups = 6;
   std::vector groups(kGroups, spectra);
   parallel_for(kGroups, threads, [&](int group, int) {
-    for (std::size_t k = group; k < curves.size(); k += kGroups) add_power(curves[k], groups[group]);
+    for (std::size_t k = group; k < curves.size(); k += kGroups)
+      add_power(curves[k], groups[group]);
   });
   for (const std::vector<PowerSpectrum>& group : groups) {
     for (std::size_t c = 0; c < spectra.size(); ++c) {
       spectra[c].spectra += group[c].spectra;
-      std::ranges::transform(spectra[c].power, group[c].power, spectra[c].power.begin(), std::plus());
+      std::ranges::transform(spectra[c].power, group[c].power, spectra[c].power.begin(),
+                             std::plus());
     }
   }
   for (PowerSpectrum& spectrum : spectra) {

@@ -20,7 +20,8 @@ struct SpectralLine {
 };
 
 // One for each colour.
-std::vector<PowerSpectrum> power_spectra(const ColourCurves& curves, double highest_per_day, int threads = 1);
+std::vector<PowerSpectrum> power_spectra(const ColourCurves& curves, double highest_per_day,
+                                         int threads = 1);
 
 PowerSpectrum mean_spectrum_of(const std::vector<PowerSpectrum>& spectra);
 

@@ -35,9 +35,7 @@ constexpr double kAtEndDeg = 0.1;
 
 std::string percent(double fraction) { return show(std::round(100 * fraction)) + " %"; }
 
-// What rules out a constrained fit, whatever the shape of the axis's posterior.
-std::string why_not(const Inference& inference) {
-  if (!inference.shortfall.empty()) return inference.shortfall;
+std::string why_no_pattern(const Inference& inference) {
   if (gain_over_noise(inference.model, inference.best()) < kDetection) {
     return "the colour does not change with the spin by more than its noise";
   }
@@ -46,6 +44,13 @@ std::string why_not(const Inference& inference) {
     return "the colour does not change with the spin in a way that lasts; the planet may be under "
            "cloud, or the spin period wrong";
   }
+  return "";
+}
+
+// What rules out a constrained fit, whatever the shape of the axis's posterior.
+std::string why_not(const Inference& inference) {
+  if (!inference.shortfall.empty()) return inference.shortfall;
+  if (std::string reason = why_no_pattern(inference); !reason.empty()) return reason;
   if (inference.best().peak.stop == PeakStop::kOutOfSteps) {
     return "the search for the best model ran out of steps";
   }
@@ -195,6 +200,8 @@ PosteriorFit assemble(const Target& target, const Series& series, std::vector<Ep
   if (has_pattern) result.orbit = better_orbit(inference);
   if (has_pattern && settings.rate)
     result.spin_period_hours = 24 / inference.model.turns_per_day(inference.best().peak.at);
+  result.refutes_period =
+      settings.rate && inference.shortfall.empty() && !why_no_pattern(inference).empty();
 
   parallel_for(2, settings.threads, [&](int task, int) {
     if (task == 0) {

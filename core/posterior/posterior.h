@@ -33,6 +33,7 @@ struct PosteriorFit {
   TargetDoubt doubt;
   // The period of the best peak, if it was searched for.
   std::optional<double> spin_period_hours;
+  bool refutes_period = false;  // No pattern lasts at the period that the search found.
   // The fitted orbit, if it would give other albedos than those of the series.
   std::optional<Orbit> orbit;
   std::shared_ptr<const PosteriorStart> start;  // Only from a fit that has no rival, doubt or deck.

@@ -100,14 +100,17 @@ void report_apparent(const ApparentRate& rate, SpinSearch& search) {
   search.apparent_error_hours = 24 * rate.error_per_day / square(rate.turns_per_day);
 }
 
+void give_no_period(const std::string& reason, double hours, SpinSearch& search) {
+  search.period_hours = search.error_hours = std::nullopt;
+  search.aliases.clear();
+  search.reason = reason + " near " + show(hours, 3) + " h";
+}
+
 void report(const std::vector<Candidate>& candidates, SpinSearch& search) {
   const TurnCount& best = candidates.front().count;
   const double hours = 24 / best.turns_per_day;
   if (!best.settled) {
-    search.period_hours = search.error_hours = std::nullopt;
-    search.aliases.clear();
-    search.reason =
-        "the search for the sidereal period ran out of steps near " + show(hours, 3) + " h";
+    give_no_period("the search for the sidereal period ran out of steps", hours, search);
     return;
   }
   double sum = 0, variance = square(hours * best.error_per_day / best.turns_per_day);
@@ -253,6 +256,11 @@ bool add_rival_period(double hours, SpinSearch& search) {
   search.reason = "the spin period is ambiguous: its search found " + show(found, 6) +
                   " h, and the fit of the axis " + show(hours, 6) + " h";
   return true;
+}
+
+void withdraw_period(SpinSearch& search) {
+  give_no_period("the fit of the axis does not confirm the pattern that the search found",
+                 search.period_hours.value(), search);
 }
 
 double probability_beyond_reach(const Target& target, const SpinSearch& search) {

@@ -26,6 +26,10 @@ double probability_beyond_reach(const Target& target, const SpinSearch& search);
 // of the two searches has then missed a peak. Returns whether it does.
 bool add_rival_period(double hours, SpinSearch& search);
 
+// For a period at which the posterior finds no lasting pattern. The search has the best of many
+// rates, so a pattern that is barely detected there may be chance.
+void withdraw_period(SpinSearch& search);
+
 // The width of the bins in which exposures are averaged while the period is not known.
 double search_bin_days(const Target& target);
 

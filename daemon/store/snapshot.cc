@@ -140,8 +140,7 @@ std::vector<std::int32_t> Snapshot::phases(const std::string& target,
 std::optional<v1::Estimate> Snapshot::estimate(const std::string& target,
                                                std::uint32_t revision) const {
   std::optional<v1::Estimate> estimate;
-  if (const auto packed = packed_estimate(target, revision))
-    estimate = unpacked(target, *packed);
+  if (const auto packed = packed_estimate(target, revision)) estimate = unpacked(target, *packed);
   return estimate;
 }
 

@@ -202,7 +202,8 @@ std::string Store::write_error() const {
 
 bool Store::disk_takes_data() const {
   const std::string path = directory_ / "PROBE";
-  const bool written = rocksdb::WriteStringToFile(env_, std::string(kProbeBytes, 'x'), path, true).ok();
+  const bool written =
+      rocksdb::WriteStringToFile(env_, std::string(kProbeBytes, 'x'), path, true).ok();
   env_->DeleteFile(path).PermitUncheckedError();
   return written;
 }

@@ -93,9 +93,8 @@ void Transaction::put_estimate(const v1::Estimate& estimate, const v1::StoredSel
   // The base may be this very revision, or may have been pruned.
   const std::optional<std::string> found = packed_estimate(estimate.target(), base);
   put_bytes(prefix_of(kEstimates, estimate.target()) + revision,
-            found && base < estimate.revision()
-                ? pack_estimate(estimate, base, *found)
-                : pack_estimate(estimate));
+            found && base < estimate.revision() ? pack_estimate(estimate, base, *found)
+                                                : pack_estimate(estimate));
   put(prefix_of(kSummaries, estimate.target()) + revision, summary_of(estimate));
   if (selection.changes() > 0) put(prefix_of(kSelections, estimate.target()) + revision, selection);
 }

@@ -7,6 +7,8 @@ import tempfile
 from pathlib import Path
 from statistics import median
 
+from programs import Report
+
 sys.path.append(str(Path(__file__).resolve().parents[1]))
 import daemons  # noqa: E402
 from daemons import BIN, Daemon  # noqa: E402
@@ -24,11 +26,6 @@ def feed(destination, name, exposures, batch, days):
     return [float(line) for line in output.split()]
 
 
-def report(what, figure, target, met):
-    print(f"{what:<52}{figure:>22}   target {target}" + "   MISSED" * (not met), flush=True)
-    return met
-
-
 def ingest(exposures, days):
     """Seconds, peak memory and MB written for so many exposures, with their phases' solves."""
     with Daemon(**DEFAULTS) as daemon:
@@ -43,7 +40,7 @@ def bare(exposures, days):
         return sum(feed(folder, "earth", exposures, BATCH, days))
 
 
-def rate_and_growth(exposures, days, rounds):
+def rate_and_growth(report, exposures, days, rounds):
     # A disk's time to sync drifts, so the two take turns, and the medians are judged.
     runs = [(bare(exposures, days), *ingest(exposures, days)) for _ in range(rounds)]
     bare_s, short_s, short_mb, short_written = map(median, zip(*runs))
@@ -53,30 +50,17 @@ def rate_and_growth(exposures, days, rounds):
     print(f"{exposures} exposures in batches of {BATCH}, per second, median of {rounds}:")
     print(f"  bare synced RocksDB {exposures / bare_s:.0f}, acknowledged {exposures / short_s:.0f}")
     print(f"  single rounds give {min(shares):.0%} to {max(shares):.0%}")
-    return [
-        report("acknowledged rate / bare rate", f"{share:.0%}", "≥ 50%", share >= 0.5),
-        report(
-            "time for ten times the exposures",
-            f"{short_s:.1f} → {long_s:.1f} s",
-            "≤ 13×",
-            long_s <= 13 * short_s,
-        ),
-        report(
-            "bytes written for ten times the exposures",
-            f"{short_written:.0f} → {long_written:.0f} MB",
-            "≤ 13×",
-            long_written <= 13 * short_written,
-        ),
-        report(
-            "peak memory with ten times the exposures",
-            f"{short_mb:.0f} → {long_mb:.0f} MB",
-            "≤ 1.5×",
-            long_mb <= 1.5 * short_mb,
-        ),
-    ]
+    report.line("acknowledged rate / bare rate", f"{share:.0%}", "≥ 50%", share >= 0.5)
+    for what, short, long, unit, most in [
+        ("time", short_s, long_s, "s", 13),
+        ("bytes written", short_written, long_written, "MB", 13),
+        ("peak memory", short_mb, long_mb, "MB", 1.5),
+    ]:
+        figure = f"{short:.1f} → {long:.1f} {unit}"
+        report.line(f"{what}, ten times the exposures", figure, f"≤ {most}×", long <= most * short)
 
 
-def retraction_memory(exposures):
+def retraction_memory(report, exposures):
     """Ten days complete no phase, so no solve adds to the peak."""
     with Daemon(**DEFAULTS) as daemon:
         feed(daemon.start().endpoint, "earth", exposures, BATCH, 10)
@@ -85,10 +69,10 @@ def retraction_memory(exposures):
         assert wire.undo_retraction(target="earth", retraction=1).restored == exposures
         peak = daemon.memory_mb()
     what = f"peak memory to retract {exposures} exposures and undo it"
-    return report(what, f"{peak:.0f} MB", "≤ 150 MB", peak <= 150)
+    report.line(what, f"{peak:.0f} MB", "≤ 150 MB", peak <= 150)
 
 
-def many_targets(planet, count):
+def many_targets(report, planet, count):
     """Each target gets a whole year, solved by both methods and left waiting for its bootstrap.
 
     The last phase goes first, so that the rest is late data and costs one solve, not 22.
@@ -110,7 +94,7 @@ def many_targets(planet, count):
         assert all(len(wire.get(target=name).epochs) > 500 for name in names)
         peak = daemon.memory_mb()
     what = f"peak memory with {count} targets of a year each"
-    return report(what, f"{peak:.0f} MB", "≤ 500 MB", peak <= 500)
+    report.line(what, f"{peak:.0f} MB", "≤ 500 MB", peak <= 500)
 
 
 def acknowledgement_times(planet, batches):
@@ -135,13 +119,14 @@ def main():
     parser.add_argument("--quick", action="store_true", help="sizes too small for the targets")
     quick = parser.parse_args().quick
     daemons.PATIENCE_S = 1800
-    met = rate_and_growth(20_000, 20, 1) if quick else rate_and_growth(500_000, 365, 7)
-    met.append(retraction_memory(20_000 if quick else 1_000_000))
+    report = Report()
+    rate_and_growth(report, *((20_000, 20, 1) if quick else (500_000, 365, 7)))
+    retraction_memory(report, 20_000 if quick else 1_000_000)
     with tempfile.TemporaryDirectory() as folder:
         planet = Planet(Path(folder), "earth", small=False)
-        met.append(many_targets(planet, 2 if quick else 100))
+        many_targets(report, planet, 2 if quick else 100)
         acknowledgement_times(planet, 200 if quick else 2000)
-    return int(not all(met))
+    return int(report.missed)
 
 
 if __name__ == "__main__":

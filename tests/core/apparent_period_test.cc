@@ -37,8 +37,8 @@ Series series_of(const Schedule& schedule, const std::function<double(double)>& 
       series.days.push_back(61 * visit + i * schedule.step_days);
       series.smear_days.push_back(schedule.smear_days);
       for (int band = 0; band < 4; ++band) {
-        series.add(offset + gain * (1 + band) * shape(series.days.back()) +
-                                kNoise * normal(random), 1 / (kNoise * kNoise));
+        series.add(offset + gain * (1 + band) * shape(series.days.back()) + kNoise * normal(random),
+                   1 / (kNoise * kNoise));
       }
     }
   }

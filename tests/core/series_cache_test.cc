@@ -18,7 +18,9 @@ TEST(SeriesCache, ReadsOnlyThePhasesThatChangedAndGivesWhatAFreshOneDoes) {
     reader_of(exposures)(begin, end, visit);
   };
   SeriesCache cache;
-  EXPECT_EQ(cache.update(target, totals_by_phase(fold_all(target, exposures)), counted, {0.02}).size(), 100);
+  EXPECT_EQ(
+      cache.update(target, totals_by_phase(fold_all(target, exposures)), counted, {0.02}).size(),
+      100);
 
   reads = 0;
   exposures.push_back(flat(40.5, 0.3, 0.01));

@@ -76,6 +76,24 @@ TEST(Estimator, SumsTheAxisOverTheCountsOfTurnsBetweenAFewVisits) {
   EXPECT_EQ(early.posterior.value().longitude_map.value().layers.size(), 4U);
 }
 
+TEST(Estimator, WithdrawsAPeriodAtWhichNoPatternLasts) {
+  const Simulation simulation = year({.spin_period_search_hours = {{8, 60}}});
+  const std::vector<Exposure> exposures = simulate(simulation);
+  const auto told = [&](double hours) {
+    Target target = simulated_target(simulation);
+    target.planet.spin_period_hours = hours;
+    const SpinSearch found{.period_hours = hours, .error_hours = 1e-3, .aliases = {{hours, 1}}};
+    return Estimator().update(target, fold_all(target, exposures), reader_of(exposures), {}, {},
+                              found);
+  };
+  EXPECT_EQ(told(24).spin_search.value().period_hours, 24);
+  const Estimate wrong = told(19.3);
+  expect_unconstrained(wrong, "does not confirm the pattern that the search found near 19.3 h");
+  EXPECT_FALSE(wrong.spin_search.value().period_hours);
+  EXPECT_FALSE(wrong.target.planet.spin_period_hours);
+  EXPECT_EQ(wrong.photometry.size(), 4U);
+}
+
 TEST(Estimator, KeepsSearchingWithoutEnoughOrbitOrSignal) {
   expect_unconstrained(solved(year({.spin_period_search_hours = {{8, 60}}, .days = 60})),
                        "repeats in about 24");

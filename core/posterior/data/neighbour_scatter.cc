@@ -12,7 +12,8 @@ constexpr double kFewestDifferences = 20;
 
 NeighbourScatter::NeighbourScatter(int bands)
     : bands_(bands),
-      products_(Eigen::MatrixXd::Zero(std::min(bands, kMostBandGroups), std::min(bands, kMostBandGroups))),
+      products_(Eigen::MatrixXd::Zero(std::min(bands, kMostBandGroups),
+                                      std::min(bands, kMostBandGroups))),
       counts_(Eigen::VectorXd::Zero(products_.rows())) {}
 
 void NeighbourScatter::begin_block(int samples) {

@@ -10,7 +10,7 @@ namespace {
 // Sets W = L⁻¹ at each block, where N = L Lᵀ, and returns Σ ln det N. The loops over the blocks are
 // innermost, so that they are vectorised.
 double whiten(Runs runs, const AlignedVector& noise, AlignedVector& lower,
-                             AlignedVector& whitening) {
+              AlignedVector& whitening) {
   const int size = runs.size, run = runs.run;
   const auto at = [&](AlignedVector& matrix, int a, int b) {
     return &matrix[(a * size + b) * run];
@@ -84,7 +84,8 @@ void Evidence::fill_design(int m) {
     order.kernels.clear();
     for (const int kernel : field.kernels)
       order.kernels.push_back(model_.basis->column(m, kernel, field.first_degree(m)));
-    scale_at_places(data_.runs, order.work.data(), order.kernels, field.columns(m), order.design[first]);
+    scale_at_places(data_.runs, order.work.data(), order.kernels, field.columns(m),
+                    order.design[first]);
     first += field.columns(m);
   }
   multiply_at_places(data_.runs, order.whitening.data(), data_.data[m], 2, order.design[first]);
@@ -184,7 +185,8 @@ void Evidence::solve_order(Order& order) const {
   add_combination(order.design.view(0, count), order.coefficients.data(), order.residual[0]);
   order.raw_residual.reshape(length, 1);
   order.unwhitening = transposed(data_.runs, order.whitening);
-  multiply_at_places(data_.runs, order.unwhitening.data(), order.residual[0], 2, order.raw_residual[0]);
+  multiply_at_places(data_.runs, order.unwhitening.data(), order.residual[0], 2,
+                     order.raw_residual[0]);
 }
 
 void Evidence::solve(int threads) {

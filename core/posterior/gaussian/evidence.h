@@ -65,13 +65,13 @@ class Evidence {
   // All but `raw_` are whitened, by a matrix W with W N Wᵀ = 1.
   struct Order {
     AlignedVector whitening, unwhitening;  // W and Wᵀ
-    int count = 0;              // Of z.
-    ComplexColumns design;      // G, then y.
-    ComplexColumns factor;      // L, with L Lᴴ = 1 + Gᴴ G.
-    ComplexColumns half_gain;   // G L⁻ᴴ
-    ComplexColumns gain;        // K⁻¹ G
-    std::vector<Complex> mean;  // Gᴴ K⁻¹ y
-    ComplexColumns residual;    // K⁻¹ y
+    int count = 0;                         // Of z.
+    ComplexColumns design;                 // G, then y.
+    ComplexColumns factor;                 // L, with L Lᴴ = 1 + Gᴴ G.
+    ComplexColumns half_gain;              // G L⁻ᴴ
+    ComplexColumns gain;                   // K⁻¹ G
+    std::vector<Complex> mean;             // Gᴴ K⁻¹ y
+    ComplexColumns residual;               // K⁻¹ y
     ComplexColumns raw_residual;
     AlignedVector raw_noise_gradient;
     std::vector<std::vector<Sight>> sights;  // For each field, and each of its kernels.

@@ -74,7 +74,8 @@ double Evidence::respond(int m, const LinearModel& tangent, Scratch& scratch, do
     end = first + field.columns(m);
     for (int t = 0; t < std::ssize(moved.kernels); ++t) {
       const auto slot = std::ranges::find(field.kernels, moved.kernels[t]) - field.kernels.begin();
-      change -= 2 * add_loads(m, &moved.loads[t * length], order.sights[f].at(slot), first, scratch);
+      change -=
+          2 * add_loads(m, &moved.loads[t * length], order.sights[f].at(slot), first, scratch);
     }
     for (int t = 0; tangent.basis && t < std::ssize(field.kernels); ++t) {
       look(m, f, first, tangent.basis->column(m, field.kernels[t], field.first_degree(m)), scratch,

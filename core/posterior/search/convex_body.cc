@@ -55,7 +55,8 @@ std::vector<Night> nights_of(const Observations& seen, const Series& series) {
       night.flux = night.root_weight = VectorXd(night.samples.size());
       for (int k = 0; k < night.flux.size(); ++k) {
         night.flux[k] = series.albedo[night.samples[k] * series.bands + band];
-        night.root_weight[k] = std::sqrt(double{series.weight[night.samples[k] * series.bands + band]});
+        night.root_weight[k] =
+            std::sqrt(double{series.weight[night.samples[k] * series.bands + band]});
       }
       const double mean = night.flux.mean();
       if (!(mean > 0)) continue;

@@ -115,11 +115,13 @@ bool map_changes(const PlanetModel& model, const Selection& selection) {
 // count of turns than the given values do.
 std::vector<Solution> rivals_in_rate(const PlanetModel& model, const Solution& given, int threads) {
   const Solution first = first_solution(model, threads);
-  const double slip = model.turns_per_day(first.peak.at) - model.observations().blocks.turns_per_day;
+  const double slip =
+      model.turns_per_day(first.peak.at) - model.observations().blocks.turns_per_day;
   const bool as_given =
       std::abs(slip) * model.observations().span_days() < kSearch.same_count_turns &&
       separation_deg(first.peak.at.axis, given.peak.at.axis) < kSearch.known_deg;
-  return as_given ? rival_solutions(model, first, true, threads) : rough_solutions(model, first, threads);
+  return as_given ? rival_solutions(model, first, true, threads)
+                  : rough_solutions(model, first, threads);
 }
 
 // The first scan had the colours and the weather of a fit that the mistake had bent. If the

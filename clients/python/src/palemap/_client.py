@@ -120,7 +120,7 @@ class Client:
         With `errors` it also waits for the bootstrap, where the daemon runs one.
         """
         now = self._connection.call("flush", target=target)
-        wanted = now.changes
+        wanted, pause_s = now.changes, 0.02
         while True:
             idle = now.revisions_due == 0
             if now.changes_covered >= wanted:
@@ -133,7 +133,8 @@ class Client:
                     f"the daemon has gone back to an older store; send {target!r} "
                     "its exposures again"
                 )
-            time.sleep(0.02)
+            time.sleep(pause_s)
+            pause_s = min(pause_s + 0.001, 0.25)  # Each question costs the daemon time.
             now = self._connection.call("status", target=target).targets[0]
 
     def watch(
