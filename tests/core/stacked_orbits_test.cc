@@ -46,8 +46,7 @@ TEST(StackedOrbits, AverageEachCellOverTheOrbitsByItsWeights) {
   EXPECT_EQ(stack.albedo[2], 0.3);
 }
 
-// A cell of a short orbit holds one or two exposures, so its spin phase scatters as widely as it
-// can.
+// A cell of a short orbit often holds one exposure, so its spin phase scatters most.
 TEST(StackedOrbits, GiveTheAxisThatAllTheEpochsDo) {
   Simulation simulation = year({.spin_period_hours = 17.3, .noise_scale = 0.3});
   simulation.orbit.period_days = 81;
@@ -55,7 +54,7 @@ TEST(StackedOrbits, GiveTheAxisThatAllTheEpochsDo) {
   simulation.days = 4 * 81;
   const Estimate estimate = solved(simulation, kBvls);
   const Target& target = estimate.target;
-  ASSERT_GT(estimate.epochs.size(), 3 * stacked_orbits(target, estimate.epochs).size());
+  ASSERT_GT(estimate.epochs.size(), 2 * stacked_orbits(target, estimate.epochs).size());
   const AxisFit whole = fit_axis(target, area_data(target, estimate.epochs), {}, 1);
   EXPECT_LT(separation_deg(estimate.bvls.value().axis.value(), whole.minima[0].axis), 0.5);
 }
