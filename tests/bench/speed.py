@@ -11,7 +11,7 @@ def default_solve(bench: Bench) -> None:
     """The paper's method declines this planet, so nobody may quote its bootstrap."""
     log, old = bench.log(**EARTHLIKE), bench.release
     jobs = Job(log, method="all"), Job(log), Job(log, old, method="all"), Job(log, old)
-    both, alone, old_both, old_alone = bench.medians(*jobs)
+    both, alone, old_both, old_alone = bench.fastest(*jobs)
     bench.ratio("Default solve, against the posterior alone", both.cpu_s, alone.cpu_s, 1.3, both)
     bench.of_release(quotient(old_both.cpu_s, old_alone.cpu_s))
 
@@ -24,7 +24,7 @@ def posterior(bench: Bench) -> None:
         ("A period search over 8–60 h", {**EARTH_5_PC, **hidden}, 1.5),
     ]:
         log = bench.log(**settings)
-        new, old = bench.medians(Job(log), Job(log, bench.release))
+        new, old = bench.fastest(Job(log), Job(log, bench.release))
         bench.ratio(f"{what}, against 1.1.0", new.cpu_s, old.cpu_s, most, new)
 
 
@@ -32,7 +32,7 @@ def threads(bench: Bench) -> None:
     for what, settings in [("Earth at 5 pc", EARTH_5_PC), ("Earth-like", EARTHLIKE)]:
         log, old = bench.log(**settings), bench.release
         jobs = Job(log), Job(log, threads=2), Job(log, old), Job(log, old, threads=2)
-        one, two, old_one, old_two = bench.medians(*jobs)
+        one, two, old_one, old_two = bench.fastest(*jobs)
         same = one.estimate == two.estimate
         figure = quotient(one.wall_s, two.wall_s) + ", with different estimates" * (not same)
         met = one.wall_s >= 1.7 * two.wall_s and same
@@ -56,7 +56,7 @@ def scaling(bench: Bench) -> None:
         "bands": bench.split(earth, 40),
         "orbits": bench.log(**EARTH_5_PC, days=3650),
     }
-    plain, *timings = bench.medians(Job(earth), *map(Job, larger.values()))
+    plain, *timings = bench.fastest(Job(earth), *map(Job, larger.values()))
     for what, timing in zip(larger, timings):
         bench.ratio(f"Ten times the {what}", timing.cpu_s, plain.cpu_s, 10, timing)
 
@@ -65,7 +65,7 @@ def channels(bench: Bench) -> None:
     four = Job(bench.log(**EARTH_5_PC, noise_scale=0.2, no_spectra=True))
     many = Job(bench.split(four.log, 256))
     jobs = many, many.reading(), four, four.reading(), Job(many.log, bench.release)
-    whole, reading, whole_four, reading_four, old = bench.medians(*jobs)
+    whole, reading, whole_four, reading_four, old = bench.fastest(*jobs)
     seconds, four_s = whole.cpu_s - reading.cpu_s, whole_four.cpu_s - reading_four.cpu_s
     bench.ratio("256 channels against 4, less the reading", seconds, four_s, 2, whole)
     figure = quotient(whole.megabytes, old.megabytes, "MB")

@@ -3,7 +3,6 @@ import argparse
 import json
 import resource
 import shutil
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -94,13 +93,13 @@ class Bench:
         split_bands(log, [channels // 4] * 4, out)
         return out
 
-    def medians(self, *jobs: Job) -> list[Timing]:
-        """The jobs take turns, so that a drift in the machine's speed falls on all alike."""
+    def fastest(self, *jobs: Job) -> list[Timing]:
+        """The jobs take turns, and each keeps its best time: a shared machine only adds to it."""
         rounds = [[job.run() for job in jobs] for _ in range(self.rounds)]
         return [
             Timing(
-                statistics.median(run.cpu_s for run in runs),
-                statistics.median(run.wall_s for run in runs),
+                min(run.cpu_s for run in runs),
+                min(run.wall_s for run in runs),
                 max(run.megabytes for run in runs),
                 runs[0].estimate,
             )
@@ -124,7 +123,7 @@ def run_rows(name: str, description: str, *in_order: Callable[[Bench], None]) ->
     parser = argparse.ArgumentParser(prog=f"./dev bench {name}", description=description)
     add = parser.add_argument
     add("names", nargs="*", metavar="ROW", help=", ".join(rows))
-    add("--rounds", type=int, default=5, help="each time of a solve is the median of this many")
+    add("--rounds", type=int, default=7, help="each time of a solve is the best of this many")
     add("--quick", action="store_const", const=1, dest="rounds", help="one round")
     add("--baseline", type=Path, help=f"a folder of the programs of {RELEASE} (default: build it)")
     arguments = parser.parse_args()
