@@ -29,6 +29,14 @@ constexpr double kLambertShare = 0.1, kLambertShareWidth = 0.2;
 // Each night has a misfit of its own: each order m of the spin, with this share of the block's rms
 // variation over m^¼. The share with the highest evidence is used.
 constexpr std::array kMisfitShares{0.2, 0.1, 0.05, 0.025};
+// The pixels' edges leave small kinks in the likelihood, at which the damping grows without bound.
+// Such a point counts as the top if under this much more log evidence is expected.
+constexpr double kDampingAtKink = 1e4, kMostLeftAtKink = 1;
+
+struct ConvexEvidence {
+  double log = -HUGE_VAL;  // If it has not settled, with the gain that is still expected.
+  bool settled = false;
+};
 
 // The samples of one source in one block, with the flux over their mean.
 struct Night {
@@ -89,17 +97,17 @@ class ConvexFit {
     }
   }
 
-  // By Laplace's approximation, after Gauss–Newton steps from where the last call ended. Nothing if
-  // the steps do not settle.
-  std::optional<double> log_evidence(double misfit_share) {
+  // By Laplace's approximation, after Gauss–Newton steps from where the last call ended.
+  ConvexEvidence evidence(double misfit_share) {
     Linearised now = linearised(x_, misfit_share);
     double damping = 1;
-    for (int steps = 0; steps < kSearch.full.climb.most_steps; ++steps) {
+    for (int steps = 0;; ++steps) {
       const Cholesky curvature(now.curvature);
-      if (now.gradient.dot(curvature.solve(now.gradient).col(0)) / 2 <
-          kSearch.rough.climb.tolerance) {
-        return now.log_density - curvature.log_determinant() / 2;
-      }
+      const double expected = now.gradient.dot(curvature.solve(now.gradient).col(0)) / 2;
+      const double reached = now.log_density - curvature.log_determinant() / 2;
+      if (expected < (damping > kDampingAtKink ? kMostLeftAtKink : kSearch.rough.climb.tolerance))
+        return {reached, true};
+      if (steps == kSearch.full.climb.most_steps) return {reached + expected, false};
       MatrixXd damped = now.curvature;
       damped.diagonal().array() += damping;
       const VectorXd tried = x_ + Cholesky(damped).solve(now.gradient);
@@ -108,7 +116,6 @@ class ConvexFit {
       damping *= better ? 0.4 : 5;
       if (better) std::tie(x_, now) = std::pair(tried, std::move(next));
     }
-    return std::nullopt;
   }
 
  private:
@@ -240,22 +247,22 @@ void weigh_as_convex_bodies(const PlanetModel& model, const Series& series, Sele
     return;
   }
   const std::vector<Night> nights = nights_of(seen, series);
-  std::vector<double> evidences(rivals, -HUGE_VAL);
+  std::vector<ConvexEvidence> evidences(rivals);
   parallel_for(static_cast<int>(rivals), threads, [&](int k, int) {
     ConvexFit fit(model, series, nights, solutions[k]);
     for (const double share : kMisfitShares) {
-      const double own = fit.log_evidence(share).value_or(NAN);
-      const bool falling = own < evidences[k];
-      evidences[k] = falling ? evidences[k] : own;
-      if (falling || std::isnan(own)) break;
+      const ConvexEvidence own = fit.evidence(share);
+      if (own.log < evidences[k].log) break;
+      evidences[k] = own;
     }
   });
   // A fit that did not settle would count against its pole for no reason, so then none is used.
-  if (std::ranges::any_of(evidences, [](double evidence) { return std::isnan(evidence); })) return;
-  const auto best = std::ranges::max_element(evidences) - evidences.begin();
-  const double offset = solutions[best].log_evidence() - evidences[best];
+  if (!std::ranges::all_of(evidences, &ConvexEvidence::settled)) return;
+  const auto best =
+      std::ranges::max_element(evidences, {}, &ConvexEvidence::log) - evidences.begin();
+  const double offset = solutions[best].log_evidence() - evidences[best].log;
   for (int k = 0; k < rivals; ++k)
-    solutions[k].log_correction = evidences[k] + offset - solutions[k].log_evidence();
+    solutions[k].log_correction = evidences[k].log + offset - solutions[k].log_evidence();
   std::ranges::stable_sort(solutions, std::greater(), &Solution::log_evidence);
 }
 
