@@ -17,7 +17,7 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initial
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 
-# Compiles a folder's files ten at a time, as one unit, which halves the time to build. So the names
+# Compiles a folder's files ten at a time, as one unit, which parses headers less often. So the names
 # that a file keeps to itself must be unique in its folder. Files that match `apart` are left out.
 function(palemap_join_sources target apart)
   get_target_property(sources ${target} SOURCES)
